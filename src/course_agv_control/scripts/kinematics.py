@@ -1,0 +1,41 @@
+#!/usr/bin/env python3
+"""Twist in, wheel speeds out."""
+
+from __future__ import annotations
+
+import rospy
+from geometry_msgs.msg import Twist
+from std_msgs.msg import Float64
+
+from course_agv.control.kinematics import Drive
+from course_agv_ros import convert, node, params
+
+
+def main() -> None:
+    drive = Drive(params.read_settings())
+    topics = (f"course_agv/{side}_wheel_velocity_controller/command" for side in ("left", "right"))
+    wheels = [rospy.Publisher(topic, Float64, queue_size=1, tcp_nodelay=True) for topic in topics]
+
+    def on_twist(message: Twist) -> None:
+        if not drive.command(convert.velocity_from(message), rospy.get_time()):
+            rospy.logwarn_throttle(5, "dropped a velocity command that is not finite")
+
+    def publish(speeds: tuple[float, float]) -> None:
+        for wheel, speed in zip(wheels, speeds):
+            wheel.publish(speed)
+
+    def stop_for_good() -> None:
+        """Wheel controllers hold their last command for ever."""
+        drive.reset()
+        publish((0.0, 0.0))
+
+    rospy.Subscriber("course_agv/velocity", Twist, on_twist, queue_size=1, tcp_nodelay=True)
+    rospy.on_shutdown(stop_for_good)
+    for tick in node.ticks(Drive.RATE):
+        if tick.jumped_back:
+            drive.reset()
+        publish(drive.step(tick.now, tick.dt))
+
+
+if __name__ == "__main__":
+    node.run("kinematics", main)

@@ -1,0 +1,46 @@
+#!/usr/bin/env python3
+"""Wheel encoders and IMU in, odometry out."""
+
+from __future__ import annotations
+
+import numpy as np
+import rospy
+from nav_msgs.msg import Odometry as OdometryMessage
+from sensor_msgs.msg import Imu, JointState
+
+from course_agv.localization.odometry import Odometry
+from course_agv.simulation.names import WHEEL_JOINTS
+from course_agv_ros import convert, node, params
+
+# For x, y, z, roll, pitch and yaw. What a planar robot does not measure is marked as unknown.
+_COVARIANCE = np.diag((1e-3, 1e-3, 1e6, 1e6, 1e6, 1e-3)).ravel().tolist()
+
+
+class OdometryNode:
+    def __init__(self) -> None:
+        self._odometry = Odometry(params.read_settings().robot)
+        self._odom, self._base = params.frame("odom_frame", "odom"), params.frame("base_frame", "robot_base")
+        self._joints = rospy.get_param("~wheel_joints", WHEEL_JOINTS)
+        self._stamps = node.RisingStamps()
+        self._publisher = rospy.Publisher("course_agv/odom", OdometryMessage, queue_size=5)
+        rospy.Subscriber("course_agv/imu", Imu, self._on_imu, queue_size=5, tcp_nodelay=True)
+        rospy.Subscriber("course_agv/joint_states", JointState, self._on_joints, queue_size=5, tcp_nodelay=True)
+        rospy.spin()
+
+    def _on_imu(self, message: Imu) -> None:
+        self._odometry.gyro(message.header.stamp.to_sec(), message.angular_velocity.z)
+
+    def _on_joints(self, message: JointState) -> None:
+        angles, stamp = dict(zip(message.name, message.position)), message.header.stamp
+        if not (set(self._joints) <= set(angles) and self._stamps.admit(stamp)):
+            return
+        if self._odometry.wheels(stamp.to_sec(), *(angles[joint] for joint in self._joints)):
+            result = OdometryMessage(header=convert.header(self._odom, stamp), child_frame_id=self._base)
+            result.pose.pose = convert.pose_message(*self._odometry.pose)
+            result.twist.twist = convert.twist_message(self._odometry.velocity)
+            result.pose.covariance = result.twist.covariance = _COVARIANCE
+            self._publisher.publish(result)
+
+
+if __name__ == "__main__":
+    node.run("odometry", OdometryNode)

@@ -1,0 +1,8 @@
+cmake_minimum_required(VERSION 3.10)
+project(course_agv_core)
+
+find_package(catkin REQUIRED)
+catkin_package(CFG_EXTRAS course_agv_core-extras.cmake)
+
+include(cmake/course_agv_core-extras.cmake)
+course_agv_install_module(course_agv)

@@ -1,0 +1,1 @@
+"""Navigation for a differential-drive AGV, without ROS."""

@@ -1,0 +1,4 @@
+from course_agv.cli import main
+
+if __name__ == "__main__":
+    main()

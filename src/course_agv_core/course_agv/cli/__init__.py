@@ -1,0 +1,35 @@
+"""The `agv` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import logging
+import sys
+
+import click
+
+from course_agv.cli.demo import demo
+from course_agv.cli.map import describe_map
+from course_agv.cli.plan import plan
+from course_agv.cli.run import run
+from course_agv.errors import InputError
+
+
+@click.group(commands=[demo, describe_map, plan, run], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="course-agv")
+def agv() -> None:
+    """Plan, drive and measure a differential-drive AGV.
+
+    Exit status: 0 done, 1 the plan or the run failed, 2 bad input.
+    """
+
+
+def main() -> None:
+    logging.basicConfig(format="warning: %(message)s")
+    try:
+        sys.exit(agv.main(prog_name="agv", standalone_mode=False))
+    except click.Abort:
+        sys.exit(130)
+    except (InputError, click.ClickException) as error:
+        message = error.format_message() if isinstance(error, click.ClickException) else str(error)
+        click.echo(message if message.startswith("Usage") else f"agv: {' '.join(message.splitlines())}", err=True)
+        sys.exit(2)

@@ -1,0 +1,100 @@
+"""`agv plan`."""
+
+from __future__ import annotations
+
+import json
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from course_agv.cli.options import PATH, common_options
+from course_agv.errors import NavigationFailure
+from course_agv.geometry import Goal, Pose
+
+if TYPE_CHECKING:
+    from course_agv.planning.pipeline import Plan
+
+
+@click.command()
+@click.argument("map_file", metavar="MAP", type=PATH)
+@click.option("--start", type=float, nargs=2, metavar="X Y")
+@click.option("--goal", type=float, nargs=2, metavar="X Y")
+@click.option("--start-yaw", type=float, default=0.0, metavar="RAD", help="The heading at the start.")
+@click.option("--goal-yaw", type=float, metavar="RAD", help="The heading to end in; by default any.")
+@click.option("--queries", type=PATH, help="A .scen file, or a CSV of start_x,start_y,goal_x,goal_y.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object a query.")
+@click.option("--plot", type=PATH, help="Save a picture of the paths.")
+@common_options
+def plan(
+    map_file: Path,
+    start: tuple[float, float] | None,
+    goal: tuple[float, float] | None,
+    start_yaw: float,
+    goal_yaw: float | None,
+    queries: Path | None,
+    as_json: bool,
+    plot: Path | None,
+    changes: dict[str, Any],
+    seed: int,
+) -> int:
+    """Plan a path on MAP: a map_server YAML file or a Moving AI .map."""
+    import numpy as np
+
+    from course_agv.planning.pipeline import GlobalPlanner, load_costmap
+    from course_agv.planning.queries import read_queries
+    from course_agv.warmup import warm_planner
+
+    if start and goal and not queries:
+        pairs = [(Pose(*start, start_yaw), Goal(*goal, goal_yaw))]
+    elif queries and not (start or goal):
+        pairs = read_queries(queries)
+    else:
+        raise click.UsageError("give either --start and --goal, or --queries")
+    costmap = load_costmap(map_file, changes)
+    planner = GlobalPlanner(costmap.settings, np.random.default_rng(seed))
+    warm_planner(costmap.settings.planner.name)
+
+    plans, failed = [], False
+    for pair in pairs:
+        began = time.perf_counter()
+        try:
+            found = planner.plan(costmap, *pair)
+        except NavigationFailure as failure:
+            facts: dict[str, Any] = {
+                "status": failure.name,
+                "length": None,
+                "seconds": time.perf_counter() - began,
+                "path": [],
+            }
+            click.echo(json.dumps({**facts, "reason": str(failure)}) if as_json else str(failure))
+            failed = True
+        else:
+            click.echo(json.dumps(_facts(found)) if as_json else _sentence(found))
+            plans += [found] if plot else []
+    if plot:
+        from course_agv.evaluation.figures import plan_figure, save_figure
+
+        save_figure(plan_figure(costmap, pairs, plans), plot)
+    return int(failed)
+
+
+def _facts(plan: Plan) -> dict[str, Any]:
+    return {
+        "status": "ok",
+        "length": plan.path.length,
+        "seconds": plan.seconds,
+        "turning": plan.path.turning,
+        "clearance": plan.clearance,
+        "effort": plan.effort,
+        "path": plan.path.points.round(6).tolist(),
+        "headings": plan.path.headings.round(4).tolist(),
+    }
+
+
+def _sentence(plan: Plan) -> str:
+    return (
+        f"ok: length {plan.path.length:.2f}, turning {plan.path.turning:.2f} rad, clearance {plan.clearance:.2f}, "
+        f"effort {plan.effort}, {1000 * plan.seconds:.2f} ms"
+    )

@@ -1,0 +1,51 @@
+"""The decorator that turns a hot loop into machine code, once, and keeps it on disk."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, Callable, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# These let the compiler use vector instructions. NaN and infinity keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_changed_at: dict[str, float] = {}
+
+# Marks a constant as 32-bit in a compiled loop, where one 64-bit number would halve the speed of the rest.
+single = cast(Callable[[Any], float], np.float32)
+
+
+def compiled(function: Function) -> Function:
+    """Compile with numba. Run with NUMBA_DISABLE_JIT=1 to step through the function as plain Python."""
+    return _compile(function, "never")
+
+
+def inlined(function: Function) -> Function:
+    """As `compiled`, for a small helper in an inner loop: its body is copied into each caller."""
+    return _compile(function, "always")
+
+
+def _compile(function: Any, inline: str) -> Any:
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH, "inline": inline}
+    result = cast(Any, numba.njit)(**options)(function)
+    if result is not function and function.__module__ not in _changed_at:
+        _drop_stale_code(function, Path(result.stats.cache_path))
+    return result
+
+
+def _drop_stale_code(function: Any, cache: Path) -> None:
+    """numba notices an edit to a function's own file, but not to the file of a helper that it calls."""
+    source = Path(function.__code__.co_filename)
+    helpers = (getattr(value, "py_func", None) for value in function.__globals__.values())
+    newest = max((_changed_at.get(helper.__module__, 0.0) for helper in helpers if helper), default=0.0)
+    _changed_at[function.__module__] = max(newest, os.path.getmtime(source))
+    for index in cache.glob(f"{source.stem}.*.nbi"):
+        try:
+            if index.stat().st_mtime < newest:
+                index.unlink()
+        except FileNotFoundError:
+            continue  # another node, starting at the same moment, was quicker

@@ -1,0 +1,1 @@
+"""Local planning: from a path and laser scans to wheel speeds."""

@@ -1,0 +1,94 @@
+"""Named cost terms. Each gives one cost a rollout, of about 0 to 1; its weight is `critics.<name>`."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from course_agv.compiled import compiled, single
+from course_agv.control.interface import Situation
+from course_agv.control.rollouts import Rollouts, reach
+from course_agv.settings import Settings
+
+Critic = Callable[[Rollouts, Situation, Settings], np.ndarray]
+
+
+def goal(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    """Distance still to go, averaged over time, so that arriving early counts too."""
+    return _mean(rollouts.to_go) / _scale(situation, settings)
+
+
+def path(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    return _mean(rollouts.off_path) / _scale(situation, settings)
+
+
+def heading(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    return (1 - _mean(rollouts.facing)) / 2
+
+
+def orientation(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    """How far the last pose is turned from the local goal; nothing if it is there."""
+    x, y, cos, sin = rollouts.poses[:, -1]
+    dx, dy = single(situation.path[-1, 0]) - x, single(situation.path[-1, 1]) - y
+    distance = np.sqrt(dx * dx + dy * dy)
+    return (distance - dx * cos - dy * sin) / (2 * np.maximum(distance, 0.5))
+
+
+def clearance(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    """Nearness to obstacles, times the square of the speed.
+
+    Progress pays in proportion to speed, so some slow pace always beats standing still: the robot
+    slows down for a narrow door and does not freeze before it.
+    """
+    options, robot = settings.critics, settings.robot
+    inverse = options.clearance_shape == "inverse"
+    scales = (options.clearance_range, robot.max_speed, robot.max_speed / robot.circumscribed_radius)
+    return _risk(rollouts.clearance, rollouts.v, rollouts.w, inverse, *scales)
+
+
+@compiled
+def _risk(
+    gaps: np.ndarray, v: np.ndarray, w: np.ndarray, inverse: bool, far: float, top: float, top_turn: float
+) -> np.ndarray:
+    steps, count = gaps.shape
+    total, one = np.zeros(count, np.float32), single(1)
+    for step in range(steps):
+        for k in range(count):
+            room = gaps[step, k] / single(far)
+            # (1 + x/8)^8 is exp(x), nearly, and far quicker.
+            fall = one + single(5) * room if inverse else (one + single(2.7 / 8) * room) ** 8
+            pace = (v[step, k] / single(top)) ** 2 + (w[step, k] / single(top_turn)) ** 2
+            total[k] += (one - room) / fall * (pace + single(0.02))
+    return total / single(steps)
+
+
+def speed(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    """Slowness, and far more so reversing."""
+    backwards = _mean(np.minimum(rollouts.v, 0))
+    return 1 - (_mean(rollouts.v) + 20 * backwards) / settings.robot.max_speed
+
+
+def smoothness(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    top = settings.robot.max_turn_rate
+    return (_mean(rollouts.w**2) + (rollouts.w[1] - situation.velocity.w) ** 2) / top**2
+
+
+CRITICS: dict[str, Critic] = {
+    critic.__name__: critic for critic in (goal, path, heading, orientation, clearance, speed, smoothness)
+}
+
+
+def score(rollouts: Rollouts, situation: Situation, settings: Settings) -> dict[str, np.ndarray]:
+    """The weighted cost (K,) from each critic that is switched on."""
+    weights = ((name, getattr(settings.critics, name)) for name in CRITICS)
+    return {name: weight * CRITICS[name](rollouts, situation, settings) for name, weight in weights if weight}
+
+
+def _mean(values: np.ndarray) -> np.ndarray:
+    return values.sum(axis=0) / len(values)
+
+
+def _scale(situation: Situation, settings: Settings) -> float:
+    """The distance that counts as 1. It shrinks near the end, where centimetres matter."""
+    return min(reach(settings), situation.remaining + 0.1)

@@ -1,0 +1,28 @@
+"""What a controller is, and what it is told."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from course_agv.geometry import Velocity
+from course_agv.settings import Settings
+
+PATH_SPACING = 0.1  # metres between the points of `Situation.path`, at most
+
+
+class Situation(NamedTuple):
+    """One control cycle's knowledge, in the robot's frame: the robot is at (0, 0) and faces +x."""
+
+    velocity: Velocity
+    path: np.ndarray  # (N, 2), N ≥ 2: the next stretch, from abreast of the robot to the local goal
+    remaining: float  # metres from the robot to the end of the whole path
+    obstacles: np.ndarray  # (M, 2) laser returns from things that stand still
+
+
+class Controller(Protocol):
+    def __init__(self, settings: Settings) -> None: ...
+
+    def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
+        """The velocity to make for. Acceleration limits and the safety filter are applied afterwards."""

@@ -1,0 +1,62 @@
+"""Differential drive: between the robot's velocity and its wheels' speeds."""
+
+from __future__ import annotations
+
+import math
+
+from course_agv.geometry import STOP, Velocity, all_finite
+from course_agv.settings import Settings
+from course_agv.settings.hardware import RobotSettings
+
+
+def to_wheels(velocity: Velocity, robot: RobotSettings) -> tuple[float, float]:
+    """Left and right wheel speeds in rad/s."""
+    turn = velocity.w * robot.track / 2
+    return (velocity.v - turn) / robot.wheel_radius, (velocity.v + turn) / robot.wheel_radius
+
+
+def from_wheels(left: float, right: float, robot: RobotSettings) -> Velocity:
+    return Velocity((left + right) * robot.wheel_radius / 2, (right - left) * robot.wheel_radius / robot.track)
+
+
+def clamp(velocity: Velocity, robot: RobotSettings) -> Velocity:
+    """Slowed to the robot's limits along the same curve."""
+    v, w = velocity
+    share = min(robot.max_speed / max(abs(v), robot.max_speed), robot.max_turn_rate / max(abs(w), robot.max_turn_rate))
+    return Velocity(v * share, w * share)
+
+
+def approach(current: Velocity, target: Velocity, robot: RobotSettings, dt: float) -> Velocity:
+    """One step towards `target`. Speed and turn rate arrive together, so a braking robot keeps its curve."""
+    dv, dw = target.v - current.v, target.w - current.w
+    needed = max(abs(dv) / robot.max_accel, abs(dw) / robot.max_turn_accel)
+    if needed <= dt:
+        return target
+    return Velocity(current.v + dv * dt / needed, current.w + dw * dt / needed)
+
+
+class Drive:
+    """Turns commands into wheel speeds within the limits, and stops when commands cease."""
+
+    RATE = 50.0  # Hz
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.reset()
+
+    def reset(self) -> None:
+        self._velocity = self._target = STOP
+        self._commanded_at = -math.inf
+
+    def command(self, velocity: Velocity, now: float) -> bool:
+        """False if the command is not finite and was dropped."""
+        if not all_finite(*velocity):
+            return False
+        self._target, self._commanded_at = clamp(velocity, self.settings.robot), now
+        return True
+
+    def step(self, now: float, dt: float) -> tuple[float, float]:
+        """Left and right wheel speeds, `dt` seconds after the last step."""
+        fresh = now - self._commanded_at <= self.settings.safety.timeout
+        self._velocity = approach(self._velocity, self._target if fresh else STOP, self.settings.robot, dt)
+        return to_wheels(self._velocity, self.settings.robot)

@@ -1,0 +1,34 @@
+"""Limits on acceleration and jerk, between a controller's wish and the command."""
+
+from __future__ import annotations
+
+import math
+
+from course_agv.geometry import STOP, Velocity
+from course_agv.settings import Settings
+
+
+class Smoother:
+    def __init__(self) -> None:
+        self.velocity = STOP  # the last command
+        self._accel = (0.0, 0.0)
+
+    def towards(self, target: Velocity, settings: Settings) -> Velocity:
+        """The next command on the way to `target`. Tell `accept` what was really sent."""
+        limits = (settings.robot.max_accel, settings.robot.max_turn_accel)
+        dt, ramp = 1 / settings.controller.rate, settings.safety.ramp_time
+        return Velocity(*(_step(*axis, dt, ramp) for axis in zip(self.velocity, target, self._accel, limits)))
+
+    def accept(self, command: Velocity, settings: Settings) -> None:
+        rate = settings.controller.rate
+        self._accel = ((command.v - self.velocity.v) * rate, (command.w - self.velocity.w) * rate)
+        self.velocity = command
+
+
+def _step(value: float, target: float, accel: float, max_accel: float, dt: float, ramp: float) -> float:
+    error, change = target - value, max_accel / ramp * dt
+    # The largest acceleration that can still be eased off, one `change` a step, before the target.
+    easing = math.sqrt(change**2 / 4 + 2 * change * abs(error) / dt) - change / 2
+    wanted = math.copysign(min(max_accel, easing, abs(error) / dt), error)
+    new = value + dt * min(max(wanted, accel - change), accel + change)
+    return target if (target - new) * error <= 1e-12 else new

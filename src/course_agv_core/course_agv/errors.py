@@ -1,0 +1,54 @@
+"""Bad input, and the named ways in which navigation fails."""
+
+from __future__ import annotations
+
+
+class InputError(ValueError):
+    """A file, setting or argument is wrong. The message is one line that names it and the cause."""
+
+
+class NavigationFailure(Exception):
+    """A goal cannot be reached. The class name is the word used in logs, action results and reports."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    def __str__(self) -> str:
+        return f"{self.name}: {super().__str__()}"
+
+
+class InvalidGoal(NavigationFailure):
+    """The goal is not a finite pose."""
+
+
+class UnknownFrame(NavigationFailure):
+    """The goal's frame cannot be transformed to the map."""
+
+
+class GoalOffMap(NavigationFailure):
+    """The goal lies outside the map."""
+
+
+class GoalBlocked(NavigationFailure):
+    """The robot fits nowhere within the goal's tolerance."""
+
+
+class StartBlocked(NavigationFailure):
+    """The robot is off the map, in a wall, or has no way out to open space."""
+
+
+class NoPath(NavigationFailure):
+    """The search found no way from start to goal."""
+
+
+class Stuck(NavigationFailure):
+    """There is a path, but the robot makes no progress along it."""
+
+
+class ClockReset(NavigationFailure):
+    """Time jumped back, so the world may not be the one in which the goal was given."""
+
+
+class Cancelled(NavigationFailure):
+    """The user withdrew the goal."""

@@ -1,0 +1,1 @@
+"""Running scenarios, and keeping, measuring and showing what happened."""

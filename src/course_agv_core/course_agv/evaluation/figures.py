@@ -1,0 +1,124 @@
+"""Pictures of maps, plans and runs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Polygon
+from matplotlib.transforms import Affine2D
+
+from course_agv.errors import InputError
+from course_agv.evaluation.record import Run
+from course_agv.files import atomic
+from course_agv.geometry import Goal, Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import UNKNOWN, Grid
+from course_agv.planning.pipeline import Plan
+from course_agv.simulation.obstacles import Obstacle
+
+PLAN, TRACK, OBSTACLE, GOAL = "#1a9850", "#2166ac", "#f59b23", "#d73027"
+_MOST_PIXELS = 1600
+
+
+def map_figure(grid: Grid, title: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(7, 7), layout="constrained")
+    axes = figure.add_subplot(xlabel="x (m)", ylabel="y (m)")
+    axes.set_title(title, parse_math=False, wrap=True)
+    draw_map(axes, grid)
+    return figure, axes
+
+
+def map_shades(grid: Grid) -> np.ndarray:
+    """The map as uint8 greys, bottom row first. A large one is shrunk, and its thin walls are kept."""
+    shades = np.where(grid.cells == UNKNOWN, np.uint8(215), 255 - 2 * grid.cells.clip(0, 100).astype(np.uint8))
+    shades[grid.occupied()] = 55
+    stride = -(-max(shades.shape) // _MOST_PIXELS)
+    for axis in (0, 1):
+        shades = np.minimum.reduceat(shades, np.arange(0, shades.shape[axis], stride), axis)
+    return shades
+
+
+def draw_map(axes: Axes, grid: Grid) -> None:
+    draw_layer(axes, grid, map_shades(grid), cmap="gray", vmin=0, vmax=255)
+    low, high = known_extent(grid)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+
+
+def known_extent(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """The world's lowest and highest (x, y) of the explored part of the map."""
+    known = grid.cells != UNKNOWN
+    xs, ys = (np.flatnonzero(known.any(axis=axis) | ~known.any())[[0, -1]] + (0, 1) for axis in (0, 1))
+    corners = grid.to_world(np.array([(x, y) for x in xs for y in ys], float))
+    return corners.min(axis=0), corners.max(axis=0)
+
+
+def draw_layer(axes: Axes, grid: Grid, image: np.ndarray, **style: Any) -> None:
+    """An array that covers the grid, turned and moved as the grid's origin says."""
+    place = Affine2D().rotate(grid.origin.yaw).translate(grid.origin.x, grid.origin.y)
+    extent = (0, grid.width * grid.resolution, 0, grid.height * grid.resolution)
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    axes.imshow(image, origin="lower", extent=extent, transform=place + axes.transData, **style)
+    axes.set(**limits)
+
+
+def draw_ends(axes: Axes, start: Pose, goals: list[Goal]) -> None:
+    axes.plot(start.x, start.y, "o", color=TRACK, markersize=8, label="start", zorder=4)
+    axes.plot(
+        [goal.x for goal in goals],
+        [goal.y for goal in goals],
+        "*",
+        color=GOAL,
+        markersize=12,
+        label="goal",
+        zorder=5,
+    )
+
+
+def rectangle(pose: Pose, size: tuple[float, float]) -> np.ndarray:
+    return pose.to_parent(np.array(((1, 1), (-1, 1), (-1, -1), (1, -1))) * size / 2)
+
+
+def draw_obstacle(axes: Axes, obstacle: Obstacle, pose: Pose) -> Any:
+    if obstacle.shape == "cylinder":
+        return axes.add_patch(Circle(pose[:2], obstacle.size[0] / 2, color=OBSTACLE, linewidth=0))
+    return axes.add_patch(Polygon(rectangle(pose, obstacle.size), color=OBSTACLE, linewidth=0))
+
+
+def run_figure(run: Run) -> Figure:
+    """The whole run from above: plans, the track, and each obstacle where it first stood."""
+    figure, axes = map_figure(run.scenario.grid, run.summary())
+    for obstacle in run.scenario.obstacles:
+        draw_obstacle(axes, obstacle, Pose(*obstacle.route[0], obstacle.yaw))
+        axes.plot(*np.transpose(obstacle.route), ":", color=OBSTACLE)
+    for number, path in enumerate(path for path in run.paths if len(path.points)):
+        axes.plot(*path.points.T, color=PLAN, linewidth=0.8, alpha=0.6, label=None if number else "plans")
+    axes.plot(*run.trajectory[:, 1:3].T, color=TRACK, linewidth=1.8, label="driven")
+    draw_ends(axes, run.scenario.start, list(run.scenario.goals))
+    add_legend(figure)
+    return figure
+
+
+def plan_figure(costmap: Costmap, queries: list[tuple[Pose, Goal]], plans: list[Plan]) -> Figure:
+    figure, axes = map_figure(costmap.grid, costmap.settings.planner.name)
+    for plan in plans:
+        axes.plot(*plan.path.points.T, color=PLAN, linewidth=2)
+    for number, (start, goal) in enumerate(queries):
+        draw_ends(axes, start, [goal])
+        if number == 0:
+            add_legend(figure)
+    return figure
+
+
+def add_legend(figure: Figure) -> None:
+    figure.legend(loc="outside lower center", ncols=6, frameon=False)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
+        raise InputError(f"{path}: a picture's name must end in .png, .svg, .pdf or .jpg")
+    with atomic(path) as scratch:
+        figure.savefig(scratch, dpi=110, bbox_inches="tight")

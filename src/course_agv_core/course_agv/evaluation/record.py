@@ -1,0 +1,126 @@
+"""What happened in one run."""
+
+from __future__ import annotations
+
+import dataclasses
+from array import array
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from course_agv.geometry import Goal, Pose, Velocity, arc_lengths
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario
+
+COLUMNS = ("t", "x", "y", "yaw", "v", "w", "cmd_v", "cmd_w")
+_MOST_SNAPSHOTS = 600
+
+
+class Snapshot(NamedTuple):
+    """World points (N, 2) at one time: a scan's returns, or a path."""
+
+    time: float
+    points: np.ndarray
+
+
+class Event(NamedTuple):
+    time: float
+    kind: str  # "goal", "reached", "plan", "state" or "end"
+    text: str = ""
+
+
+@dataclasses.dataclass
+class Run:
+    """`outcome` is succeeded, collided, timed_out or failed. `trajectory` has a row of COLUMNS a control step."""
+
+    scenario: Scenario
+    settings: Settings
+    seed: int
+    outcome: str
+    reason: str
+    wall_seconds: float
+    trajectory: np.ndarray
+    scans: list[Snapshot]
+    paths: list[Snapshot]
+    events: list[Event]
+
+    @property
+    def time(self) -> float:
+        return float(self.trajectory[-1, 0])
+
+    @property
+    def distance(self) -> float:
+        return float(arc_lengths(self.trajectory[:, 1:3])[-1])
+
+    def result(self) -> dict[str, Any]:
+        figures = {name: round(getattr(self, name), 3) for name in ("time", "distance", "wall_seconds")}
+        return {"outcome": self.outcome, "reason": self.reason, **figures}
+
+    def summary(self) -> str:
+        cause = f" ({self.reason})" if self.reason else ""
+        return f"{self.scenario.name}: {self.outcome}{cause}: {self.distance:.1f} m in {self.time:.1f} s"
+
+
+class _Album:
+    """Keeps every snapshot of a short run, and evenly fewer of a long one, so that its size is bounded."""
+
+    def __init__(self) -> None:
+        self.snapshots: list[Snapshot] = []
+        self._offered, self._stride = 0, 1
+
+    def add(self, time: float, points: np.ndarray) -> None:
+        if self._offered % self._stride == 0:
+            self.snapshots.append(Snapshot(time, points.astype(np.float32)))
+        self._offered += 1
+        if len(self.snapshots) > _MOST_SNAPSHOTS:
+            self.snapshots, self._stride = self.snapshots[::2], 2 * self._stride
+
+
+class Recorder:
+    """Collects a run as it happens, whether by direct calls or from ROS messages."""
+
+    def __init__(self) -> None:
+        self._rows = array("d")
+        self._scans, self._paths = _Album(), _Album()
+        self._events: list[Event] = []
+        self._state = ""
+
+    def step(self, time: float, pose: Pose, velocity: Velocity, command: Velocity) -> None:
+        if self._rows and self._rows[-len(COLUMNS)] >= time:
+            return
+        self._rows.extend((time, *pose, *velocity, *command))
+
+    def scan(self, time: float, returns: np.ndarray) -> None:
+        self._scans.add(time, returns)
+
+    def path(self, time: float, points: np.ndarray | None) -> None:
+        self._paths.add(time, np.empty((0, 2)) if points is None else points)
+        if points is not None:
+            self.event(time, "plan")
+
+    def goal(self, time: float, goal: Goal) -> None:
+        self.event(time, "goal", f"({goal.x:.2f}, {goal.y:.2f})")
+
+    def state(self, time: float, state: str) -> None:
+        if state != self._state:
+            self._state = state
+            self.event(time, "state", state)
+
+    def event(self, time: float, kind: str, text: str = "") -> None:
+        self._events.append(Event(time, kind, text))
+
+    def finish(self, scenario: Scenario, settings: Settings, seed: int, outcome: str, reason: str, wall: float) -> Run:
+        rows = np.array(self._rows).reshape(-1, len(COLUMNS))
+        self.event(float(rows[-1, 0]), "end", reason or outcome)
+        return Run(
+            scenario,
+            settings,
+            seed,
+            outcome,
+            reason,
+            wall,
+            rows,
+            self._scans.snapshots,
+            self._paths.snapshots,
+            self._events,
+        )

@@ -1,0 +1,108 @@
+"""Reading text and YAML as people save them, and writing files whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import uuid
+from pathlib import Path
+from typing import Any, Iterator
+
+import yaml
+
+from course_agv.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with \\n line ends, from UTF-8, UTF-16 or UTF-32.
+
+    Bytes of a legacy code page become U+FFFD: harmless in a comment, and refused by name in a value.
+    """
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a\0")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+class _TextLoader(yaml.SafeLoader):
+    """Leaves scalars as text, since YAML 1.1 reads 010 as 8, 1:30 as 90 and 5e-2 as a word."""
+
+    yaml_implicit_resolvers = {
+        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            name = str(key.value).strip().lower()
+            if name in seen:
+                raise yaml.MarkedYAMLError(problem=f"'{name}' is given twice", problem_mark=key.start_mark)
+            seen.add(name)
+        return {str(key).strip().lower(): value for key, value in super().construct_mapping(node, deep).items()}
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """The file's mapping, with lower-case keys and every scalar as text (see `values`)."""
+    text = read_text(path).expandtabs(4)
+    try:
+        documents = [document for document in yaml.load_all(text, _TextLoader) if document is not None]
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise InputError(f"{path}: {line}{error.problem}") from None
+    except (yaml.YAMLError, RecursionError, ValueError):
+        raise InputError(f"{path}: is not a YAML text file") from None
+    if len(documents) > 1:
+        raise InputError(f"{path}: holds {len(documents)} YAML documents, where one is expected")
+    if documents and not isinstance(documents[0], dict):
+        raise InputError(f"{path}: expected lines of the form 'key: value'")
+    return documents[0] if documents else {}
+
+
+@contextlib.contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file's or key's name before any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used as a folder: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A scratch path with the same suffix, which replaces `path` if the block ends well."""
+    make_folder(path.parent)
+    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
+    try:
+        yield scratch
+        os.replace(scratch, path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_bytes(text.encode("utf-8", errors="replace"))

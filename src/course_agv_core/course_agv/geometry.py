@@ -1,0 +1,94 @@
+"""Planar poses and velocities. Lengths are metres; angles are radians, counter-clockwise."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+Angle = TypeVar("Angle", float, np.ndarray)
+
+
+def wrap(angle: Angle) -> Angle:
+    """The same direction, in [-pi, pi]."""
+    return (angle + math.pi) % math.tau - math.pi
+
+
+class Pose(NamedTuple):
+    """Where a child frame is, seen from its parent."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+
+    def compose(self, other: Pose) -> Pose:
+        """`other`, given in this pose's child frame, as seen from the parent."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return Pose(
+            self.x + cos * other.x - sin * other.y,
+            self.y + sin * other.x + cos * other.y,
+            wrap(self.yaw + other.yaw),
+        )
+
+    def inverse(self) -> Pose:
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return Pose(-cos * self.x - sin * self.y, sin * self.x - cos * self.y, -self.yaw)
+
+    def to_parent(self, points: np.ndarray) -> np.ndarray:
+        """Points (..., 2) of the child frame, as seen from the parent."""
+        return points @ self._rotation().T + (self.x, self.y)
+
+    def to_child(self, points: np.ndarray) -> np.ndarray:
+        """Points (..., 2) of the parent frame, as seen from the child."""
+        return (points - (self.x, self.y)) @ self._rotation()
+
+    def distance(self, other: Pose | Goal) -> float:
+        return math.hypot(other.x - self.x, other.y - self.y)
+
+    def _rotation(self) -> np.ndarray:
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return np.array(((cos, -sin), (sin, cos)))
+
+
+ORIGIN = Pose()
+
+
+class Goal(NamedTuple):
+    """A place to go to. Without a yaw, any final heading will do."""
+
+    x: float
+    y: float
+    yaw: float | None = None
+
+
+class Velocity(NamedTuple):
+    """Forward speed in m/s and turn rate in rad/s."""
+
+    v: float = 0.0
+    w: float = 0.0
+
+
+STOP = Velocity()
+
+
+def all_finite(*values: float | None) -> bool:
+    return all(value is None or math.isfinite(value) for value in values)
+
+
+def arc_lengths(points: np.ndarray) -> np.ndarray:
+    """Distance along a polyline (N, 2) to each of its points."""
+    steps = np.diff(points, axis=0)
+    return np.concatenate(([0.0], np.cumsum(np.hypot(steps[:, 0], steps[:, 1]))))
+
+
+def points_at(points: np.ndarray, lengths: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The places `wanted` metres along a polyline whose `arc_lengths` are `lengths`."""
+    return np.column_stack([np.interp(wanted, lengths, points[:, axis]) for axis in (0, 1)])
+
+
+def subdivide(points: np.ndarray, spacing: float) -> np.ndarray:
+    """The same polyline, corners kept, with no two neighbours more than `spacing` apart."""
+    pieces = np.ceil(np.diff(arc_lengths(points)) / spacing - 1e-9)
+    corners = np.concatenate(([0.0], np.cumsum(pieces)))
+    return points_at(points, corners, np.arange(corners[-1] + 1))

@@ -1,0 +1,1 @@
+"""Map files, occupancy grids and costmaps."""

@@ -1,0 +1,66 @@
+"""The occupancy grid, and where its cells are in the world."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from course_agv.errors import InputError
+from course_agv.geometry import ORIGIN, Pose
+
+FREE, OCCUPIED, UNKNOWN = 0, 100, -1
+MAX_CELLS = 10**8
+
+
+def check_size(width: int, height: int) -> None:
+    if width * height > MAX_CELLS:
+        raise InputError(f"{width} × {height} cells is more than the limit of {MAX_CELLS:,}")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A map as nav_msgs/OccupancyGrid holds it.
+
+    `cells` is int8 (height, width) with the bottom row first: 0 free, 100 occupied, -1 unknown.
+    `origin` is the outer corner of cell (0, 0). In cell coordinates, cell (column, row) spans one unit
+    from (column, row).
+    """
+
+    cells: np.ndarray
+    resolution: float
+    origin: Pose = ORIGIN
+
+    @classmethod
+    def blank(cls, xmin: float, ymin: float, xmax: float, ymax: float, resolution: float = 0.05) -> Grid:
+        width, height = (math.ceil(span / resolution - 1e-9) for span in (xmax - xmin, ymax - ymin))
+        check_size(width, height)
+        return cls(np.zeros((height, width), np.int8), resolution, Pose(xmin, ymin))
+
+    @property
+    def width(self) -> int:
+        return self.cells.shape[1]
+
+    @property
+    def height(self) -> int:
+        return self.cells.shape[0]
+
+    def to_cells(self, points: np.ndarray) -> np.ndarray:
+        """World points (..., 2) in cell coordinates."""
+        return self.origin.to_child(points) / self.resolution
+
+    def to_world(self, cells: np.ndarray) -> np.ndarray:
+        return self.origin.to_parent(cells * self.resolution)
+
+    def contains(self, x: float, y: float) -> bool:
+        column, row = self.to_cells(np.array((x, y)))
+        return bool(0 <= column < self.width and 0 <= row < self.height)
+
+    def occupied(self) -> np.ndarray:
+        """Walls. Raw maps can hold 101 to 254, stored as int8; those are walls too, to be safe."""
+        return (self.cells >= OCCUPIED) | (self.cells < UNKNOWN)
+
+    def counts(self) -> dict[str, int]:
+        kinds = {"occupied": OCCUPIED, "free": FREE, "unknown": UNKNOWN}
+        return {name: int(np.count_nonzero(self.cells == value)) for name, value in kinds.items()}

@@ -1,0 +1,141 @@
+"""The global side of navigation: owns the goal, plans and replans, and says how it ended."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable
+
+import numpy as np
+
+from course_agv.errors import GoalBlocked, NavigationFailure, NoPath, StartBlocked, Stuck
+from course_agv.geometry import Goal, Pose, wrap
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import Grid
+from course_agv.navigation.state import FollowerState
+from course_agv.perception.memory import ObstacleMemory
+from course_agv.perception.scan import Scan
+from course_agv.planning.path import Path
+from course_agv.planning.pipeline import GlobalPlanner, Plan
+from course_agv.settings import Settings
+
+_ON_THE_MAP = 0.1  # metres: a return this near a mapped wall is that wall
+_REVIEW_EVERY = 0.4  # metres at top speed
+_SLACK = 0.02  # metres of clearance that noise may take from a path before it counts as blocked
+_NO_POINTS = np.empty((0, 2))
+
+
+class Navigator:
+    """All poses are in the map's frame. `on_path` is told each new path; None means stop."""
+
+    def __init__(
+        self, grid: Grid, settings: Settings, rng: np.random.Generator, on_path: Callable[[Path | None], None]
+    ) -> None:
+        self.settings, self._on_path = settings, on_path
+        self.costmap = Costmap(grid, settings)
+        self.planner = GlobalPlanner(settings, rng)
+        self.memory = ObstacleMemory(0.05)
+        self.goal: Goal | None = None
+        self.plan: Plan | None = None
+        self.failure: NavigationFailure | None = None  # of the last goal; None if it was reached
+        self._begin(0.0)
+
+    def _begin(self, now: float) -> None:
+        self._began = self._review_at = self._moved_at = self._planned_at = now
+        self._blocked_since = math.inf
+        self._rest = Pose(math.inf, math.inf)
+        self._along = 0.0
+
+    def go_to(self, goal: Goal, now: float) -> None:
+        """Replace the goal. The next `step` plans."""
+        self.goal, self.plan, self.failure = goal, None, None
+        self._begin(now)
+
+    def finish(self, failure: NavigationFailure | None) -> None:
+        """End the goal, and stop the robot."""
+        self.goal, self.failure = None, failure
+        self._adopt(None)
+
+    def observe(self, scan: Scan, pose: Pose) -> None:
+        """`pose` is where the robot was at the scan's stamp."""
+        scan = scan.cleaned(self.settings.robot.half_size)
+        returns = pose.to_parent(scan.points())
+        self.memory.update(scan, pose, returns[self.costmap.unmapped(returns, _ON_THE_MAP)])
+
+    def step(self, now: float, pose: Pose, follower: FollowerState | None) -> None:
+        """`follower` is None under a local planner that does not report."""
+        if self.goal is None:
+            return
+        if pose.distance(self._rest) > 0.02 or abs(wrap(pose.yaw - self._rest.yaw)) > 0.05:
+            self._rest, self._moved_at = pose, now
+        if self._has_arrived(now, pose, follower):
+            self.finish(None)
+        elif follower is FollowerState.STUCK or now - self._moved_at > self._longest_rest():
+            cause = f" ({follower.value})" if follower and follower.value.startswith("Stale") else ""
+            self.finish(Stuck(f"no progress at ({pose.x:.2f}, {pose.y:.2f}){cause}"))
+        elif now >= self._review_at:
+            self._review_at = now + min(_REVIEW_EVERY / self.settings.robot.max_speed, 0.5)
+            self._review(now, pose, self.goal)
+
+    def _longest_rest(self) -> float:
+        return self.settings.navigation.patience + 8 * self.settings.navigation.progress_time
+
+    def _has_arrived(self, now: float, pose: Pose, follower: FollowerState | None) -> bool:
+        if self.plan is None:
+            return False
+        end, options = self.plan.path.end, self.settings.goal
+        facing = end.yaw is None or abs(wrap(end.yaw - pose.yaw)) <= options.yaw_tolerance
+        at_rest = follower is FollowerState.ARRIVED or now - self._moved_at > 1.5
+        return facing and at_rest and pose.distance(end) <= options.tolerance
+
+    def _review(self, now: float, pose: Pose, goal: Goal) -> None:
+        """Plan anew if the path is blocked or left, and now and then to look for a better one."""
+        self.costmap.set_live(self.memory.points)
+        price = self._price_of_staying(pose)
+        if price < math.inf and (
+            now - self._planned_at < 2.0 * _REVIEW_EVERY / self.settings.robot.max_speed or not len(self.memory.points)
+        ):
+            return
+        self._planned_at = now
+        try:
+            plan = self._plan(pose, goal)
+        except NavigationFailure as failure:
+            if price == math.inf:
+                self._wait_or_fail(now, pose, goal, failure)
+            return
+        self._blocked_since = math.inf
+        new_price = self.costmap.price_of(plan.path.points, _SLACK)
+        if price == math.inf or 1.02 * new_price + self.settings.navigation.replan_gain < price:
+            self._adopt(plan)
+
+    def _price_of_staying(self, pose: Pose) -> float:
+        if self.plan is None:
+            return math.inf
+        path = self.plan.path
+        self._along, off = path.project(pose.x, pose.y, self._along - 0.5, self._along + 1.5)
+        if off > self.settings.navigation.stray_distance:
+            return math.inf
+        return off + self.costmap.price_of(path.after(self._along), _SLACK)
+
+    def _plan(self, pose: Pose, goal: Goal) -> Plan:
+        options = self.settings.goal
+        return self.planner.plan(self.costmap, pose, goal, options.tolerance - options.aim)
+
+    def _wait_or_fail(self, now: float, pose: Pose, goal: Goal, failure: NavigationFailure) -> None:
+        """What the map forbids fails at once. What only the laser forbids may yet go away."""
+        if self._blocked_since == math.inf:
+            if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not len(self.memory.points):
+                return self.finish(failure)
+            self.costmap.set_live(_NO_POINTS)
+            try:
+                self._plan(pose, goal)
+            except NavigationFailure as by_the_map:
+                return self.finish(by_the_map)
+            self.memory.forget(before=self._began)
+            self._blocked_since = now
+        if now - self._blocked_since >= self.settings.navigation.patience:
+            return self.finish(failure)
+        return self._adopt(None)
+
+    def _adopt(self, plan: Plan | None) -> None:
+        self.plan, self._along = plan, 0.0
+        self._on_path(plan.path if plan else None)

@@ -1,0 +1,52 @@
+"""Asking a scan about a place: did the beams reach it?"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from course_agv.compiled import compiled
+from course_agv.geometry import Pose
+from course_agv.perception.scan import Scan
+
+
+def reach_beyond(scan: Scan, pose: Pose, points: np.ndarray, beside: float) -> np.ndarray:
+    """For each point (N, 2), how many metres further the beams on both sides of it went.
+
+    Positive: seen through. About zero: seen again. Negative: hidden. NaN: the scan says nothing, as when
+    no beam passes within `beside` metres. `scan` is cleaned, and was taken with the robot at `pose`.
+    """
+    local = pose.compose(scan.mount).to_child(points)
+    return _reach_beyond(local, scan.ranges, scan.angle_min, scan.angle_step, scan.range_max, beside)
+
+
+@compiled
+def _reach_beyond(
+    points: np.ndarray,
+    ranges: np.ndarray,
+    angle_min: float,
+    angle_step: float,
+    range_max: float,
+    beside: float,
+) -> np.ndarray:
+    result = np.full(len(points), np.nan)
+    count, step = len(ranges), abs(angle_step)
+    if count < 2 or not step > 0:
+        return result
+    full_circle = (count + 0.5) * step >= math.tau
+    for i in range(len(points)):
+        distance = math.hypot(points[i, 0], points[i, 1])
+        if not distance < range_max:
+            continue
+        turn = (math.atan2(points[i, 1], points[i, 0]) - angle_min) * math.copysign(1.0, angle_step)
+        place = turn % math.tau / step
+        beam = int(place)
+        if beam + 1 >= count and not full_circle:
+            continue
+        if min(place - beam, beam + 1 - place) * step * distance > beside:
+            continue
+        one, other = ranges[beam % count], ranges[(beam + 1) % count]
+        if not (math.isnan(one) or math.isnan(other)):
+            result[i] = min(one, other, range_max) - distance
+    return result

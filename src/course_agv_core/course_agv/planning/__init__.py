@@ -1,0 +1,1 @@
+"""Global planning: from a costmap, a start and a goal to a path."""

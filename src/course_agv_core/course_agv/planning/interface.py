@@ -1,0 +1,25 @@
+"""What a global planner is."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from course_agv.geometry import Goal, Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.settings import Settings
+
+
+class Route(NamedTuple):
+    """A search's result, before shortening and smoothing."""
+
+    points: np.ndarray  # (N, 2) world points from start to goal; the segments between them are clear
+    effort: int = 0  # cells expanded, or samples drawn
+
+
+class Planner(Protocol):
+    def __init__(self, settings: Settings) -> None: ...
+
+    def search(self, costmap: Costmap, start: Pose, goal: Goal, rng: np.random.Generator) -> Route:
+        """A route between the centres of two passable cells. Raises NoPath."""

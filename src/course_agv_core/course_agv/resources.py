@@ -1,0 +1,16 @@
+"""Where the robot model and the bundled worlds are, installed or in a checkout."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+_HERE = Path(__file__).resolve().parent
+
+
+def _find(package: str, folder: str) -> Path:
+    installed = _HERE / "data" / folder
+    return installed if installed.is_dir() else _HERE.parents[1] / package / folder
+
+
+URDF = _find("course_agv_description", "urdf")
+WORLDS = _find("course_agv_gazebo", "worlds")

@@ -1,0 +1,87 @@
+"""The one tree of settings, the same in files, in `--set` and on the parameter server."""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+from typing import Any, Iterable, Mapping
+
+from course_agv import values
+from course_agv.errors import InputError
+from course_agv.files import naming, read_yaml
+from course_agv.settings import control, hardware, planning
+from course_agv.settings.option import Option
+
+
+@dataclasses.dataclass(frozen=True)
+class Settings:
+    """Frozen; `updated` gives a changed copy."""
+
+    robot: hardware.RobotSettings = hardware.RobotSettings()
+    laser: hardware.LaserSettings = hardware.LaserSettings()
+    imu: hardware.ImuSettings = hardware.ImuSettings()
+    goal: planning.GoalSettings = planning.GoalSettings()
+    costmap: planning.CostmapSettings = planning.CostmapSettings()
+    planner: planning.PlannerSettings = planning.PlannerSettings()
+    navigation: planning.NavigationSettings = planning.NavigationSettings()
+    controller: control.ControllerSettings = control.ControllerSettings()
+    dwa: control.DwaSettings = control.DwaSettings()
+    critics: control.CriticSettings = control.CriticSettings()
+    safety: control.SafetySettings = control.SafetySettings()
+
+    def updated(self, changes: Mapping[str, Any]) -> Settings:
+        """With `changes` applied, given as {"robot.width": 0.3} or as {"robot": {"width": 0.3}}."""
+        sections: dict[str, dict[str, Any]] = {}
+        for key, value in check_changes(changes).items():
+            section, name = key.split(".")
+            sections.setdefault(section, {})[name] = value
+        changed = {name: dataclasses.replace(getattr(self, name), **new) for name, new in sections.items()}
+        return dataclasses.replace(self, **changed)
+
+    def as_dict(self) -> dict[str, dict[str, Any]]:
+        return dataclasses.asdict(self)
+
+
+SECTIONS = tuple(section.name for section in dataclasses.fields(Settings))
+OPTIONS: dict[str, Option] = {
+    f"{section}.{field.name}": field.metadata["option"]
+    for section in SECTIONS
+    for field in dataclasses.fields(getattr(Settings, section))
+}
+
+
+def check_changes(changes: Any) -> dict[str, Any]:
+    """Nested or dotted changes as dotted keys with values of the right type, or InputError."""
+    if not isinstance(changes, Mapping):
+        raise InputError(f"expected keys and values, got {values.shown(changes)}")
+    checked = {}
+    for key, value in changes.items():
+        if key in SECTIONS and isinstance(value, Mapping):
+            checked.update(check_changes({f"{key}.{name}": item for name, item in value.items()}))
+        elif key in OPTIONS:
+            checked[key] = OPTIONS[key].read(value, key)
+        elif key not in SECTIONS:
+            hint = values.did_you_mean(str(key), [*OPTIONS, *SECTIONS])
+            raise InputError(f"unknown setting {values.shown(key)}{hint}")
+        elif value is not None:
+            example = next(name for name in OPTIONS if name.startswith(f"{key}."))
+            raise InputError(f"'{key}' is a group of settings, such as {example}")
+    return checked
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Checked changes from texts of the form key=value."""
+    changes = {}
+    for text in assignments:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"expected key=value, got {values.shown(text)}")
+        changes[key.strip()] = value
+    return check_changes(changes)
+
+
+def read_changes(path: Path) -> dict[str, Any]:
+    """Checked changes from a settings file."""
+    tree = read_yaml(path)
+    with naming(path):
+        return check_changes(tree)

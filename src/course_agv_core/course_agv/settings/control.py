@@ -1,0 +1,45 @@
+"""Settings of the local planner: controllers, critics and the safety filter."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from course_agv.settings.option import option
+
+CONTROLLERS = ("dwa",)
+
+
+@dataclass(frozen=True)
+class ControllerSettings:
+    name: str = option("dwa", "The local planner", choices=CONTROLLERS)
+    rate: float = option(20.0, "Commands a second", "Hz", 5.0, 100.0)
+    lookahead: float = option(1.8, "Rollouts last the time to drive this far and brake", "m", 0.3, 10.0)
+    reverse: float = option(0.5, "Top reversing speed as a share of max_speed; 0 forbids it", "", 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class DwaSettings:
+    speeds: int = option(9, "Forward speeds tried", "", 2, 50)
+    turn_rates: int = option(19, "Turn rates tried", "", 3, 101)
+    steps: int = option(24, "Poses in a rollout", "", 5, 200)
+
+
+@dataclass(frozen=True)
+class CriticSettings:
+    goal: float = option(4.0, "Weight of the distance still to go", "", 0.0, 100.0)
+    path: float = option(1.0, "Weight of the distance from the path", "", 0.0, 100.0)
+    heading: float = option(0.6, "Weight of not facing along the path", "", 0.0, 100.0)
+    orientation: float = option(0.1, "Weight of not ending turned to the local goal", "", 0.0, 100.0)
+    clearance: float = option(2.5, "Weight of passing near obstacles, above all at speed", "", 0.0, 100.0)
+    speed: float = option(0.1, "Weight of driving slowly or backwards", "", 0.0, 100.0)
+    smoothness: float = option(0.15, "Weight of turning and of changing the turn rate", "", 0.0, 100.0)
+    clearance_shape: str = option("exponential", "How cost falls with room", choices=("exponential", "inverse"))
+    clearance_range: float = option(0.3, "Obstacles further from the footprint cost nothing", "m", 0.05, 2.0)
+
+
+@dataclass(frozen=True)
+class SafetySettings:
+    margin: float = option(0.02, "The footprint never comes nearer to a laser return", "m", 0.0, 0.5)
+    reaction_time: float = option(0.15, "Delay from scan to braking that is allowed for", "s", 0.0, 2.0)
+    timeout: float = option(0.4, "Brake when a scan, pose or command is older", "s", 0.1, 10.0)
+    ramp_time: float = option(0.15, "Time to reach full acceleration: the jerk limit", "s", 0.01, 2.0)

@@ -1,0 +1,73 @@
+"""Settings that describe the machine. Their defaults are the figures in the robot's description."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import yaml
+
+from course_agv.errors import InputError
+from course_agv.resources import URDF
+from course_agv.settings.option import option
+
+_FIGURES = yaml.safe_load((URDF / "robot.yaml").read_text(encoding="utf-8"))
+_ROBOT, _LASER, _IMU = _FIGURES["robot"], _FIGURES["laser"], _FIGURES["imu"]
+
+
+@dataclass(frozen=True)
+class RobotSettings:
+    length: float = option(_ROBOT["length"], "Overall length", "m", 0.1, 3.0)
+    width: float = option(_ROBOT["width"], "Overall width, wheels included", "m", 0.1, 3.0)
+    wheel_radius: float = option(_ROBOT["wheel_radius"], "Radius of a driven wheel", "m", 0.02, 0.25)
+    wheel_width: float = option(_ROBOT["wheel_width"], "The track is the width less this", "m", 0.005, 0.3)
+    max_speed: float = option(_ROBOT["max_speed"], "Top speed", "m/s", 0.02, 5.0)
+    max_turn_rate: float = option(_ROBOT["max_turn_rate"], "Top turn rate", "rad/s", 0.1, 10.0)
+    max_accel: float = option(_ROBOT["max_accel"], "Acceleration and braking", "m/s²", 0.05, 6.0)
+    max_turn_accel: float = option(_ROBOT["max_turn_accel"], "Angular acceleration", "rad/s²", 0.1, 30.0)
+
+    def __post_init__(self) -> None:
+        if self.width <= 2 * self.wheel_width:
+            raise InputError("robot.width: must be more than twice robot.wheel_width")
+
+    @property
+    def track(self) -> float:
+        return self.width - self.wheel_width
+
+    @property
+    def inscribed_radius(self) -> float:
+        return min(self.length, self.width) / 2
+
+    @property
+    def circumscribed_radius(self) -> float:
+        return math.hypot(self.length, self.width) / 2
+
+    @property
+    def half_size(self) -> tuple[float, float]:
+        return self.length / 2, self.width / 2
+
+
+@dataclass(frozen=True)
+class LaserSettings:
+    beams: int = option(_LASER["beams"], "Beams in a scan", "", 4, 4000)
+    rate: float = option(_LASER["rate"], "Scans a second", "Hz", 1.0, 50.0)
+    range: float = option(_LASER["range"], "Longest return", "m", 1.0, 100.0)
+    min_range: float = option(_LASER["min_range"], "Shortest return", "m", 0.01, 0.5)
+    fov_deg: float = option(_LASER["fov_deg"], "Field of view, centred ahead", "°", 30.0, 360.0)
+    noise: float = option(_LASER["noise"], "Standard deviation of a simulated range", "m", 0.0, 0.2)
+
+    @property
+    def angle_min(self) -> float:
+        return -math.radians(self.fov_deg) / 2
+
+    @property
+    def angle_step(self) -> float:
+        """A full circle does not repeat its first beam."""
+        return math.radians(self.fov_deg) / (self.beams if self.fov_deg == 360 else self.beams - 1)
+
+
+@dataclass(frozen=True)
+class ImuSettings:
+    rate: float = option(_IMU["rate"], "Readings a second", "Hz", 10.0, 100.0)
+    gyro_noise: float = option(_IMU["gyro_noise"], "Standard deviation of a simulated rate", "rad/s", 0.0, 0.5)
+    gyro_bias: float = option(_IMU["gyro_bias"], "Constant error of a simulated rate", "rad/s", 0.0, 0.1)

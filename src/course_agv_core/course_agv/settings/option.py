@@ -1,0 +1,34 @@
+"""One setting: its default, unit, range and help, written in one place."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import Any
+
+from course_agv import values
+
+
+@dataclasses.dataclass(frozen=True)
+class Option:
+    default: Any
+    help: str
+    unit: str = ""
+    low: float = 0.0
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+
+    def read(self, value: Any, key: str) -> Any:
+        """`value`, perhaps text, as this option's type; InputError if it is not allowed."""
+        if isinstance(self.default, bool):
+            return values.truth(value, key)
+        if isinstance(self.default, int):
+            return values.whole_number(value, key, self.low, self.high)
+        if isinstance(self.default, float):
+            return values.number(value, key, self.low, self.high)
+        return values.choice(value, key, self.choices)
+
+
+def option(default: Any, help: str, unit: str = "", low: float = 0.0, high: float = math.inf, **more: Any) -> Any:
+    """A dataclass field that carries its `Option`."""
+    return dataclasses.field(default=default, metadata={"option": Option(default, help, unit, low, high, **more)})

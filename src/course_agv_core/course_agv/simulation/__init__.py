@@ -1,0 +1,1 @@
+"""Scenarios, and the simulated worlds built from them."""

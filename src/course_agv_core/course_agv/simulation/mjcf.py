@@ -1,0 +1,122 @@
+"""The MuJoCo model: the robot's URDF, given motors and sensors, in a scenario's world."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import mujoco
+import numpy as np
+
+from course_agv.geometry import Pose
+from course_agv.settings import Settings
+from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_JOINTS
+from course_agv.simulation.obstacles import HEIGHT
+from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.urdf import robot_urdf
+from course_agv.simulation.walls import wall_boxes
+
+TIMESTEP = 0.01
+SOLID_GROUP = 2  # walls and obstacles: what the laser sees
+_ON_FLOOR, _ON_SOLID = 1, 2  # contact bits
+_TILE = 2.0  # metres; MuJoCo skips a whole body that a beam or the robot is not near
+
+
+def build_model(scenario: Scenario, settings: Settings) -> mujoco.MjModel:
+    root = _robot_from_urdf(settings)
+    _add(root, "option", timestep=TIMESTEP, integrator="implicitfast", cone="elliptic", impratio=10)
+    _equip_robot(root, scenario.start, settings)
+    world = _find(root, "worldbody")
+    _add(world, "geom", name="floor", type="plane", size=(0, 0, 1), contype=0, conaffinity=_ON_FLOOR)
+    _add_solids(world, scenario)
+    return mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
+
+
+def _robot_from_urdf(settings: Settings) -> Element:
+    urdf = ElementTree.fromstring(robot_urdf(settings))
+    _add(SubElement(urdf, "mujoco"), "compiler", fusestatic="false", discardvisual="true")
+    model = mujoco.MjModel.from_xml_string(ElementTree.tostring(urdf, encoding="unicode"))
+    with tempfile.TemporaryDirectory() as folder:
+        saved = Path(folder, "robot.xml")
+        mujoco.mj_saveLastXML(str(saved), model)
+        root = ElementTree.parse(saved).getroot()
+    if root.find("worldbody/body[@name='robot_base']") is None:
+        # Some versions fuse the URDF's root link with the world.
+        world = _find(root, "worldbody")
+        chassis = _find(world, "body")
+        world.remove(chassis)
+        _add(world, "body", name="robot_base").append(chassis)
+    return root
+
+
+def _equip_robot(root: Element, start: Pose, settings: Settings) -> None:
+    base = _find(root, "worldbody/body[@name='robot_base']")
+    _set(base, pos=(start.x, start.y, 0), euler=(0, 0, start.yaw))
+    _add(base, "freejoint")
+    for geom in base.iter("geom"):
+        _set(geom, contype=_ON_SOLID, conaffinity=0)
+    for end in ("front", "rear"):
+        caster = _find(base, f".//body[@name='course_agv__{end}_caster']/geom")
+        _set(caster, contype=_ON_FLOOR, condim=1, priority=1)
+    motors = SubElement(root, "actuator")
+    for joint in WHEEL_JOINTS:
+        wheel = _find(base, f".//joint[@name='{joint}']/..")
+        # A ball meets the floor at one point, mid-tyre, where the cylinder would scrub with both rims.
+        tyre = _add(wheel, "geom", type="sphere", size=settings.robot.wheel_radius, mass=0, priority=1)
+        _set(tyre, contype=_ON_FLOOR, conaffinity=0, friction=2)
+        _set(_find(wheel, "joint"), armature=0.02, actuatorfrcrange=(-30, 30))
+        _add(motors, "velocity", joint=joint, kv=20)
+    _add(_find(base, f".//body[@name='{LASER_FRAME}']"), "site", name="laser")
+    _add(_find(base, f".//body[@name='{IMU_FRAME}']"), "site", name="imu")
+    sensors = SubElement(root, "sensor")
+    _add(sensors, "gyro", site="imu")
+    _add(sensors, "accelerometer", site="imu")
+
+
+def _add_solids(world: Element, scenario: Scenario) -> None:
+    tiles: dict[tuple[int, int], Element] = {}
+
+    def tile_of(x: float, y: float) -> Element:
+        key = (int(x // _TILE), int(y // _TILE))
+        if key not in tiles:
+            tiles[key] = SubElement(world, "body")
+        return tiles[key]
+
+    for x, y, length, width in wall_boxes(scenario.grid):
+        _add_solid(tile_of(x, y), "box", (length, width), Pose(x, y, scenario.grid.origin.yaw))
+    for number, obstacle in enumerate(scenario.obstacles, 1):
+        if obstacle.changes:
+            body, place = (
+                _add(world, "body", name=f"obstacle {number}", mocap="true"),
+                Pose(0, 0, obstacle.yaw),
+            )
+        else:
+            body, place = tile_of(*obstacle.route[0]), Pose(*obstacle.route[0], obstacle.yaw)
+        _set(_add_solid(body, obstacle.shape, obstacle.size, place), name=f"obstacle {number}")
+
+
+def _add_solid(body: Element, shape: str, size: tuple[float, float], place: Pose) -> Element:
+    half = np.array((*(size if shape == "box" else size[:1]), HEIGHT)) / 2
+    geom = _add(body, "geom", type=shape, size=half, pos=(place.x, place.y, HEIGHT / 2), euler=(0, 0, place.yaw))
+    _set(geom, group=SOLID_GROUP, contype=0, conaffinity=_ON_SOLID)
+    return geom
+
+
+def _find(element: Element, path: str) -> Element:
+    found = element.find(path)
+    assert found is not None, f"the robot model lacks {path}"
+    return found
+
+
+def _add(parent: Element, tag: str, **attributes: Any) -> Element:
+    element = SubElement(parent, tag)
+    _set(element, **attributes)
+    return element
+
+
+def _set(element: Element, **attributes: Any) -> None:
+    for key, value in attributes.items():
+        element.set(key, " ".join(map(str, value)) if isinstance(value, (tuple, np.ndarray)) else str(value))

@@ -1,0 +1,135 @@
+"""The scenario file: one description of a world, for both simulators."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any, Mapping
+
+import numpy as np
+
+from course_agv import values
+from course_agv.errors import InputError
+from course_agv.files import naming, read_yaml
+from course_agv.geometry import Goal, Pose
+from course_agv.maps.grid import FREE, Grid
+from course_agv.maps.reader import load_map
+from course_agv.resources import WORLDS
+from course_agv.settings import Settings, check_changes
+from course_agv.simulation.obstacles import Obstacle, read_obstacle
+
+_KEYS = ("name", "map", "bounds", "start", "goals", "time_limit", "obstacles", "settings")
+
+
+@dataclasses.dataclass(frozen=True)
+class Scenario:
+    name: str
+    grid: Grid  # the walls, and the map that the robot is given; blank if the file has bounds
+    start: Pose
+    goals: tuple[Goal, ...] = ()
+    time_limit: float = 120.0
+    obstacles: tuple[Obstacle, ...] = ()
+    settings: dict[str, Any] = dataclasses.field(default_factory=dict)  # changes, by dotted key
+    file: Path | None = None  # the scenario or map that it was read from
+
+    def settings_with(self, changes: Mapping[str, Any]) -> Settings:
+        """The defaults, then this scenario's settings, then `changes`."""
+        return Settings().updated({**self.settings, **check_changes(changes)})
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in WORLDS.glob("*.yaml"))
+
+
+def load_scenario(name_or_file: str | os.PathLike[str]) -> Scenario:
+    """A bundled scenario by name, a scenario file, or a map as a world. Raises InputError."""
+    path = Path(name_or_file)
+    if not os.path.isfile(path) and str(name_or_file) in bundled_names():
+        path = WORLDS / f"{name_or_file}.yaml"
+    if not os.path.exists(path):
+        raise InputError(f"{name_or_file}: no such file, nor a bundled scenario ({', '.join(bundled_names())})")
+    keys = {"image": None} if path.suffix.lower() == ".map" else read_yaml(path)
+    if "image" in keys:
+        grid = load_map(path)
+        with naming(path):
+            return Scenario(path.stem, grid, open_spot(grid), file=path.resolve())
+    with naming(path):
+        return _from_keys(keys, path)
+
+
+def load_mission(name_or_file: str | os.PathLike[str]) -> Scenario:
+    """As `load_scenario`, for a caller that will drive it."""
+    scenario = load_scenario(name_or_file)
+    if not scenario.goals:
+        raise InputError(f"{name_or_file}: has no goals to drive to")
+    return scenario
+
+
+def open_spot(grid: Grid) -> Pose:
+    """The world's origin if it has a metre of free space around it, or else the roomiest place."""
+    from scipy import ndimage  # slow to import, and few callers get here
+
+    # Judged in blocks of up to 0.1 m, so that a fine map takes no longer than a coarse one.
+    block = max(min(int(0.1 / grid.resolution + 1e-9), min(grid.cells.shape) // 50), 1)
+    rows, columns = grid.height // block, grid.width // block
+    free = (grid.cells[: rows * block, : columns * block] == FREE).reshape(rows, block, columns, block).all(axis=(1, 3))
+    if not free.any():
+        raise InputError("the map has no free space to start in")
+    # Where the outside of a building is drawn as free too, room counts only up to what a robot needs.
+    room = np.minimum(ndimage.distance_transform_edt(np.pad(free, 1))[1:-1, 1:-1] * block * grid.resolution, 1.0)
+    origin = grid.to_cells(np.zeros(2)) / block
+    if grid.contains(0, 0) and room[min(int(origin[1]), rows - 1), min(int(origin[0]), columns - 1)] == 1.0:
+        return Pose()
+    best = np.argwhere(room == room.max())[:, ::-1] + 0.5
+    x, y = grid.to_world(best[np.hypot(*(best - origin).T).argmin()] * block)
+    return Pose(float(x), float(y))
+
+
+def _from_keys(keys: dict[str, Any], path: Path) -> Scenario:
+    values.check_keys(keys, _KEYS)
+    keys = {key: value for key, value in keys.items() if value is not None}
+    if ("map" in keys) == ("bounds" in keys):
+        raise InputError("give either 'map' or 'bounds'")
+    if "map" in keys:
+        map_file = path.parent / _text(keys["map"], "map").replace("\\", "/")
+        with naming("map"):
+            grid = load_map(map_file)
+    else:
+        grid = _blank_grid(keys["bounds"])
+    start = Pose(*values.numbers(keys["start"], "start", 2, 3)) if "start" in keys else open_spot(grid)
+    if not grid.contains(start.x, start.y):
+        raise InputError(f"start: ({start.x:g}, {start.y:g}) is off the map")
+    goals = tuple(Goal(*values.numbers(goal, f"goal {number}", 2, 3)) for number, goal in _items(keys, "goals"))
+    obstacles = []
+    for number, item in _items(keys, "obstacles"):
+        with naming(f"obstacle {number}"):
+            obstacles.append(read_obstacle(item))
+    with naming("settings"):
+        settings = check_changes(keys.get("settings", {}))
+    limit = values.number(keys.get("time_limit", Scenario.time_limit), "time_limit", 0.01)
+    name = _text(keys.get("name", path.stem), "name")
+    return Scenario(name, grid, start, goals, limit, tuple(obstacles), settings, path.resolve())
+
+
+def _blank_grid(bounds: Any) -> Grid:
+    xmin, ymin, xmax, ymax = values.numbers(bounds, "bounds", 4)
+    with naming("bounds"):
+        if xmin >= xmax or ymin >= ymax:
+            raise InputError("expected xmin, ymin, xmax, ymax, with each minimum below its maximum")
+        return Grid.blank(xmin, ymin, xmax, ymax)
+
+
+def _items(keys: dict[str, Any], key: str) -> enumerate[Any]:
+    items = keys.get(key, [])
+    if not isinstance(items, list):
+        raise InputError(f"{key}: expected a list, got {values.shown(items)}")
+    return enumerate(items, 1)
+
+
+def _text(value: Any, key: str) -> str:
+    if not isinstance(value, str) or "\0" in value:
+        raise InputError(f"{key}: expected text, got {values.shown(value)}")
+    if "\ufffd" in value:
+        raise InputError(f"{key}: has characters of an unknown encoding; save the file as UTF-8")
+    return value.strip()

@@ -1,0 +1,126 @@
+"""The embedded simulator."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import mujoco
+import numpy as np
+
+from course_agv.geometry import Pose, Velocity
+from course_agv.perception.scan import Scan
+from course_agv.settings import Settings
+from course_agv.simulation.mjcf import SOLID_GROUP, TIMESTEP, build_model
+from course_agv.simulation.names import WHEEL_JOINTS
+from course_agv.simulation.obstacles import HEIGHT
+from course_agv.simulation.scenario import Scenario
+
+_ABSENT = (0.0, 0.0, 20 * HEIGHT)  # out of reach of laser and robot
+# Later versions of MuJoCo can also return the surface normals, and want an argument for them.
+_RAY_EXTRAS = {"normal": None} if "normal:" in (mujoco.mj_multiRay.__doc__ or "") else {}
+
+
+class ImuReading(NamedTuple):
+    orientation: np.ndarray  # quaternion w, x, y, z
+    angular_velocity: np.ndarray
+    acceleration: np.ndarray  # gravity's reaction included
+
+
+class World:
+    """A scenario's world with the robot in it. Time passes only in `advance`."""
+
+    def __init__(self, scenario: Scenario, settings: Settings, rng: np.random.Generator) -> None:
+        self._settings, self._rng = settings, rng
+        self._model = model = build_model(scenario, settings)
+        self._data = mujoco.MjData(model)
+        self._changing = [
+            (obstacle, model.body(f"obstacle {number}").mocapid[0])
+            for number, obstacle in enumerate(scenario.obstacles, 1)
+            if obstacle.changes
+        ]
+        self._solid = set(np.flatnonzero(model.geom_group == SOLID_GROUP).tolist())
+        self._wheels = [self._data.joint(name) for name in WHEEL_JOINTS]
+        laser = settings.laser
+        angles = laser.angle_min + laser.angle_step * np.arange(laser.beams)
+        self._beams = np.column_stack((np.cos(angles), np.sin(angles), np.zeros(laser.beams)))
+        self._gyro_bias = settings.imu.gyro_bias * rng.choice((-1.0, 1.0), 3)
+        self.reset()
+
+    def reset(self) -> None:
+        """Back to time zero, with the robot at its start."""
+        mujoco.mj_resetData(self._model, self._data)
+        self._steps = 0
+        self._place_obstacles()
+        mujoco.mj_forward(self._model, self._data)
+
+    @property
+    def time(self) -> float:
+        return round(self._steps * TIMESTEP, 6)
+
+    def advance(self, wheel_speeds: tuple[float, float], seconds: float) -> None:
+        """Drive the left and right wheel at these rad/s."""
+        steps = max(round(seconds / TIMESTEP), 1)
+        self._data.ctrl[:] = wheel_speeds
+        self._steps += steps
+        self._place_obstacles()
+        mujoco.mj_step(self._model, self._data, nstep=steps)
+
+    def contact(self) -> str | None:
+        """What the robot touches besides the floor: "a wall", "obstacle 2", or None."""
+        touched = self._solid.intersection(self._data.contact.geom.ravel().tolist())
+        return (self._model.geom(min(touched)).name or "a wall") if touched else None
+
+    def placement(self) -> tuple[np.ndarray, np.ndarray]:
+        """The true position, and the orientation as a quaternion w, x, y, z."""
+        return self._data.qpos[:3].copy(), self._data.qpos[3:7].copy()
+
+    def pose(self) -> Pose:
+        x, y, _, qw, qx, qy, qz = self._data.qpos[:7].tolist()
+        return Pose(x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)))
+
+    def velocity(self) -> Velocity:
+        vx, vy, _, _, _, turn_rate = self._data.qvel[:6].tolist()
+        yaw = self.pose().yaw
+        return Velocity(vx * math.cos(yaw) + vy * math.sin(yaw), turn_rate)
+
+    def wheel_angles(self) -> tuple[float, float]:
+        return float(self._wheels[0].qpos[0]), float(self._wheels[1].qpos[0])
+
+    def wheel_speeds(self) -> tuple[float, float]:
+        return float(self._wheels[0].qvel[0]), float(self._wheels[1].qvel[0])
+
+    def imu(self) -> ImuReading:
+        noise = self._rng.normal(0, self._settings.imu.gyro_noise, 3) + self._gyro_bias
+        readings = self._data.sensordata
+        return ImuReading(self.placement()[1], readings[:3] + noise, readings[3:].copy())
+
+    def scan(self) -> Scan:
+        """Beams that meet nothing in range read +inf."""
+        laser, data = self._settings.laser, self._data
+        mujoco.mj_kinematics(self._model, data)  # a step leaves the sites where they were before it
+        site = data.site("laser")
+        ranges = np.empty(laser.beams)
+        mujoco.mj_multiRay(
+            m=self._model,
+            d=data,
+            pnt=site.xpos,
+            vec=(self._beams @ site.xmat.reshape(3, 3).T).ravel(),
+            geomgroup=(np.arange(6) == SOLID_GROUP).astype(np.uint8),
+            flg_static=True,
+            bodyexclude=-1,
+            geomid=np.empty(laser.beams, np.int32),
+            dist=ranges,
+            nray=laser.beams,
+            cutoff=laser.range,
+            **_RAY_EXTRAS,
+        )
+        ranges[ranges < 0] = np.inf
+        ranges += self._rng.normal(0, laser.noise, laser.beams)
+        ranges[ranges > laser.range] = np.inf
+        return Scan(self.time, ranges, laser.angle_min, laser.angle_step, laser.min_range, laser.range)
+
+    def _place_obstacles(self) -> None:
+        for obstacle, index in self._changing:
+            pose = obstacle.pose_at(self.time)
+            self._data.mocap_pos[index] = _ABSENT if pose is None else (pose.x, pose.y, 0.0)

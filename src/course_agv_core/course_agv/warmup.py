@@ -1,0 +1,57 @@
+"""Compiling the hot loops, or loading them from disk, before the robot or a stopwatch waits for them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from course_agv.geometry import Goal, Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import Grid
+from course_agv.navigation.follower import CONTROLLERS, Follower
+from course_agv.navigation.navigator import Navigator
+from course_agv.perception.scan import Scan
+from course_agv.planning.path import Path
+from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
+from course_agv.settings import Settings
+
+_ROOM = Grid.blank(-2, -2, 2, 2, 0.1)
+
+
+def _scan(stamp: float) -> Scan:
+    return Scan(stamp, np.full(90, 1.8), -np.pi, np.pi / 45, 0.05, 10.0)
+
+
+def _defaults_but(role: str, name: str) -> Settings:
+    return Settings().updated({f"{role}.name": name})
+
+
+def warm_planner(name: str) -> None:
+    settings = _defaults_but("planner", name)
+    GlobalPlanner(settings, np.random.default_rng(0)).plan(Costmap(_ROOM, settings), Pose(), Goal(1.0, 0.5, 0.0))
+
+
+def warm_navigator(planner: str) -> None:
+    navigator = Navigator(_ROOM, _defaults_but("planner", planner), np.random.default_rng(0), lambda path: None)
+    navigator.go_to(Goal(1.0, 0.5, 0.0), 0.0)
+    for now in (0.0, 0.5, 1.0):
+        navigator.observe(_scan(now), Pose())
+        navigator.step(now, Pose(), None)
+
+
+def warm_follower(controller: str) -> None:
+    follower = Follower(_defaults_but("controller", controller), np.random.default_rng(0))
+    follower.follow(Path(np.array(((0.0, 0.0), (1.0, 0.5)))))
+    for now in (0.0, 0.5, 1.0):
+        follower.observe(_scan(now), Pose())
+        follower.step(now, Pose())
+
+
+def warm_everything() -> None:
+    for planner in PLANNERS:
+        warm_navigator(planner)
+    for controller in CONTROLLERS:
+        warm_follower(controller)
+
+
+if __name__ == "__main__":
+    warm_everything()

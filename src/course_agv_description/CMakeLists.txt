@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.10)
+project(course_agv_description)
+
+find_package(catkin REQUIRED COMPONENTS course_agv_core)
+catkin_package()
+
+course_agv_install_nodes(
+  scripts/print_urdf.py
+)
+install(DIRECTORY launch rviz urdf DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
+# The installed library reads its own copy.
+install(DIRECTORY urdf DESTINATION ${CATKIN_GLOBAL_PYTHON_DESTINATION}/course_agv/data)

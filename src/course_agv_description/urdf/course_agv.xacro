@@ -1,0 +1,112 @@
+<?xml version="1.0"?>
+<!-- robot_base is on the floor under the middle of the axle, with x forward and z up. -->
+<robot name="course_agv" xmlns:xacro="http://www.ros.org/wiki/xacro">
+  <!-- Another file of the same shape as robot.yaml gives another robot. -->
+  <xacro:arg name="figures" default="robot.yaml"/>
+  <xacro:property name="figures_file" value="$(arg figures)"/>
+  <xacro:property name="figures" value="${xacro.load_yaml(figures_file)}"/>
+  <xacro:property name="length" value="${figures['robot']['length']}"/>
+  <xacro:property name="wheel_radius" value="${figures['robot']['wheel_radius']}"/>
+  <xacro:property name="wheel_width" value="${figures['robot']['wheel_width']}"/>
+  <xacro:property name="track" value="${figures['robot']['width'] - wheel_width}"/>
+  <xacro:property name="body_width" value="${track - wheel_width}"/>
+  <xacro:property name="body_height" value="${1.25 * wheel_radius}"/>
+  <xacro:property name="caster_radius" value="${0.375 * wheel_radius}"/>
+  <!-- The casters hang just above the floor, so that the weight rests on the driven wheels. -->
+  <xacro:property name="caster_gap" value="0.0003"/>
+
+  <material name="blue"><color rgba="0.15 0.4 0.8 1"/></material>
+  <material name="dark"><color rgba="0.12 0.12 0.12 1"/></material>
+  <material name="orange"><color rgba="0.95 0.55 0.1 1"/></material>
+
+  <xacro:macro name="inertial" params="mass xx yy zz">
+    <inertial>
+      <mass value="${mass}"/>
+      <inertia ixx="${mass * xx}" iyy="${mass * yy}" izz="${mass * zz}" ixy="0" ixz="0" iyz="0"/>
+    </inertial>
+  </xacro:macro>
+
+  <xacro:macro name="box_inertial" params="mass x y z">
+    <xacro:inertial mass="${mass}" xx="${(y*y + z*z) / 12}" yy="${(x*x + z*z) / 12}" zz="${(x*x + y*y) / 12}"/>
+  </xacro:macro>
+
+  <xacro:macro name="solid" params="name colour rpy:='0 0 0' *shape">
+    <visual>
+      <origin rpy="${rpy}"/>
+      <geometry><xacro:insert_block name="shape"/></geometry>
+      <material name="${colour}"/>
+    </visual>
+    <collision name="${name}">
+      <origin rpy="${rpy}"/>
+      <geometry><xacro:insert_block name="shape"/></geometry>
+    </collision>
+  </xacro:macro>
+
+  <xacro:macro name="fix" params="link xyz parent:=robot_chassis">
+    <joint name="${link}_joint" type="fixed">
+      <parent link="${parent}"/>
+      <child link="${link}"/>
+      <origin xyz="${xyz}"/>
+    </joint>
+  </xacro:macro>
+
+  <link name="robot_base"/>
+
+  <link name="robot_chassis">
+    <xacro:solid name="body" colour="blue"><box size="${length} ${body_width} ${body_height}"/></xacro:solid>
+    <xacro:box_inertial mass="6.0" x="${length}" y="${body_width}" z="${body_height}"/>
+  </link>
+  <xacro:fix link="robot_chassis" parent="robot_base" xyz="0 0 ${wheel_radius}"/>
+
+  <xacro:macro name="wheel" params="side sign">
+    <link name="course_agv__${side}_wheel">
+      <xacro:solid name="${side}_wheel" colour="dark" rpy="${pi / 2} 0 0">
+        <cylinder radius="${wheel_radius}" length="${wheel_width}"/>
+      </xacro:solid>
+      <xacro:property name="across" value="${wheel_radius**2 / 4 + wheel_width**2 / 12}"/>
+      <xacro:inertial mass="0.5" xx="${across}" yy="${wheel_radius**2 / 2}" zz="${across}"/>
+    </link>
+    <joint name="course_agv__${side}_wheel_joint" type="continuous">
+      <parent link="robot_chassis"/>
+      <child link="course_agv__${side}_wheel"/>
+      <origin xyz="0 ${sign * track / 2} 0"/>
+      <axis xyz="0 1 0"/>
+      <limit effort="10" velocity="100"/>
+    </joint>
+  </xacro:macro>
+  <xacro:wheel side="left" sign="1"/>
+  <xacro:wheel side="right" sign="-1"/>
+
+  <xacro:macro name="caster" params="end sign">
+    <link name="course_agv__${end}_caster">
+      <xacro:solid name="${end}_caster" colour="dark"><sphere radius="${caster_radius}"/></xacro:solid>
+      <xacro:property name="ball" value="${0.4 * caster_radius**2}"/>
+      <xacro:inertial mass="0.1" xx="${ball}" yy="${ball}" zz="${ball}"/>
+    </link>
+    <xacro:fix link="course_agv__${end}_caster"
+               xyz="${sign * (length / 2 - caster_radius)} 0 ${caster_radius + caster_gap - wheel_radius}"/>
+  </xacro:macro>
+  <xacro:caster end="front" sign="1"/>
+  <xacro:caster end="rear" sign="-1"/>
+
+  <link name="course_agv__hokuyo__link">
+    <visual>
+      <origin xyz="0 0 -0.02"/>
+      <geometry><cylinder radius="0.03" length="0.08"/></geometry>
+      <material name="dark"/>
+    </visual>
+    <xacro:box_inertial mass="0.15" x="0.06" y="0.06" z="0.08"/>
+  </link>
+  <xacro:fix link="course_agv__hokuyo__link" xyz="0 0 ${body_height / 2 + 0.06}"/>
+
+  <!-- Drawn ahead of its frame, where it also shows which end is the front. -->
+  <link name="course_agv__imu">
+    <visual>
+      <origin xyz="${0.35 * length} 0 0.005"/>
+      <geometry><box size="0.05 0.05 0.01"/></geometry>
+      <material name="orange"/>
+    </visual>
+    <xacro:box_inertial mass="0.02" x="0.05" y="0.05" z="0.01"/>
+  </link>
+  <xacro:fix link="course_agv__imu" xyz="0 0 ${body_height / 2}"/>
+</robot>

@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.10)
+project(course_agv_nav)
+
+find_package(catkin REQUIRED COMPONENTS course_agv_core message_generation)
+
+add_message_files(FILES FollowerStatus.msg)
+add_service_files(FILES Plan.srv)
+generate_messages()
+
+catkin_package(CATKIN_DEPENDS message_runtime)
+
+course_agv_install_nodes(
+  scripts/global_planner.py
+  scripts/local_planner.py
+  scripts/mission.py
+)
+install(DIRECTORY launch rviz DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})

@@ -1,0 +1,34 @@
+<?xml version="1.0"?>
+<!-- The planners and rviz. The world is started too, unless one is already running. -->
+<launch>
+  <arg name="sim" default="auto" doc="auto, gazebo, mujoco, or none for a real robot"/>
+  <arg name="scenario" default="" doc="arena (the default), warehouse, office, or a scenario file"/>
+  <arg name="map_file" default="" doc="A map_server map; without a scenario it is the world too"/>
+  <arg name="gui" default="true" doc="Open windows, where there is a display"/>
+  <arg name="settings" default="" doc="A YAML file of settings"/>
+  <arg name="planner" default="" doc="planner.name"/>
+  <arg name="controller" default="" doc="controller.name"/>
+  <arg name="localizer" default="" doc="localizer.name"/>
+  <arg name="seed" default="0" doc="Seed of all randomness"/>
+  <arg name="rviz_config" default="$(find course_agv_nav)/rviz/nav.rviz" doc="Open rviz with this file"/>
+  <arg name="global_planner" default="true" doc="false leaves this node out, to run your own"/>
+  <arg name="local_planner" default="true" doc="false leaves this node out, to run your own"/>
+  <arg name="map_frame" default="map"/>
+  <arg name="odom_frame" default="odom"/>
+  <arg name="base_frame" default="robot_base"/>
+  <arg name="scan_topic" default="course_agv/laser/scan"/>
+  <arg name="velocity_topic" default="course_agv/velocity"/>
+
+  <include file="$(find course_agv_gazebo)/launch/world.launch" pass_all_args="true">
+    <arg name="name" value="start_nav"/>
+  </include>
+
+  <param name="course_agv/map_frame" value="$(arg map_frame)"/>
+  <param name="course_agv/odom_frame" value="$(arg odom_frame)"/>
+  <param name="course_agv/base_frame" value="$(arg base_frame)"/>
+  <remap from="course_agv/laser/scan" to="$(arg scan_topic)"/>
+  <remap from="course_agv/velocity" to="$(arg velocity_topic)"/>
+
+  <node if="$(arg global_planner)" pkg="course_agv_nav" type="global_planner.py" name="global_planner" output="screen"/>
+  <node if="$(arg local_planner)" pkg="course_agv_nav" type="local_planner.py" name="local_planner" output="screen"/>
+</launch>

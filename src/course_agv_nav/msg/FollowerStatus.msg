@@ -1,0 +1,3 @@
+# How the local planner is doing on the path that has this stamp.
+time path_stamp
+string state

@@ -1,0 +1,139 @@
+#!/usr/bin/env python3
+"""Owns the goal: takes the map, the robot's pose and scans, and publishes the path."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+
+import numpy as np
+import rospy
+from course_agv_nav.msg import FollowerStatus
+from course_agv_nav.srv import Plan
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import MapMetaData
+from nav_msgs.msg import Path as PathMessage
+from nav_msgs.srv import GetMap
+from std_msgs.msg import Empty
+
+from course_agv.errors import Cancelled, ClockReset, NavigationFailure
+from course_agv.geometry import ORIGIN, Goal
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import Grid
+from course_agv.navigation.navigator import Navigator
+from course_agv.navigation.state import FollowerState
+from course_agv.planning.path import Path
+from course_agv.warmup import warm_navigator
+from course_agv_ros import convert, node, params
+from course_agv_ros.displays import GlobalDisplay
+from course_agv_ros.frames import Frames
+from course_agv_ros.goals import GoalServer, goal_from
+from course_agv_ros.inbox import Inbox
+from course_agv_ros.scans import ScanFeed
+
+
+class GlobalPlannerNode:
+    def __init__(self) -> None:
+        self._inbox, self._frames = Inbox(), Frames()
+        self._scans, self._display = ScanFeed(self._frames), GlobalDisplay(self._frames.map)
+        self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
+        self._goals = GoalServer(self._inbox.defer, self._on_goal, self._on_cancel)
+        self._pose, self._path_stamp, self._status = ORIGIN, rospy.Time(), FollowerStatus()
+        self._now, self._shown_at = 0.0, -math.inf
+
+        settings = params.read_settings()
+        warm_navigator(settings.planner.name)
+        grid = node.wait_for(f"the map, from the service {rospy.resolve_name('static_map')}", self._fetch_map)
+        self._navigator = Navigator(grid, settings, np.random.default_rng(params.seed()), self._publish)
+        node.wait_for(
+            f"tf from {self._frames.map} to {self._frames.base}",
+            lambda: self._frames.fix(rospy.get_time(), settings),
+        )
+
+        rospy.Subscriber("course_agv/follower_status", FollowerStatus, self._on_status, queue_size=1)
+        rospy.Subscriber("map_metadata", MapMetaData, lambda info: self._inbox.defer(lambda: self._on_map(info)))
+        self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
+        threading.Thread(target=self._beat, daemon=True).start()
+        rospy.on_shutdown(lambda: self._publish(None))
+        rospy.loginfo("Ready for a goal.")
+        while not rospy.is_shutdown():
+            self._inbox.work(wait=0.04)
+            self._step()
+
+    def _step(self) -> None:
+        navigator, now = self._navigator, rospy.get_time()
+        if now < self._now:
+            navigator.memory.forget()
+            navigator.finish(ClockReset("time jumped back"))
+        self._now = now
+        fix = self._frames.fix(now, navigator.settings)
+        if fix:
+            self._pose = fix.on_map
+            for scan, pose in self._scans.take(now, fix.frame):
+                navigator.observe(scan, fix.correction.compose(pose))
+        navigator.step(now, self._pose, self._follower_state())
+        self._goals.feed_back(self._pose, self._frames.map)
+        if self._goals.active and navigator.goal is None:
+            self._goals.finish(navigator.failure)
+            self._display.say(str(navigator.failure or "Goal reached."), self._pose, navigator.failure is None)
+        if self._display.wants_costmap and abs(now - self._shown_at) > 1.0:
+            self._shown_at = now
+            navigator.costmap.set_live(navigator.memory.points)
+            self._display.show_costmap(navigator.costmap, self._pose)
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        try:
+            self._go_to(goal_from(message, self._frames))
+        except NavigationFailure as failure:
+            self._navigator.finish(failure)
+
+    def _go_to(self, goal: Goal) -> None:
+        self._display.say(f"Going to ({goal.x:.2f}, {goal.y:.2f})", self._pose, True)
+        self._navigator.go_to(goal, rospy.get_time())
+
+    def _on_cancel(self) -> None:
+        self._navigator.finish(Cancelled("the goal was withdrawn"))
+
+    def _replan(self) -> bool:
+        if self._navigator.goal is not None:
+            self._go_to(self._navigator.goal)
+            self._step()
+        return self._navigator.plan is not None
+
+    def _on_status(self, status: FollowerStatus) -> None:
+        self._status = status
+
+    def _follower_state(self) -> FollowerState | None:
+        """What the local planner says of the present path, if it says anything."""
+        status = self._status
+        known = status.state in [state.value for state in FollowerState]
+        return FollowerState(status.state) if known and status.path_stamp == self._path_stamp else None
+
+    def _publish(self, path: Path | None) -> None:
+        message = convert.path_message(path, self._frames.map)
+        self._path_stamp = message.header.stamp
+        self._paths.publish(message)
+
+    def _fetch_map(self) -> Grid | None:
+        try:
+            message = rospy.ServiceProxy("static_map", GetMap)().map
+        except (rospy.ServiceException, rospy.exceptions.TransportException):
+            return None
+        self._map_info = message.info
+        return convert.grid_from(message) if message.data and message.info.resolution > 0 else None
+
+    def _on_map(self, info: MapMetaData) -> None:
+        if info != self._map_info and (grid := self._fetch_map()):
+            self._navigator.costmap = Costmap(grid, self._navigator.settings)
+
+    def _beat(self) -> None:
+        """From a thread of its own, so that a long search does not look like a dead node."""
+        heartbeat = rospy.Publisher("course_agv/planner_heartbeat", Empty, queue_size=1)
+        while not rospy.is_shutdown():
+            heartbeat.publish()
+            time.sleep(0.05)
+
+
+if __name__ == "__main__":
+    node.run("global_planner", GlobalPlannerNode)

@@ -1,0 +1,83 @@
+"""What the planners show in rviz. Nothing is built unless someone listens."""
+
+from __future__ import annotations
+
+import numpy as np
+import rospy
+from geometry_msgs.msg import Point, PoseStamped, Vector3
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from course_agv.geometry import Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import Grid
+from course_agv.navigation.follower import Follower
+from course_agv_ros import convert
+
+GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
+_WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
+_SHOWN_ROLLOUTS = 40
+# rviz's costmap colours: 1 to 98 graded, 99 inscribed, 100 lethal, -1 unknown.
+_COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
+
+
+def marker(
+    frame: str, name: str, kind: int, size: float, colour: tuple[float, ...], points: np.ndarray | None = None
+) -> Marker:
+    """Stamped zero, which tells rviz to use the latest transform."""
+    result = Marker(header=convert.header(frame, rospy.Time()), ns=name, type=kind, color=ColorRGBA(*colour))
+    result.pose = convert.pose_message(0, 0)
+    lines = kind in (Marker.LINE_LIST, Marker.LINE_STRIP)
+    result.scale = (
+        Vector3(x=size) if lines else Vector3(z=size) if kind == Marker.TEXT_VIEW_FACING else Vector3(size, size, size)
+    )
+    if points is not None:
+        result.points = [Point(x, y, 0.02) for x, y in points.reshape(-1, 2).tolist()]
+        result.action = Marker.ADD if result.points else Marker.DELETE
+    return result
+
+
+class GlobalDisplay:
+    def __init__(self, frame: str) -> None:
+        self._frame = frame
+        self._costmap = rospy.Publisher("course_agv/costmap", OccupancyGrid, queue_size=1)
+        self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
+
+    def say(self, text: str, pose: Pose, good: bool) -> None:
+        """In the log, and in rviz above `pose`."""
+        (rospy.loginfo if good else rospy.logwarn)("%s", text)
+        label = marker(self._frame, "status", Marker.TEXT_VIEW_FACING, 0.45, GREEN if good else RED)
+        label.text, label.pose.position = text.replace(": ", "\n", 1), Point(pose.x, pose.y + 0.9, 1.0)
+        self._status.publish(label)
+
+    @property
+    def wants_costmap(self) -> bool:
+        return self._costmap.get_num_connections() > 0
+
+    def show_costmap(self, costmap: Costmap, pose: Pose) -> None:
+        grid, cost = costmap.grid, costmap.cost[1:-1, 1:-1]
+        centre = grid.to_cells(np.array(pose[:2]))
+        left, bottom = (
+            np.minimum(centre - _WINDOW // 2, (grid.width - _WINDOW, grid.height - _WINDOW)).clip(0).astype(int)
+        )
+        cells = _COST_TO_OCCUPANCY[cost[bottom : bottom + _WINDOW, left : left + _WINDOW]]
+        origin = grid.origin.compose(Pose(left * grid.resolution, bottom * grid.resolution))
+        self._costmap.publish(convert.grid_message(Grid(cells, grid.resolution, origin), self._frame))
+
+
+class LocalDisplay:
+    def __init__(self, frame: str) -> None:
+        self._frame = frame
+        self._mid_goal = rospy.Publisher("course_agv/mid_goal", PoseStamped, queue_size=1)
+        self._rollouts = rospy.Publisher("course_agv/rollouts", MarkerArray, queue_size=1)
+
+    def show(self, follower: Follower, pose: Pose) -> None:
+        if follower.local_goal is not None:
+            self._mid_goal.publish(convert.header(self._frame), convert.pose_message(*follower.local_goal))
+        if not self._rollouts.get_num_connections():
+            return
+        tried = follower.tried_motions(_SHOWN_ROLLOUTS)
+        lines = pose.to_parent(np.stack((tried[:, :-1], tried[:, 1:]), axis=2))
+        others = marker(self._frame, "tried", Marker.LINE_LIST, 0.015, (0.2, 0.6, 0.9, 0.6), lines[1:])
+        self._rollouts.publish([others, marker(self._frame, "chosen", Marker.LINE_LIST, 0.06, BLUE, lines[:1])])

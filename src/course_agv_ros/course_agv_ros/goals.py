@@ -1,0 +1,89 @@
+"""Goals, as move_base takes them: by its action, or as a bare pose."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import rospy
+from actionlib import ActionServer, ServerGoalHandle
+from actionlib_msgs.msg import GoalStatus
+from geometry_msgs.msg import PoseStamped
+from move_base_msgs.msg import MoveBaseAction, MoveBaseActionGoal, MoveBaseFeedback, MoveBaseGoal
+
+from course_agv.errors import Cancelled, NavigationFailure, UnknownFrame
+from course_agv.geometry import Goal, Pose, wrap
+from course_agv_ros import convert
+from course_agv_ros.frames import Frames
+
+
+def goal_from(message: PoseStamped, frames: Frames) -> Goal:
+    """The goal in the map's frame. Raises UnknownFrame."""
+    frame = frames.in_map(message.header.frame_id)
+    if frame is None:
+        raise UnknownFrame(f"tf does not join '{message.header.frame_id}' to '{frames.map}'")
+    x, y, _ = frame.compose(Pose(message.pose.position.x, message.pose.position.y))
+    yaw = convert.heading_from(message.pose.orientation)
+    return Goal(x, y, None if yaw is None else wrap(yaw + frame.yaw))
+
+
+class GoalServer:
+    """One goal at a time. `defer` must run a job on the node's own thread, where the callbacks then run."""
+
+    def __init__(
+        self,
+        defer: Callable[[Callable[[], None]], object],
+        on_goal: Callable[[PoseStamped], None],
+        on_cancel: Callable[[], None],
+    ) -> None:
+        self._on_goal, self._on_cancel = on_goal, on_cancel
+        self._handle: ServerGoalHandle | None = None
+        self._server = ActionServer(
+            "move_base",
+            MoveBaseAction,
+            goal_cb=lambda handle: defer(lambda: self._accept(handle)),
+            cancel_cb=lambda handle: defer(lambda: self._cancel(handle)),
+            auto_start=False,
+        )
+        self._server.start()
+        # actionlib's own status timer dies when the clock jumps back.
+        self._server.status_timer.shutdown()
+        rospy.Timer(rospy.Duration(0.2), self._server.publish_status_async, reset=True)
+        for topic in ("course_agv/goal", "move_base_simple/goal"):
+            rospy.Subscriber(topic, PoseStamped, self._as_action, queue_size=1)
+
+    @property
+    def active(self) -> bool:
+        return self._handle is not None
+
+    def feed_back(self, pose: Pose, frame: str) -> None:
+        if self._handle is not None:
+            position = PoseStamped(convert.header(frame), convert.pose_message(*pose))
+            self._handle.publish_feedback(MoveBaseFeedback(position))
+
+    def finish(self, failure: NavigationFailure | None) -> None:
+        handle, self._handle = self._handle, None
+        if handle is None:
+            return
+        if failure is None:
+            handle.set_succeeded(text="Goal reached.")
+        elif isinstance(failure, Cancelled):
+            handle.set_canceled(text=str(failure))
+        else:
+            handle.set_aborted(text=str(failure))
+
+    def _as_action(self, message: PoseStamped) -> None:
+        """So that a clicked goal has a status and a result, and can be cancelled, like any other."""
+        self._server.internal_goal_callback(MoveBaseActionGoal(goal=MoveBaseGoal(message)))
+
+    def _accept(self, handle: ServerGoalHandle) -> None:
+        if handle.get_goal_status().status == GoalStatus.RECALLING:
+            handle.set_canceled(text=str(Cancelled("the goal was withdrawn before it began")))
+            return
+        self.finish(Cancelled("a new goal replaced this one"))
+        handle.set_accepted()
+        self._handle = handle
+        self._on_goal(handle.get_goal().target_pose)
+
+    def _cancel(self, handle: ServerGoalHandle) -> None:
+        if self._handle is not None and handle == self._handle:
+            self._on_cancel()

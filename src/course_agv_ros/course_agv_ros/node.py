@@ -1,0 +1,80 @@
+"""What every node does: start, wait, keep time, and end without a traceback."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import time
+from typing import Any, Callable, Iterator, NamedTuple, TypeVar
+
+import rospy
+
+from course_agv.errors import InputError
+
+Thing = TypeVar("Thing")
+
+
+def run(name: str, main: Callable[[], Any], **options: Any) -> None:
+    rospy.init_node(name, **options)
+    library = logging.getLogger("course_agv")
+    library.disabled, library.propagate = False, False
+    library.addHandler(_ToRosout())
+    try:
+        main()
+    except InputError as error:
+        rospy.logfatal("%s", error)
+        sys.exit(2)
+    except (rospy.ROSException, ConnectionError):
+        if not rospy.is_shutdown():
+            raise
+
+
+class _ToRosout(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        rospy.logwarn("%s", record.getMessage())
+
+
+def wait_for(what: str, probe: Callable[[], Thing | None]) -> Thing:
+    """The first result of `probe` that is not None or False. A wait of some length says what it is for."""
+    say_at = time.monotonic() + 3
+    while not (result := probe()):
+        if rospy.is_shutdown():
+            raise rospy.ROSInterruptException("shutting down")
+        if time.monotonic() > say_at:
+            rospy.logwarn("%s is waiting for %s", rospy.get_name(), what)
+            say_at += 10
+        time.sleep(0.05)
+    return result
+
+
+class Tick(NamedTuple):
+    now: float
+    dt: float
+    jumped_back: bool  # the world was reset, or a bag has looped
+
+
+def ticks(rate: float) -> Iterator[Tick]:
+    """Once a period of ROS time, until shutdown. Nothing comes while the clock is paused."""
+    period = 1 / rate
+    last = due = wait_for("the simulator's clock", rospy.get_time)
+    while not rospy.is_shutdown():
+        now = rospy.get_time()
+        yield Tick(now, min(max(now - last, 0.0), 3 * period), now < last)
+        last, due = now, (due if abs(now - due) < period else now) + period
+        try:
+            rospy.sleep(min(due - rospy.get_time() - 1e-6, period))
+        except rospy.ROSInterruptException:
+            continue  # shutdown or a jump back in time: the next round sees which
+
+
+class RisingStamps:
+    """Lets each stamp through once, in order; tf complains of every repeat. A reset clock starts afresh."""
+
+    def __init__(self) -> None:
+        self._last = rospy.Time()
+
+    def admit(self, stamp: rospy.Time) -> bool:
+        if stamp > self._last or (self._last - stamp).to_sec() > 0.5:
+            self._last = stamp
+            return True
+        return False

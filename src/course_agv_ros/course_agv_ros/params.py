@@ -1,0 +1,42 @@
+"""The settings tree on the parameter server."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import rospy
+
+from course_agv.files import naming
+from course_agv.settings import SECTIONS, Settings, check_changes
+from course_agv_ros.node import wait_for
+
+ROOT = "course_agv"
+# A launch file sets this to false; its world node sets it to true once the settings are on the server.
+READY = f"{ROOT}/settings_ready"
+SEED = f"{ROOT}/seed"
+SCENARIO = f"{ROOT}/scenario"
+
+
+def stored_changes() -> dict[str, Any]:
+    tree = rospy.get_param(ROOT, {})
+    with naming(f"parameters under {rospy.resolve_name(ROOT)}"):
+        return check_changes({section: tree[section] for section in SECTIONS if section in tree})
+
+
+def read_settings() -> Settings:
+    wait_for("the launch file's settings", lambda: rospy.get_param(READY, True))
+    return Settings().updated(stored_changes())
+
+
+def name_of(key: str) -> str:
+    """The parameter that holds a dotted key."""
+    return f"{ROOT}/{key.replace('.', '/')}"
+
+
+def seed() -> int:
+    return int(rospy.get_param(SEED, 0))
+
+
+def frame(name: str, default: str) -> str:
+    """A frame's name, from the node's own parameter or the shared one. tf2 takes no leading slash."""
+    return str(rospy.get_param(f"~{name}", rospy.get_param(f"{ROOT}/{name}", default))).lstrip("/")

@@ -1,0 +1,41 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+from course_agv.evaluation.goals import random_goals
+from course_agv.evaluation.runner import Session
+from course_agv.geometry import wrap
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import bundled_names, load_scenario
+from support import DATA, needs_data
+
+
+@pytest.mark.parametrize("name", bundled_names())
+def test_the_bundled_scenarios_succeed(name):
+    scenario = load_scenario(name)
+    run = Session(scenario, Settings()).run()
+    assert run.outcome == "succeeded", run.reason
+    _, x, y, yaw, _, _, cmd_v, cmd_w = run.trajectory[-1]
+    goal = scenario.goals[-1]
+    assert np.hypot(x - goal.x, y - goal.y) < 0.1 and abs(wrap(yaw - goal.yaw)) < 0.1
+    assert cmd_v == cmd_w == 0
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["course_129/map", "tb3_house/turtlebot3_house", "nav2_depot/depot"])
+def test_twenty_random_goals_on_a_public_map(name):
+    scenario = random_goals(load_scenario(DATA / "maps" / f"{name}.yaml"), 20, seed=1)
+    run = Session(scenario, Settings()).run()
+    assert run.outcome == "succeeded", run.reason
+    reached = np.searchsorted(run.trajectory[:, 0], [event.time for event in run.events if event.kind == "reached"])
+    ends = run.trajectory[reached.clip(max=len(run.trajectory) - 1), 1:3]
+    assert np.hypot(*(ends - [goal[:2] for goal in scenario.goals]).T).max() < 0.1
+
+
+def test_the_same_seed_gives_the_same_run():
+    scenario = dataclasses.replace(load_scenario("arena"), time_limit=4)
+    first, again, other = (Session(scenario, Settings(), seed).run() for seed in (1, 1, 2))
+    assert first.outcome == "timed_out"
+    assert np.array_equal(first.trajectory, again.trajectory)
+    assert not np.array_equal(first.scans[0].points, other.scans[0].points)

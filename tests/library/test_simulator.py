@@ -1,0 +1,121 @@
+import math
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from course_agv.control.kinematics import Drive
+from course_agv.geometry import Pose, Velocity
+from course_agv.localization.odometry import Odometry
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario, load_scenario
+from course_agv.simulation.urdf import robot_urdf
+from course_agv.simulation.world import World
+from support import room, session
+
+LARGE = {
+    "robot": {
+        "length": 0.508,
+        "width": 0.43,
+        "max_speed": 2,
+        "max_turn_rate": 3,
+        "max_accel": 3,
+        "max_turn_accel": 6,
+    }
+}
+
+
+def hold(world, drive, velocity, seconds, each=lambda: None):
+    for _ in range(round(seconds / 0.01)):
+        drive.command(velocity, world.time)
+        world.advance(drive.step(world.time, 0.01), 0.01)
+        each()
+
+
+def test_inertias_are_those_of_real_bodies():
+    inertias = list(ElementTree.fromstring(robot_urdf(Settings())).iter("inertia"))
+    assert len(inertias) == 7
+    for inertia in inertias:
+        least, middle, most = sorted(float(inertia.get(key)) for key in ("ixx", "iyy", "izz"))
+        assert least > 0 and least + middle >= most
+
+
+@pytest.mark.parametrize("changes", [{}, LARGE])
+def test_the_robot_moves_as_commanded_and_stays_level(changes):
+    running = session(room(30, 30), (15, 15, 0), [], changes=changes)
+    world, robot, tilts = running.world, running.settings.robot, []
+    for velocity in (
+        Velocity(robot.max_speed, 0),
+        Velocity(-0.3, 0),
+        Velocity(0, robot.max_turn_rate),
+        Velocity(0.5, -1),
+    ):
+        hold(
+            world,
+            running.drive,
+            velocity,
+            2,
+            lambda: tilts.append(2 * math.hypot(*world.placement()[1][1:3])),
+        )
+        assert world.velocity() == pytest.approx(velocity, rel=0.03, abs=0.005)
+    assert max(tilts) < math.radians(2)
+
+
+@pytest.mark.parametrize("name", ["arena", "office"])
+def test_the_laser_agrees_with_the_map(name):
+    grid, rng = load_scenario(name).grid, np.random.default_rng(0)
+    settings, corners = Settings().updated({"laser.noise": 0}), np.argwhere(grid.occupied())[:, ::-1]
+    for cell in rng.choice(np.argwhere(grid.cells == 0), 5):
+        pose = Pose(*grid.to_world(cell[::-1] + 0.5), rng.uniform(-3, 3))
+        scan = World(Scenario("", grid, pose), settings, rng).scan()
+        # Where each beam enters and leaves each occupied square.
+        beams = Pose(0, 0, pose.yaw).to_parent(scan.directions)[:, None]
+        low, high = ((corners + side - cell[::-1] - 0.5) / beams for side in (0, 1))
+        enters, leaves = np.minimum(low, high).max(axis=2), np.maximum(low, high).min(axis=2)
+        expected = np.where((enters > 0) & (enters <= leaves), enters, np.inf).min(axis=1) * grid.resolution
+        assert np.minimum(scan.ranges, 10) == pytest.approx(np.minimum(expected, 10), abs=1e-4)
+
+
+def test_contact_is_judged_by_the_model_whose_size_follows_the_settings():
+    for length in (0.4, 0.8):
+        running = session(room(), (5, 2, 0), [], changes={"robot.length": length})
+        while not running.world.contact():
+            hold(running.world, running.drive, Velocity(0.2, 0), 0.01)
+        assert running.world.contact() == "a wall"
+        assert running.world.pose().x == pytest.approx(5.95 - length / 2, abs=0.01)
+
+
+def test_obstacles_appear_move_and_vanish():
+    box = {"shape": "box", "size": [1, 1], "at": [3, 2], "appears": 1, "vanishes": 2}
+    walker = {"shape": "cylinder", "radius": 0.25, "route": [[1, 3.5], [1, 1]], "speed": 0.25}
+    world = session(room(), (1, 2, 0), [], [box, walker], {"laser.noise": 0}).world
+    for ahead, left in ((4.95, 1.125), (1.5, 0.875), (4.95, 0.625)):
+        world.advance((0, 0), 1.0 if world.time else 0.5)
+        assert world.scan().ranges[[180, 270]] == pytest.approx((ahead, left), abs=0.005)
+    while not world.contact():
+        world.advance((0, 0), 0.01)
+    assert world.contact() == "obstacle 2"
+
+
+def test_a_positive_turn_speeds_the_right_wheel_and_raises_every_yaw():
+    running = session(room(), (3, 2, 1.0), [])
+    world, odometry = running.world, Odometry(running.settings.robot)
+
+    def measure():
+        odometry.gyro(world.time, world.imu().angular_velocity[2])
+        odometry.wheels(world.time, *world.wheel_angles())
+
+    hold(world, running.drive, Velocity(0.3, 0.5), 2, measure)
+    assert world.wheel_speeds()[1] > world.wheel_speeds()[0] > 0
+    assert world.imu().angular_velocity[2] == pytest.approx(0.5, abs=0.02)
+    assert world.pose().yaw > 1.8
+    assert Pose(3, 2, 1.0).compose(odometry.pose) == pytest.approx(world.pose(), abs=0.02)
+
+
+def test_bad_twists_are_dropped_or_clamped_and_silence_stops_the_robot():
+    drive = Drive(Settings())
+    assert not drive.command(Velocity(math.nan, 0), 0.0)
+    assert drive.step(0.0, 10) == (0, 0)
+    drive.command(Velocity(1e300, 1e300), 0.0)
+    assert drive.step(0.1, 10) == pytest.approx(((0.8 - 0.8 * 0.11335) / 0.08, (0.8 + 0.8 * 0.11335) / 0.08))
+    assert drive.step(0.45, 10) == (0, 0)

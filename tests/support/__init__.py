@@ -1,0 +1,74 @@
+"""What the tests share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+from course_agv.evaluation.runner import Session
+from course_agv.geometry import Goal, Pose, subdivide
+from course_agv.maps.grid import Grid
+from course_agv.settings import Settings
+from course_agv.simulation.obstacles import read_obstacle
+from course_agv.simulation.scenario import Scenario
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public test data is not in ../shared/data")
+
+
+def agv(*arguments, cwd=None):
+    command = [sys.executable, "-m", "course_agv", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd)
+
+
+def refusal(result):
+    """The one line with which a command refuses bad input."""
+    assert result.returncode == 2, result.stderr
+    assert result.stdout == ""
+    assert len(result.stderr.splitlines()) == 1, result.stderr
+    return result.stderr
+
+
+def room(width=6.0, height=4.0, walls=(), unknown=(), resolution=0.05):
+    """A walled room with its corner at the origin, and blocks given as (xmin, ymin, xmax, ymax)."""
+    cells = np.full((round(height / resolution), round(width / resolution)), 100, np.int8)
+    cells[1:-1, 1:-1] = 0
+    for value, blocks in ((-1, unknown), (100, walls)):
+        for block in blocks:
+            left, bottom, right, top = (round(side / resolution) for side in block)
+            cells[bottom:top, left:right] = value
+    return Grid(cells, resolution)
+
+
+def door(width):
+    return room(walls=[(3, 0, 3.1, 2 - width / 2), (3, 2 + width / 2, 3.1, 4)])
+
+
+def wall_gaps(grid, points):
+    """Exact distances from a polyline's points, a centimetre apart, to the occupied squares."""
+    cells = grid.to_cells(subdivide(np.asarray(points, float), 0.01))
+    walls = np.argwhere(grid.occupied())[:, ::-1] + 0.5
+    near = walls[cKDTree(walls).query(cells, k=min(8, len(walls)))[1].reshape(len(cells), -1)]
+    return np.linalg.norm((np.abs(near - cells[:, None]) - 0.5).clip(0), axis=2).min(axis=1) * grid.resolution
+
+
+def session(grid, start, goals, obstacles=(), changes=None, limit=60.0, seed=0):
+    goals, obstacles = tuple(Goal(*goal) for goal in goals), tuple(map(read_obstacle, obstacles))
+    return Session(
+        Scenario("test", grid, Pose(*start), goals, limit, obstacles), Settings().updated(changes or {}), seed
+    )
+
+
+def drive(*arguments, **keywords):
+    return session(*arguments, **keywords).run()
+
+
+def advance(running, seconds):
+    end = running.world.time + seconds
+    while running.world.time < end - 1e-9:
+        running.tick()
+        assert running.world.contact() is None

@@ -1,0 +1,163 @@
+"""Starting ROS processes in tests, and watching their topics."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import time
+import xmlrpc.client
+
+import rosgraph
+import rospy
+from actionlib_msgs.msg import GoalStatus
+from geometry_msgs.msg import PoseStamped
+from move_base_msgs.msg import MoveBaseActionResult
+from nav_msgs.msg import Odometry
+from std_msgs.msg import String
+
+from course_agv_ros import convert
+
+
+def until(probe, what, timeout=90):
+    """The limit is generous: it only keeps a broken test from hanging."""
+    deadline = time.monotonic() + timeout
+    while not (result := probe()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.01)
+    return result
+
+
+def node_pid(name):
+    return xmlrpc.client.ServerProxy(rosgraph.Master("/test").lookupNode(name)).getPid("/test")[2]
+
+
+@contextlib.contextmanager
+def frozen(name):
+    """A node of the test's own graph, stopped as if it hung."""
+    pid = node_pid(name)
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(pid, signal.SIGCONT)
+
+
+class Process:
+    def __init__(self, command, log, **options):
+        self._log = log
+        with log.open("wb") as file:
+            options = {"stdin": subprocess.DEVNULL, "stdout": file, "stderr": file, **options}
+            self.popen = subprocess.Popen(list(map(str, command)), start_new_session=True, **options)
+
+    @property
+    def output(self):
+        return self._log.read_text(errors="replace")
+
+    def says(self, text):
+        until(lambda: text in self.output or self.popen.poll() is not None, repr(text))
+        assert text in self.output, self.output
+
+    def stop(self):
+        self.popen.send_signal(signal.SIGINT)
+        self.popen.wait(60)
+
+
+class Graph:
+    """What one test, or one module of tests, has started and subscribed to."""
+
+    def __init__(self, folder):
+        self.folder, self.processes, self._topics = folder, [], []
+
+    def start(self, *command, **options):
+        self.processes.append(Process(command, self.folder / f"{len(self.processes)}.log", **options))
+        return self.processes[-1]
+
+    def launch(self, package, file, env=None, **arguments):
+        arguments = [f"{key}:={value}" for key, value in arguments.items()]
+        return self.start(
+            "roslaunch",
+            "--skip-log-check",
+            package,
+            file,
+            *arguments,
+            cwd=self.folder,
+            env={**os.environ, "PWD": str(self.folder), **(env or {})},
+        )
+
+    def navigate(self, sim="mujoco", **arguments):
+        self.launch("course_agv_nav", "nav.launch", sim=sim, **arguments).says("Ready for a goal")
+        return Robot(self)
+
+    def watch(self, topic, kind):
+        """A list to which each message is added."""
+        messages = []
+        self._topics.append(rospy.Subscriber(topic, kind, messages.append, tcp_nodelay=True))
+        return messages
+
+    def publisher(self, topic, kind, connected=True, **options):
+        publisher = rospy.Publisher(topic, kind, queue_size=10, **options)
+        self._topics.append(publisher)
+        until(lambda: not connected or publisher.get_num_connections(), f"a subscriber to {topic}")
+        return publisher
+
+    def close(self):
+        for topic in self._topics:
+            topic.unregister()
+        for process in reversed(self.processes):
+            process.stop()
+        for name in ("/course_agv", "/robot_description", "/use_sim_time"):
+            with contextlib.suppress(KeyError):
+                rospy.delete_param(name)
+        for process in self.processes:
+            print(process.output)
+            assert "Traceback" not in process.output
+
+
+class Robot:
+    """The simulated robot, as a user's node sees it. Times are the simulator's."""
+
+    def __init__(self, graph):
+        self.graph = graph
+        self.truth = graph.watch("/course_agv/ground_truth", Odometry)
+        self.contacts = graph.watch("/course_agv/contact", String)
+        self.results = graph.watch("/move_base/result", MoveBaseActionResult)
+        until(lambda: self.truth, "ground truth")
+        self._goals = None
+
+    @property
+    def now(self):
+        return self.truth[-1].header.stamp.to_sec()
+
+    @property
+    def pose(self):
+        return convert.pose_from(self.truth[-1].pose.pose)
+
+    @property
+    def speed(self):
+        linear = self.truth[-1].twist.twist.linear
+        return (linear.x**2 + linear.y**2) ** 0.5
+
+    def wait(self, seconds):
+        end = self.now + seconds
+        until(lambda: self.now >= end, "the clock")
+
+    def send(self, x, y, yaw=None, frame="map"):
+        self._goals = self._goals or self.graph.publisher("/course_agv/goal", PoseStamped)
+        self.results.clear()
+        self._goals.publish(convert.header(frame, rospy.Time()), convert.pose_message(x, y, yaw))
+
+    def outcome(self):
+        """The text with which the last goal ended."""
+        ended = lambda: [each.status for each in self.results if "replaced" not in each.status.text]  # noqa: E731
+        status = until(ended, "the goal's result", 200)[-1]
+        assert not self.contacts
+        return "reached" if status.status == GoalStatus.SUCCEEDED else status.text
+
+    def until_moving(self):
+        until(lambda: self.speed > 0.35, "the robot to move")
+
+    def until_still(self):
+        until(
+            lambda: self.speed < 0.005 and abs(self.truth[-1].twist.twist.angular.z) < 0.01,
+            "the robot to stop",
+        )
