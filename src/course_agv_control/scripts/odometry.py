@@ -30,6 +30,7 @@ class OdometryNode:
     def _on_imu(self, message: Imu) -> None:
         self._odometry.gyro(message.header.stamp.to_sec(), message.angular_velocity.z)
 
+    @node.until_shutdown()
     def _on_joints(self, message: JointState) -> None:
         angles, stamp = dict(zip(message.name, message.position)), message.header.stamp
         if not (set(self._joints) <= set(angles) and self._stamps.admit(stamp)):

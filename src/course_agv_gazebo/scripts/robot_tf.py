@@ -25,6 +25,7 @@ class RobotTf:
     def _on_truth(self, message: Odometry) -> None:
         self._broadcast(message.header.stamp, message.pose.pose)
 
+    @node.until_shutdown()
     def _broadcast(self, stamp: rospy.Time, pose: Pose) -> None:
         if self._stamps.admit(stamp):
             self._broadcaster.sendTransform(

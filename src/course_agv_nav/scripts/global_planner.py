@@ -127,6 +127,7 @@ class GlobalPlannerNode:
         if info != self._map_info and (grid := self._fetch_map()):
             self._navigator.costmap = Costmap(grid, self._navigator.settings)
 
+    @node.until_shutdown()
     def _beat(self) -> None:
         """From a thread of its own, so that a long search does not look like a dead node."""
         heartbeat = rospy.Publisher("course_agv/planner_heartbeat", Empty, queue_size=1)

@@ -14,6 +14,7 @@ from course_agv.errors import Cancelled, NavigationFailure, UnknownFrame
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv_ros import convert
 from course_agv_ros.frames import Frames
+from course_agv_ros.node import until_shutdown
 
 
 def goal_from(message: PoseStamped, frames: Frames) -> Goal:
@@ -47,7 +48,7 @@ class GoalServer:
         self._server.start()
         # actionlib's own status timer dies when the clock jumps back.
         self._server.status_timer.shutdown()
-        rospy.Timer(rospy.Duration(0.2), self._server.publish_status_async, reset=True)
+        rospy.Timer(rospy.Duration(0.2), until_shutdown()(self._server.publish_status_async), reset=True)
         for topic in ("course_agv/goal", "move_base_simple/goal"):
             rospy.Subscriber(topic, PoseStamped, self._as_action, queue_size=1)
 

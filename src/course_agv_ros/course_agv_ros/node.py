@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import sys
 import time
@@ -20,12 +21,20 @@ def run(name: str, main: Callable[[], Any], **options: Any) -> None:
     library.disabled, library.propagate = False, False
     library.addHandler(_ToRosout())
     try:
-        main()
+        with until_shutdown():
+            main()
     except InputError as error:
         rospy.logfatal("%s", error)
         sys.exit(2)
+
+
+@contextlib.contextmanager
+def until_shutdown() -> Iterator[None]:
+    """For a block or a callback that publishes: topics close under it as the node ends, which is no error."""
+    try:
+        yield
     except (rospy.ROSException, ConnectionError):
-        if not rospy.is_shutdown():
+        if not rospy.core.is_shutdown_requested():
             raise
 
 

@@ -22,12 +22,13 @@ from course_agv.simulation.walls import wall_boxes
 TIMESTEP = 0.01
 SOLID_GROUP = 2  # walls and obstacles: what the laser sees
 _ON_FLOOR, _ON_SOLID = 1, 2  # contact bits
+_MOTOR_INERTIA = 0.5  # kg·m², as felt at the wheel
 _TILE = 2.0  # metres; MuJoCo skips a whole body that a beam or the robot is not near
 
 
 def build_model(scenario: Scenario, settings: Settings) -> mujoco.MjModel:
     root = _robot_from_urdf(settings)
-    _add(root, "option", timestep=TIMESTEP, integrator="implicitfast", cone="elliptic", impratio=10)
+    _add(root, "option", timestep=TIMESTEP, cone="elliptic", impratio=10)
     _equip_robot(root, scenario.start, settings)
     world = _find(root, "worldbody")
     _add(world, "geom", name="floor", type="plane", size=(0, 0, 1), contype=0, conaffinity=_ON_FLOOR)
@@ -67,8 +68,10 @@ def _equip_robot(root: Element, start: Pose, settings: Settings) -> None:
         # A ball meets the floor at one point, mid-tyre, where the cylinder would scrub with both rims.
         tyre = _add(wheel, "geom", type="sphere", size=settings.robot.wheel_radius, mass=0, priority=1)
         _set(tyre, contype=_ON_FLOOR, conaffinity=0, friction=2)
-        _set(_find(wheel, "joint"), armature=0.02, actuatorfrcrange=(-30, 30))
-        _add(motors, "velocity", joint=joint, kv=20)
+        # A geared motor's inertia lets a stiff speed loop be stable at this time step. An implicit
+        # integrator would be stable too, but lets the body run ahead of its wheels as it speeds up.
+        _set(_find(wheel, "joint"), armature=_MOTOR_INERTIA, actuatorfrclimited="false")
+        _add(motors, "velocity", joint=joint, kv=0.9 * _MOTOR_INERTIA / TIMESTEP)
     _add(_find(base, f".//body[@name='{LASER_FRAME}']"), "site", name="laser")
     _add(_find(base, f".//body[@name='{IMU_FRAME}']"), "site", name="imu")
     sensors = SubElement(root, "sensor")

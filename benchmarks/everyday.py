@@ -1,0 +1,55 @@
+"""Planning in `arena`, headless runs, and how soon nav.launch takes a goal. Source devel/setup.bash first."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy as np
+
+from course_agv.cli.demo import private_network
+from course_agv.evaluation.goals import random_goals
+from course_agv.evaluation.runner import Session
+from course_agv.geometry import Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.planning.pipeline import GlobalPlanner
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import bundled_names, load_scenario
+from course_agv.warmup import warm_planner
+
+
+def plans() -> None:
+    arena, settings = random_goals(load_scenario("arena"), 201, seed=0), Settings()
+    costmap, planner = Costmap(arena.grid, settings), GlobalPlanner(settings, np.random.default_rng(0))
+    warm_planner(settings.planner.name)
+    pairs = zip(arena.goals, arena.goals[1:])
+    times = [1000 * planner.plan(costmap, Pose(start.x, start.y), goal).seconds for start, goal in pairs]
+    print(f"plan in arena: mean {np.mean(times):.2f} ms, 99th percentile {np.percentile(times, 99):.2f} ms")
+
+
+def runs() -> None:
+    for name in bundled_names():
+        results = [Session(load_scenario(name), Settings(), seed).run() for seed in range(3)]
+        print(f"agv run {name}: {np.median([run.time / run.wall_seconds for run in results]):.1f}× real time")
+
+
+def launch() -> float:
+    network = private_network()
+    command = ["roslaunch", "-p", network["ROS_MASTER_URI"].rpartition(":")[2], "course_agv_nav", "nav.launch"]
+    environment, began = {**os.environ, **network, "PYTHONUNBUFFERED": "1"}, time.perf_counter()
+    with subprocess.Popen([*command, "gui:=false"], env=environment, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout and any("Ready for a goal" in line for line in process.stdout)
+        seconds = time.perf_counter() - began
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+    return seconds
+
+
+if __name__ == "__main__":
+    plans()
+    runs()
+    if shutil.which("roslaunch"):
+        print(f"second start of nav.launch: ready for a goal in {[launch(), launch()][1]:.1f} s")
