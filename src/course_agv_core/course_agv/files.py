@@ -55,14 +55,25 @@ class _TextLoader(yaml.SafeLoader):
         return {str(key).strip().lower(): value for key, value in super().construct_mapping(node, deep).items()}
 
 
+def _parse(text: str, tab_width: int = 2) -> list[Any]:
+    """YAML forbids tabs, but editors insert them. They stand for the narrowest indent that makes sense."""
+    try:
+        return [each for each in yaml.load_all(text.expandtabs(tab_width), _TextLoader) if each is not None]
+    except yaml.YAMLError:
+        if "\t" not in text or tab_width == 8:
+            raise
+        return _parse(text, 2 * tab_width)
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     """The file's mapping, with lower-case keys and every scalar as text (see `values`)."""
-    text = read_text(path).expandtabs(4)
     try:
-        documents = [document for document in yaml.load_all(text, _TextLoader) if document is not None]
+        documents = _parse(read_text(path))
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{path}: {line}{error.problem}") from None
+    except InputError:
+        raise
     except (yaml.YAMLError, RecursionError, ValueError):
         raise InputError(f"{path}: is not a YAML text file") from None
     if len(documents) > 1:

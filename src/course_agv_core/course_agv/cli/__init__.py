@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import sys
 
@@ -24,6 +25,8 @@ def agv() -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names may have letters that the terminal lacks
     logging.basicConfig(format="warning: %(message)s")
     try:
         sys.exit(agv.main(prog_name="agv", standalone_mode=False))

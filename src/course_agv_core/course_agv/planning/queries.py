@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from pathlib import Path
 
 from course_agv import values
@@ -11,11 +12,12 @@ from course_agv.files import naming, read_text
 from course_agv.geometry import Goal, Pose
 
 _COLUMNS = ["start_x", "start_y", "goal_x", "goal_y"]
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?,;\t])")  # but not a spreadsheet's #N/A or #DIV/0!
 
 
 def read_queries(path: Path) -> list[tuple[Pose, Goal]]:
     numbered = enumerate(read_text(path).split("\n"), 1)
-    lines = [(number, line.strip()) for number, line in numbered if line.strip(' \t,;"') and line.lstrip()[0] != "#"]
+    lines = [(number, line.strip()) for number, line in numbered if line.strip(' \t,;"') and not _COMMENT.match(line)]
     with naming(path):
         rows = _scen_rows(lines) if lines and lines[0][1].startswith("version") else _csv_rows(lines)
         if not rows:
