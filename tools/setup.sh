@@ -86,7 +86,7 @@ build_workspace() {
   if [ "$(cat "$root/build/.built_by" 2>/dev/null)" = "catkin build" ]; then
     catkin build --workspace "$root" --force-cmake
   else
-    catkin_make --directory "$root" --force-cmake -DPYTHON_EXECUTABLE=/usr/bin/python3
+    catkin_make --directory "$root" --force-cmake
   fi
 }
 

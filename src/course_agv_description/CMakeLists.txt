@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.10)
 project(course_agv_description)
 
+find_program(PYTHON_EXECUTABLE python3 HINTS /usr/bin)  # the one that has ROS
 find_package(catkin REQUIRED COMPONENTS course_agv_core)
 catkin_package()
 
