@@ -15,6 +15,8 @@ debian_ros=(
 )
 noetic_ros=(ros-noetic-{joint-state-publisher,move-base-msgs,robot-state-publisher,rviz,tf2-ros} g++ make)
 test_tools=(git liburdfdom-tools xauth xdotool xvfb)
+# Not every release has these: Debian 13 lacks sdformat, for one.
+optional_test_tools=(catkin-lint libsdformat12-12)
 
 say() { printf '[agv] %s\n' "$*" >&2; }
 
@@ -70,6 +72,14 @@ install_library() {
   "$venv/bin/python" -m pip install --ignore-installed --no-warn-conflicts --editable "$root$1"
 }
 
+install_test_tools() {
+  apt_install "${test_tools[@]}" || say "Some test tools are missing; their tests will skip."
+  local package
+  for package in "${optional_test_tools[@]}"; do
+    if apt-cache show "$package" 2>/dev/null | grep '^Version' >/dev/null; then apt_install "$package" || true; fi
+  done
+}
+
 find_ros() {
   if [ -f /opt/ros/noetic/setup.bash ]; then
     [ "${ROS_DISTRO:-}" = noetic ] || source_quietly /opt/ros/noetic/setup.bash
@@ -105,7 +115,7 @@ set_up() {
     exit 1
   fi
   [ "$1" != library ] || return 0
-  [ "$1" != test ] || apt_install "${test_tools[@]}" || say "Some test tools are missing; their tests will skip."
+  [ "$1" != test ] || install_test_tools
   if find_ros; then
     [ -f "$root/devel/setup.bash" ] || rm -f "$venv/.done-build"
     once build "$(fingerprint '(' -name CMakeLists.txt -o -name package.xml -o -name '*.cmake' -o -name '*.msg' -o -name '*.srv' ')')" build_workspace

@@ -10,4 +10,4 @@ course_agv_install_nodes(
   scripts/kinematics.py
   scripts/odometry.py
 )
-install(DIRECTORY launch DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
+install(DIRECTORY config launch DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})

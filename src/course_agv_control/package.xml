@@ -9,7 +9,6 @@
   <buildtool_depend>catkin</buildtool_depend>
   <depend>course_agv_core</depend>
   <exec_depend>actionlib_msgs</exec_depend>
-  <exec_depend>controller_manager</exec_depend>
   <exec_depend>course_agv_ros</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>joint_state_controller</exec_depend>

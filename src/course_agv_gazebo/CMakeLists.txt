@@ -6,6 +6,7 @@ find_package(catkin REQUIRED COMPONENTS course_agv_core)
 catkin_package()
 
 course_agv_install_nodes(
+  scripts/gazebo_bridge.py
   scripts/map_server.py
   scripts/mujoco_world.py
   scripts/robot_tf.py

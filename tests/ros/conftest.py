@@ -1,3 +1,4 @@
+import contextlib
 import importlib.util
 import os
 import shutil
@@ -39,16 +40,17 @@ def master(tmp_path_factory):
     core.stop()
 
 
-def _graph(master, tmp_path_factory):
+@pytest.fixture(scope="session")
+def start_graph(master, tmp_path_factory):
     from support.ros import Graph
 
-    graph = Graph(tmp_path_factory.mktemp("graph"))
-    yield graph
-    graph.close()
+    return lambda: contextlib.closing(Graph(tmp_path_factory.mktemp("graph")))
 
 
-graph = pytest.fixture(_graph, name="graph")
-shared_graph = pytest.fixture(_graph, name="shared_graph", scope="module")
+@pytest.fixture
+def graph(start_graph):
+    with start_graph() as graph:
+        yield graph
 
 
 @pytest.fixture

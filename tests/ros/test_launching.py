@@ -15,7 +15,7 @@ from course_agv.geometry import ORIGIN, Goal, wrap
 from course_agv.maps.reader import load_map
 from course_agv.resources import WORLDS
 from course_agv_ros import convert
-from support.ros import Robot, frozen, node_pid, until
+from support.ros import HAS_GAZEBO, Robot, frozen, node_pid, until
 
 pytestmark = pytest.mark.ros
 OFFICE = WORLDS / "maps/office.yaml"
@@ -78,6 +78,13 @@ def test_a_bad_launch_argument_ends_the_launch_with_its_cause(graph, arguments, 
     launch = graph.launch("course_agv_nav", "nav.launch", **arguments)
     launch.popen.wait(90)
     assert cause in launch.output
+
+
+@pytest.mark.skipif(HAS_GAZEBO, reason="Gazebo is installed")
+def test_asking_for_a_missing_gazebo_says_what_to_install(graph):
+    launch = graph.launch("course_agv_gazebo", "world.launch", sim="gazebo")
+    launch.popen.wait(90)
+    assert "apt install ros-noetic-gazebo-ros" in launch.output
 
 
 def test_the_model_alone(graph):

@@ -24,10 +24,11 @@ pytestmark = pytest.mark.ros
 
 
 @pytest.fixture(scope="module")
-def launched(shared_graph):
-    save_map(room(12, 6, walls=[(0, 5, 12, 6)]), shared_graph.folder / "floor.yaml")
-    (shared_graph.folder / "s.yaml").write_text("map: floor.yaml\nstart: [2, 2, 0]\n")
-    return shared_graph.navigate(scenario="s.yaml")
+def launched(start_graph):
+    with start_graph() as graph:
+        save_map(room(12, 6, walls=[(0, 5, 12, 6)]), graph.folder / "floor.yaml")
+        (graph.folder / "s.yaml").write_text("map: floor.yaml\nstart: [2, 2, 0]\n")
+        yield graph.navigate(scenario="s.yaml")
 
 
 @pytest.fixture

@@ -7,7 +7,9 @@ import subprocess
 import time
 import xmlrpc.client
 
+import pytest
 import rosgraph
+import rospkg
 import rospy
 from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
@@ -16,6 +18,10 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
 from course_agv_ros import convert
+
+HAS_GAZEBO = "gazebo_ros" in rospkg.RosPack().list()
+IN_GAZEBO = [pytest.mark.gazebo, pytest.mark.skipif(not HAS_GAZEBO, reason="gazebo_ros is not installed")]
+SIMULATORS = ["mujoco", pytest.param("gazebo", marks=IN_GAZEBO)]
 
 
 def until(probe, what, timeout=90):

@@ -30,13 +30,13 @@
     <xacro:inertial mass="${mass}" xx="${(y*y + z*z) / 12}" yy="${(x*x + z*z) / 12}" zz="${(x*x + y*y) / 12}"/>
   </xacro:macro>
 
-  <xacro:macro name="solid" params="name colour rpy:='0 0 0' *shape">
+  <xacro:macro name="solid" params="colour rpy:='0 0 0' *shape">
     <visual>
       <origin rpy="${rpy}"/>
       <geometry><xacro:insert_block name="shape"/></geometry>
       <material name="${colour}"/>
     </visual>
-    <collision name="${name}">
+    <collision>
       <origin rpy="${rpy}"/>
       <geometry><xacro:insert_block name="shape"/></geometry>
     </collision>
@@ -53,14 +53,18 @@
   <link name="robot_base"/>
 
   <link name="robot_chassis">
-    <xacro:solid name="body" colour="blue"><box size="${length} ${body_width} ${body_height}"/></xacro:solid>
+    <xacro:solid colour="blue"><box size="${length} ${body_width} ${body_height}"/></xacro:solid>
+    <!-- The wheels' outline from above, so that the chassis feels every touch, and never the floor. -->
+    <collision>
+      <geometry><box size="${2 * wheel_radius} ${track + wheel_width} ${wheel_radius / 2}"/></geometry>
+    </collision>
     <xacro:box_inertial mass="6.0" x="${length}" y="${body_width}" z="${body_height}"/>
   </link>
   <xacro:fix link="robot_chassis" parent="robot_base" xyz="0 0 ${wheel_radius}"/>
 
   <xacro:macro name="wheel" params="side sign">
     <link name="course_agv__${side}_wheel">
-      <xacro:solid name="${side}_wheel" colour="dark" rpy="${pi / 2} 0 0">
+      <xacro:solid colour="dark" rpy="${pi / 2} 0 0">
         <cylinder radius="${wheel_radius}" length="${wheel_width}"/>
       </xacro:solid>
       <xacro:property name="across" value="${wheel_radius**2 / 4 + wheel_width**2 / 12}"/>
@@ -79,7 +83,7 @@
 
   <xacro:macro name="caster" params="end sign">
     <link name="course_agv__${end}_caster">
-      <xacro:solid name="${end}_caster" colour="dark"><sphere radius="${caster_radius}"/></xacro:solid>
+      <xacro:solid colour="dark"><sphere radius="${caster_radius}"/></xacro:solid>
       <xacro:property name="ball" value="${0.4 * caster_radius**2}"/>
       <xacro:inertial mass="0.1" xx="${ball}" yy="${ball}" zz="${ball}"/>
     </link>
@@ -109,4 +113,6 @@
     <xacro:box_inertial mass="0.02" x="0.05" y="0.05" z="0.01"/>
   </link>
   <xacro:fix link="course_agv__imu" xyz="0 0 ${body_height / 2}"/>
+
+  <xacro:include filename="gazebo.xacro"/>
 </robot>

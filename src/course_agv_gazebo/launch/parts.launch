@@ -4,14 +4,19 @@
   <arg name="sim" default="none"/>
   <arg name="map_file" default=""/>
   <arg name="stock_map_server" default="false"/>
+  <arg name="tf_source" default="ground_truth"/>
   <arg name="rviz_config" default=""/>
 
   <node if="$(eval sim == 'mujoco')" pkg="course_agv_gazebo" type="mujoco_world.py" name="mujoco"
         output="screen" required="true"/>
 
+  <include if="$(eval sim == 'gazebo')" file="$(dirname)/gazebo.launch" pass_all_args="true"/>
+
   <group unless="$(eval sim == 'none')">
     <include file="$(find course_agv_control)/launch/course_agv_control.launch"/>
-    <node pkg="course_agv_gazebo" type="robot_tf.py" name="robot_tf" output="screen"/>
+    <node pkg="course_agv_gazebo" type="robot_tf.py" name="robot_tf" output="screen">
+      <param name="source" value="$(arg tf_source)"/>
+    </node>
   </group>
 
   <group if="$(eval map_file != '')">

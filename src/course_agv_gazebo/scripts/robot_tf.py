@@ -3,12 +3,16 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 import rospy
 import tf2_ros
 from geometry_msgs.msg import Pose
 from nav_msgs.msg import Odometry
 
 from course_agv_ros import convert, node, params
+
+_LINK = "course_agv::robot_base"
 
 
 class RobotTf:
@@ -19,8 +23,23 @@ class RobotTf:
         self._static = tf2_ros.StaticTransformBroadcaster()
         world = convert.header(params.frame("world_frame", "world_base"))
         self._static.sendTransform(convert.transform_message(world, self._map, convert.pose_message(0, 0)))
-        rospy.Subscriber("course_agv/ground_truth", Odometry, self._on_truth, queue_size=5, tcp_nodelay=True)
-        rospy.spin()
+        if rospy.get_param("~source", "ground_truth") == "link_states":
+            self._follow_link_states()
+        else:
+            rospy.Subscriber("course_agv/ground_truth", Odometry, self._on_truth, queue_size=5, tcp_nodelay=True)
+            rospy.spin()
+
+    def _follow_link_states(self) -> None:
+        """These come unstamped at every physics step, so only the newest is decoded, 50 times a second."""
+        from gazebo_msgs.msg import LinkStates  # only where Gazebo is installed
+
+        newest: deque[rospy.AnyMsg] = deque(maxlen=1)
+        rospy.Subscriber("gazebo/link_states", rospy.AnyMsg, newest.append, queue_size=1, tcp_nodelay=True)
+        for _ in node.ticks(50):
+            if newest:
+                states = LinkStates().deserialize(newest.pop()._buff)
+                if _LINK in states.name:
+                    self._broadcast(rospy.Time.now(), states.pose[states.name.index(_LINK)])
 
     def _on_truth(self, message: Odometry) -> None:
         self._broadcast(message.header.stamp, message.pose.pose)

@@ -20,15 +20,26 @@ import rospy
 
 from course_agv import values
 from course_agv.errors import InputError
-from course_agv.files import naming
+from course_agv.files import naming, read_text, write_text
+from course_agv.geometry import ORIGIN
+from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
 from course_agv.settings import Settings, check_changes, read_changes
-from course_agv.simulation.scenario import bundled_names, load_scenario
+from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario
+from course_agv.simulation.sdf import world_sdf
 from course_agv.simulation.urdf import robot_urdf
 from course_agv_ros import node, params
 
 _OWNER = f"{params.ROOT}/world_owner"
+_GAZEBO_PACKAGES = (
+    "gazebo_ros",
+    "gazebo_plugins",
+    "gazebo_ros_control",
+    "controller_manager",
+    "joint_state_controller",
+    "velocity_controllers",
+)
 
 
 def argument(name: str) -> str:
@@ -41,7 +52,7 @@ def file_argument(name: str) -> Path:
 
 
 def installed(package: str) -> bool:
-    return package in rospkg.RosPack().list()
+    return package in rospkg.RosPack.get_instance().list()
 
 
 def another_world_runs() -> bool:
@@ -69,45 +80,79 @@ def store(changes: dict[str, Any], undo: contextlib.ExitStack) -> Settings:
     settings = Settings().updated({**before, **changes})
     for key, value in changes.items():
         rospy.set_param(params.name_of(key), value)
-        undo.callback(restore, params.name_of(key), before.get(key))
+        undo.callback(put, params.name_of(key), before.get(key))
     return settings
 
 
-def restore(name: str, value: Any) -> None:
+def put(name: str, value: Any) -> None:
+    """None deletes the parameter."""
     with contextlib.suppress(KeyError, OSError):
         rospy.delete_param(name) if value is None else rospy.set_param(name, value)
 
 
-def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]:
-    sim = values.choice(argument("sim"), "sim", ("auto", "mujoco", "none"))
-    sim = "mujoco" if sim == "auto" else sim
-    source: Path | str | None = None if sim == "none" else "arena"
+def choose_simulator() -> str:
+    sim = values.choice(argument("sim"), "sim", ("auto", "gazebo", "mujoco", "none"))
+    missing = [package for package in _GAZEBO_PACKAGES if not installed(package)]
+    if sim == "auto":
+        sim = "gazebo" if argument("world") or not missing else "mujoco"
+        if sim == "mujoco" and installed("gazebo_ros"):
+            rospy.logwarn("Gazebo lacks %s, so MuJoCo is used.", ", ".join(missing))
+    if sim == "gazebo" and missing:
+        packages = " ".join(f"ros-noetic-{package.replace('_', '-')}" for package in missing)
+        raise InputError(f"Gazebo is needed. On Noetic: sudo apt install {packages}; elsewhere use sim:=mujoco")
+    if sim != "gazebo" and (argument("world") or argument("tf_source") == "link_states"):
+        raise InputError(f"world:= and tf_source:=link_states need Gazebo, but sim is {sim}")
+    return sim
+
+
+def choose_scenario(sim: str) -> Scenario | None:
     if argument("scenario"):
-        source = argument("scenario") if argument("scenario") in bundled_names() else file_argument("scenario")
-    elif argument("map_file"):
-        source = file_argument("map_file")
-    scenario = load_scenario(source) if source else None
+        bundled = argument("scenario") in bundled_names()
+        return load_scenario(argument("scenario") if bundled else file_argument("scenario"))
+    if argument("map_file"):
+        return load_scenario(file_argument("map_file"))
+    if argument("world"):
+        rospy.loginfo("No map_file is given, so the robot starts knowing nothing, within 25 m of the origin.")
+        return Scenario("", Grid.blank(-25, -25, 25, 25), ORIGIN)
+    return None if sim == "none" else load_scenario("arena")
+
+
+def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]:
+    sim = choose_simulator()
+    scenario = choose_scenario(sim)
     settings = store({**(scenario.settings if scenario else {}), **launch_changes()}, undo)
     rospy.set_param(params.SEED, values.whole_number(argument("seed") or 0, "seed", 0, 2**31 - 1))
     if sim != "none" or not rospy.has_param("robot_description"):
         rospy.set_param("robot_description", robot_urdf(settings))
-    parts: dict[str, object] = {"sim": sim}
+    tf_source = values.choice(argument("tf_source"), "tf_source", ("ground_truth", "link_states"))
+    parts: dict[str, object] = {"sim": sim, "tf_source": tf_source}
+    put(params.SCENARIO, str(scenario.file) if scenario and scenario.file else None)
     if scenario:
-        rospy.set_param(params.SCENARIO, str(scenario.file))
         # The server gets a plain copy of the map, so that the stock one reads the grid that the walls have.
         both = argument("scenario") and argument("map_file")
         save_map(load_map(file_argument("map_file")) if both else scenario.grid, folder / "map.yaml")
         parts.update(map_file=folder / "map.yaml", stock_map_server=installed("map_server"))
+    if scenario and sim == "gazebo":
+        world = folder / "scenario.world"
+        if argument("world"):
+            read_text(file_argument("world"))  # given a file that it cannot read, Gazebo starts an empty world
+            world = file_argument("world")
+        else:
+            write_text(world, world_sdf(scenario))
+        parts.update(world=world, gui=wants_windows(), spawn="-x {:f} -y {:f} -Y {:f}".format(*scenario.start))
     return parts
 
 
+def wants_windows() -> bool:
+    return values.truth(argument("gui"), "gui") and bool(os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY"))
+
+
 def prepare_viewer() -> dict[str, object]:
-    if not argument("rviz_config") or not values.truth(argument("gui"), "gui"):
-        return {}
-    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+    if argument("rviz_config") and wants_windows():
+        return {"rviz_config": argument("rviz_config")}
+    if argument("rviz_config") and values.truth(argument("gui"), "gui"):
         rospy.loginfo("There is no display, so rviz is left out.")
-        return {}
-    return {"rviz_config": argument("rviz_config")}
+    return {}
 
 
 def launch(parts: dict[str, object]) -> None:

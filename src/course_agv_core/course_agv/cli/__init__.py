@@ -12,10 +12,11 @@ from course_agv.cli.demo import demo
 from course_agv.cli.map import describe_map
 from course_agv.cli.plan import plan
 from course_agv.cli.run import run
+from course_agv.cli.world import world
 from course_agv.errors import InputError
 
 
-@click.group(commands=[demo, describe_map, plan, run], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(commands=[demo, describe_map, plan, run, world], context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="course-agv")
 def agv() -> None:
     """Plan, drive and measure a differential-drive AGV.

@@ -55,6 +55,7 @@ class LaserSettings:
     min_range: float = option(_LASER["min_range"], "Shortest return", "m", 0.01, 0.5)
     fov_deg: float = option(_LASER["fov_deg"], "Field of view, centred ahead", "°", 30.0, 360.0)
     noise: float = option(_LASER["noise"], "Standard deviation of a simulated range", "m", 0.0, 0.2)
+    gpu: bool = option(False, "In Gazebo, cast the beams on the GPU; needs a display")
 
     @property
     def angle_min(self) -> float:

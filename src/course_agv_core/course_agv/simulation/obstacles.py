@@ -14,6 +14,7 @@ from course_agv.errors import InputError
 from course_agv.geometry import Pose, arc_lengths
 
 HEIGHT = 0.8  # metres, of obstacles and walls
+ABSENT_HEIGHT = 20.0  # where an obstacle waits while it is absent, out of reach of laser and robot
 
 
 @dataclass(frozen=True)

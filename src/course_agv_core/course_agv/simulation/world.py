@@ -13,10 +13,9 @@ from course_agv.perception.scan import Scan
 from course_agv.settings import Settings
 from course_agv.simulation.mjcf import SOLID_GROUP, TIMESTEP, build_model
 from course_agv.simulation.names import WHEEL_JOINTS
-from course_agv.simulation.obstacles import HEIGHT
+from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.scenario import Scenario
 
-_ABSENT = (0.0, 0.0, 20 * HEIGHT)  # out of reach of laser and robot
 # Later versions of MuJoCo can also return the surface normals, and want an argument for them.
 _RAY_EXTRAS = {"normal": None} if "normal:" in (mujoco.mj_multiRay.__doc__ or "") else {}
 
@@ -123,4 +122,4 @@ class World:
     def _place_obstacles(self) -> None:
         for obstacle, index in self._changing:
             pose = obstacle.pose_at(self.time)
-            self._data.mocap_pos[index] = _ABSENT if pose is None else (pose.x, pose.y, 0.0)
+            self._data.mocap_pos[index] = (0.0, 0.0, ABSENT_HEIGHT) if pose is None else (pose.x, pose.y, 0.0)

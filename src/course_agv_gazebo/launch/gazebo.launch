@@ -1,0 +1,27 @@
+<?xml version="1.0"?>
+<!-- Gazebo with the robot and its controllers. Part of parts.launch; start world.launch instead. -->
+<launch>
+  <arg name="world"/>
+  <arg name="spawn" doc="spawn_model's pose arguments"/>
+  <arg name="gui"/>
+
+  <!-- Not a host, so Gazebo does not wait for the online model database. -->
+  <env name="GAZEBO_MODEL_DATABASE_URI" value="$(optenv GAZEBO_MODEL_DATABASE_URI /)"/>
+  <include file="$(find gazebo_ros)/launch/empty_world.launch">
+    <arg name="world_name" value="'$(arg world)'"/>
+    <arg name="gui" value="$(arg gui)"/>
+    <arg name="server_required" value="true"/>
+    <!-- Or else every Python node would be woken at each physics step. -->
+    <arg name="use_clock_frequency" value="true"/>
+    <arg name="pub_clock_frequency" value="101"/>
+  </include>
+  <node pkg="gazebo_ros" type="spawn_model" name="spawn_model"
+        args="-urdf -param robot_description -model course_agv $(arg spawn)"/>
+
+  <group ns="course_agv">
+    <rosparam command="load" file="$(find course_agv_control)/config/controllers.yaml"/>
+    <node pkg="controller_manager" type="spawner" name="spawner"
+          args="--shutdown-timeout 0.5 joint_state_controller left_wheel_velocity_controller right_wheel_velocity_controller"/>
+  </group>
+  <node pkg="course_agv_gazebo" type="gazebo_bridge.py" name="gazebo_bridge" output="screen"/>
+</launch>

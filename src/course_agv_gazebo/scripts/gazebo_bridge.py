@@ -1,0 +1,60 @@
+#!/usr/bin/env python3
+"""What Gazebo's stock plugins leave to do: move the scenario's obstacles, name contacts, and put the
+ground truth's velocity in the robot's frame, where nav_msgs/Odometry has it."""
+
+from __future__ import annotations
+
+import numpy as np
+import rospy
+from gazebo_msgs.msg import ContactsState, ModelState
+from nav_msgs.msg import Odometry
+from std_msgs.msg import String
+
+from course_agv.geometry import Pose
+from course_agv.simulation.obstacles import ABSENT_HEIGHT
+from course_agv.simulation.scenario import load_scenario
+from course_agv.simulation.sdf import WALLS, model_name
+from course_agv_ros import convert, node, params
+
+
+class GazeboBridge:
+    def __init__(self) -> None:
+        self._truth = rospy.Publisher("course_agv/ground_truth", Odometry, queue_size=5, tcp_nodelay=True)
+        self._contact = rospy.Publisher("course_agv/contact", String, queue_size=5)
+        rospy.Subscriber("course_agv/p3d", Odometry, self._on_p3d, queue_size=5, tcp_nodelay=True)
+        rospy.Subscriber("course_agv/bumper", ContactsState, self._on_bumper, queue_size=5)
+        if rospy.has_param(params.SCENARIO):
+            self._move_obstacles()
+        rospy.spin()
+
+    def _move_obstacles(self) -> None:
+        obstacles = load_scenario(rospy.get_param(params.SCENARIO)).obstacles
+        changing = [(model_name(number), each) for number, each in enumerate(obstacles, 1) if each.changes]
+        if not changing:
+            return
+        states = rospy.Publisher("gazebo/set_model_state", ModelState, queue_size=2 * len(changing))
+        for tick in node.ticks(50):
+            for name, obstacle in changing:
+                pose = obstacle.pose_at(tick.now)
+                state = ModelState(model_name=name, pose=convert.pose_message(*(pose or obstacle.route[0])))
+                state.pose.position.z = 0.0 if pose else ABSENT_HEIGHT
+                states.publish(state)
+
+    @node.until_shutdown()
+    def _on_p3d(self, message: Odometry) -> None:
+        heading = Pose(yaw=convert.yaw_from(message.pose.pose.orientation))
+        for vector in (message.twist.twist.linear, message.twist.twist.angular):
+            vector.x, vector.y = heading.to_child(np.array((vector.x, vector.y)))
+        self._truth.publish(message)
+
+    @node.until_shutdown()
+    def _on_bumper(self, message: ContactsState) -> None:
+        shapes = (name for state in message.states for name in (state.collision1_name, state.collision2_name))
+        for model in {shape.partition("::")[0] for shape in shapes} - {"course_agv"}:
+            touched = "a wall" if model == WALLS else model.replace("_", " ")
+            self._contact.publish(touched)
+            rospy.logwarn_throttle(2, f"the robot touches {touched}")
+
+
+if __name__ == "__main__":
+    node.run("gazebo_bridge", GazeboBridge)

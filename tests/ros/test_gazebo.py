@@ -1,0 +1,46 @@
+"""Navigation in real Gazebo, and what only Gazebo has."""
+
+import json
+
+import pytest
+import rospy
+from sensor_msgs.msg import LaserScan
+
+from course_agv.evaluation.goals import random_goals
+from course_agv.geometry import Goal
+from course_agv.simulation.scenario import load_scenario
+from support import agv
+from support.ros import IN_GAZEBO, node_pid, until
+
+pytestmark = [pytest.mark.ros, *IN_GAZEBO]
+
+
+@pytest.mark.timeout(900)
+def test_ten_goals_in_arena(graph):
+    robot = graph.navigate(sim="auto")
+    assert node_pid("/gazebo")
+    began = robot.now, rospy.get_time()
+    for goal in random_goals(load_scenario("arena"), 10, seed=0).goals:
+        robot.send(*goal)
+        assert robot.outcome() == "reached" and robot.pose.distance(goal) < 0.1
+    simulated, wall = robot.now - began[0], rospy.get_time() - began[1]
+    print(f"10 goals in {simulated:.0f} s, real-time factor {simulated / wall:.3f}")
+
+
+def test_past_two_moving_obstacles(graph):
+    graph.launch("course_agv_nav", "demo.launch", sim="gazebo", scenario="crossing", out=graph.folder).popen.wait(300)
+    result = json.loads((graph.folder / "result.json").read_text())
+    print(result, f"real-time factor {result['time'] / result['wall_seconds']:.3f}")
+    assert result["outcome"] == "succeeded"
+
+
+def test_an_own_world_with_tf_from_link_states(graph):
+    (graph.folder / "s.yaml").write_text(
+        "bounds: [-3, -3, 3, 3]\nobstacles: [{shape: box, size: [0.4, 0.4], at: [1.2, 0]}]\n"
+    )
+    assert agv("world", graph.folder / "s.yaml", "--out", graph.folder / "my own.world").returncode == 0
+    scans = graph.watch("/course_agv/laser/scan", LaserScan)
+    robot = graph.navigate(sim="auto", world="my own.world", tf_source="link_states")
+    assert until(lambda: scans, "a scan")[-1].ranges[180] == pytest.approx(1.0, abs=0.05)
+    robot.send(2.4, 0)
+    assert robot.outcome() == "reached" and robot.pose.distance(Goal(2.4, 0)) < 0.1
