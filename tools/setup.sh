@@ -69,7 +69,7 @@ make_venv() {
 # --ignore-installed: a system package built for an older numpy must not meet the venv's newer one.
 install_library() {
   say "Installing the library and its Python packages"
-  "$venv/bin/python" -m pip install --ignore-installed --no-warn-conflicts --editable "$root$1"
+  "$venv/bin/python" -m pip install --prefer-binary --ignore-installed --no-warn-conflicts --editable "$root$1"
 }
 
 install_test_tools() {

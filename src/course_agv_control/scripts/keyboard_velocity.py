@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Drive by keyboard. A key steps the speed, which then holds, so key repeat never makes the robot stutter."""
 
 from __future__ import annotations

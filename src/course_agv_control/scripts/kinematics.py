@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Twist in, wheel speeds out."""
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Wheel encoders and IMU in, odometry out."""
 
 from __future__ import annotations

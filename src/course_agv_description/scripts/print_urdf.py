@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Prints the robot's URDF. Debian has no xacro package for a launch file to call."""
 
 from course_agv.settings import Settings

@@ -30,14 +30,12 @@
     <xacro:inertial mass="${mass}" xx="${(y*y + z*z) / 12}" yy="${(x*x + z*z) / 12}" zz="${(x*x + y*y) / 12}"/>
   </xacro:macro>
 
-  <xacro:macro name="solid" params="colour rpy:='0 0 0' *shape">
+  <xacro:macro name="solid" params="colour *shape">
     <visual>
-      <origin rpy="${rpy}"/>
       <geometry><xacro:insert_block name="shape"/></geometry>
       <material name="${colour}"/>
     </visual>
     <collision>
-      <origin rpy="${rpy}"/>
       <geometry><xacro:insert_block name="shape"/></geometry>
     </collision>
   </xacro:macro>
@@ -64,9 +62,16 @@
 
   <xacro:macro name="wheel" params="side sign">
     <link name="course_agv__${side}_wheel">
-      <xacro:solid colour="dark" rpy="${pi / 2} 0 0">
-        <cylinder radius="${wheel_radius}" length="${wheel_width}"/>
-      </xacro:solid>
+      <visual>
+        <origin rpy="${pi / 2} 0 0"/>
+        <geometry><cylinder radius="${wheel_radius}" length="${wheel_width}"/></geometry>
+        <material name="dark"/>
+      </visual>
+      <!-- A thin disc: a wide one would roll on either rim, and so turn at the wrong rate. -->
+      <collision>
+        <origin rpy="${pi / 2} 0 0"/>
+        <geometry><cylinder radius="${wheel_radius}" length="0.002"/></geometry>
+      </collision>
       <xacro:property name="across" value="${wheel_radius**2 / 4 + wheel_width**2 / 12}"/>
       <xacro:inertial mass="0.5" xx="${across}" yy="${wheel_radius**2 / 2}" zz="${across}"/>
     </link>

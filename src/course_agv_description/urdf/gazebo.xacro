@@ -95,7 +95,7 @@
         <robotNamespace>/</robotNamespace>
         <topicName>/course_agv/imu</topicName>
         <frameName>course_agv__imu</frameName>
-        <updateRateHZ>0</updateRateHZ> <!-- every reading of the sensor -->
+        <updateRateHZ>${1.01 * imu['rate']}</updateRateHZ>
         <gaussianNoise>0</gaussianNoise>
         <xyzOffset>0 0 0</xyzOffset>
         <rpyOffset>0 0 0</rpyOffset>

@@ -18,10 +18,12 @@
   <node pkg="gazebo_ros" type="spawn_model" name="spawn_model"
         args="-urdf -param robot_description -model course_agv $(arg spawn)"/>
 
+  <!-- Without gains, Gazebo drives the joints at the commanded speeds. It reports their absence as an error. -->
   <group ns="course_agv">
     <rosparam command="load" file="$(find course_agv_control)/config/controllers.yaml"/>
-    <node pkg="controller_manager" type="spawner" name="spawner"
-          args="--shutdown-timeout 0.5 joint_state_controller left_wheel_velocity_controller right_wheel_velocity_controller"/>
+    <!-- Not `spawner`, which at shutdown waits for a Gazebo that is ending too. -->
+    <node pkg="controller_manager" type="controller_manager" name="start_controllers"
+          args="spawn joint_state_controller left_wheel_velocity_controller right_wheel_velocity_controller"/>
   </group>
   <node pkg="course_agv_gazebo" type="gazebo_bridge.py" name="gazebo_bridge" output="screen"/>
 </launch>

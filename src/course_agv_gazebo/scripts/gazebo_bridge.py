@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """What Gazebo's stock plugins leave to do: move the scenario's obstacles, name contacts, and put the
 ground truth's velocity in the robot's frame, where nav_msgs/Odometry has it."""
 

@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Stands in for the stock map_server, with the same argument, topics and service."""
 
 from __future__ import annotations

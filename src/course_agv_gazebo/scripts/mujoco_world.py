@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """The embedded simulator, with the topics that Gazebo's plugins and controllers have."""
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Broadcasts world_base → map → robot_base from the simulator's ground truth."""
 
 from __future__ import annotations

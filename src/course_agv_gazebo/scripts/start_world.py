@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Does what launch XML cannot: reads the scenario and settings, sees what is installed and what already
 runs, and then starts `parts.launch` with plain answers."""
 

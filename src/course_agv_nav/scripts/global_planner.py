@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Owns the goal: takes the map, the robot's pose and scans, and publishes the path."""
 
 from __future__ import annotations

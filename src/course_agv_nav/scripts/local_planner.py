@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Follows whatever path is published, by laser, and says how it is doing."""
 
 from __future__ import annotations

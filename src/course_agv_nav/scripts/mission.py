@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/env python
 """Sends the scenario's goals to /move_base one by one, and saves the run in the folder `~out`."""
 
 from __future__ import annotations

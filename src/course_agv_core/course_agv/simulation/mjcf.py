@@ -65,7 +65,7 @@ def _equip_robot(root: Element, start: Pose, settings: Settings) -> None:
     motors = SubElement(root, "actuator")
     for joint in WHEEL_JOINTS:
         wheel = _find(base, f".//joint[@name='{joint}']/..")
-        # A ball meets the floor at one point, mid-tyre, where the cylinder would scrub with both rims.
+        # A ball meets the floor at one point, which is steadier and quicker than a disc's several.
         tyre = _add(wheel, "geom", type="sphere", size=settings.robot.wheel_radius, mass=0, priority=1)
         _set(tyre, contype=_ON_FLOOR, conaffinity=0, friction=2)
         # A geared motor's inertia lets a stiff speed loop be stable at this time step. An implicit

@@ -52,6 +52,7 @@ class World:
         self._steps = 0
         self._place_obstacles()
         mujoco.mj_forward(self._model, self._data)
+        self._imu_sum, self._imu_count = np.zeros(6), 0
 
     @property
     def time(self) -> float:
@@ -64,6 +65,8 @@ class World:
         self._steps += steps
         self._place_obstacles()
         mujoco.mj_step(self._model, self._data, nstep=steps)
+        self._imu_sum += self._data.sensordata
+        self._imu_count += 1
 
     def contact(self) -> str | None:
         """What the robot touches besides the floor: "a wall", "obstacle 2", or None."""
@@ -90,8 +93,10 @@ class World:
         return float(self._wheels[0].qvel[0]), float(self._wheels[1].qvel[0])
 
     def imu(self) -> ImuReading:
+        """The mean since the last reading, as a real one filters; one sample would alias the motors' steps."""
         noise = self._rng.normal(0, self._settings.imu.gyro_noise, 3) + self._gyro_bias
-        readings = self._data.sensordata
+        readings = self._imu_sum / self._imu_count if self._imu_count else self._data.sensordata
+        self._imu_sum, self._imu_count = np.zeros(6), 0
         return ImuReading(self.placement()[1], readings[:3] + noise, readings[3:].copy())
 
     def scan(self) -> Scan:
