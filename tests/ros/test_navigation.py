@@ -9,8 +9,9 @@ import termios
 import pytest
 import rospy
 from course_agv_nav.srv import Plan
+from dynamic_reconfigure.client import Client
 from geometry_msgs.msg import Twist
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker
@@ -60,6 +61,25 @@ def test_a_goal_in_another_frame_with_any_heading(robot):
     robot.send(0.0, 1.0, None, frame="robot_base")
     assert robot.outcome() == "reached"
     assert robot.pose.distance(Goal(2, 3)) < 0.1 and robot.pose.yaw > 1
+
+
+def test_planners_are_changed_live_and_show_their_work(robot):
+    trees, fields = (
+        robot.graph.watch("/course_agv/tree", Marker),
+        robot.graph.watch("/course_agv/potential", OccupancyGrid),
+    )
+    client = Client("/global_planner", timeout=30)
+    assert client.update_configuration({"planner_name": "rrt", "rrt_step": 0.3}).planner_name == "rrt"
+    robot.wait(0.5)
+    robot.send(5, 3)
+    until(lambda: trees and len(trees[-1].points) > 10, "the tree")
+    client.update_configuration({"planner_name": "potential"})
+    until(lambda: fields and max(fields[-1].data) > 90, "the potential")
+    assert client.update_configuration({"planner_name": "nonsense"}).planner_name == "potential"
+    assert rospy.get_param("/course_agv/planner/name") == "potential"
+    client.update_configuration({"planner_name": "astar"})
+    assert robot.outcome() == "reached"
+    client.close()
 
 
 def test_a_new_goal_replaces_the_old_one(robot):

@@ -10,7 +10,9 @@ from scipy.spatial import cKDTree
 
 from course_agv.evaluation.runner import Session
 from course_agv.geometry import Goal, Pose, subdivide
+from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
+from course_agv.planning.pipeline import GlobalPlanner
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import read_obstacle
 from course_agv.simulation.scenario import Scenario
@@ -54,6 +56,12 @@ def wall_gaps(grid, points):
     walls = np.argwhere(grid.occupied())[:, ::-1] + 0.5
     near = walls[cKDTree(walls).query(cells, k=min(8, len(walls)))[1].reshape(len(cells), -1)]
     return np.linalg.norm((np.abs(near - cells[:, None]) - 0.5).clip(0), axis=2).min(axis=1) * grid.resolution
+
+
+def plan(grid, start, goal, name="astar", changes=None, seed=0):
+    settings = Settings().updated({"planner.name": name}).updated(changes or {})
+    planner = GlobalPlanner(settings, np.random.default_rng(seed))
+    return planner.plan(Costmap(grid, settings), Pose(*start), Goal(*goal))
 
 
 def session(grid, start, goals, obstacles=(), changes=None, limit=60.0, seed=0):

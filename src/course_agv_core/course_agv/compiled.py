@@ -8,6 +8,8 @@ from typing import Any, Callable, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.cpython.unsafe import numbers
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,6 +19,23 @@ _changed_at: dict[str, float] = {}
 
 # Marks a constant as 32-bit in a compiled loop, where one 64-bit number would halve the speed of the rest.
 single = cast(Callable[[Any], float], np.float32)
+# Marks an index as not negative. Python's rule for negative ones costs three instructions a look-up.
+at = cast(Callable[[Any], int], np.uint64)
+
+
+def lowest_bit(bits: int) -> int:
+    """The place of the lowest bit that is set. Compiled, this is one instruction."""
+    return (int(bits) & -int(bits)).bit_length() - 1
+
+
+@overload(lowest_bit)
+def _lowest_bit(bits: Any) -> Any:
+    trailing_zeros: Any = numbers.trailing_zeros
+
+    def compiled_form(bits: Any) -> Any:
+        return trailing_zeros(bits)
+
+    return compiled_form
 
 
 def compiled(function: Function) -> Function:

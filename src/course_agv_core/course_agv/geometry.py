@@ -76,6 +76,11 @@ def all_finite(*values: float | None) -> bool:
     return all(value is None or math.isfinite(value) for value in values)
 
 
+def rectangle(pose: Pose, size: tuple[float, float]) -> np.ndarray:
+    """The corners (4, 2) of a rectangle of this length and width, centred on the pose."""
+    return pose.to_parent(np.array(((1, 1), (-1, 1), (-1, -1), (1, -1))) * size / 2)
+
+
 def arc_lengths(points: np.ndarray) -> np.ndarray:
     """Distance along a polyline (N, 2) to each of its points."""
     steps = np.diff(points, axis=0)

@@ -136,7 +136,10 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
         world = folder / "scenario.world"
         if argument("world"):
             read_text(file_argument("world"))  # given a file that it cannot read, Gazebo starts an empty world
-            world = file_argument("world")
+            if " " in str(file_argument("world")):
+                world.symlink_to(file_argument("world"))  # gazebo_ros splits the name at spaces
+            else:
+                world = file_argument("world")
         else:
             write_text(world, world_sdf(scenario))
         parts.update(world=world, gui=wants_windows(), spawn="-x {:f} -y {:f} -Y {:f}".format(*scenario.start))

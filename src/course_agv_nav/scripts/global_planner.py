@@ -19,18 +19,21 @@ from std_msgs.msg import Empty
 
 from course_agv.errors import Cancelled, ClockReset, NavigationFailure
 from course_agv.geometry import ORIGIN, Goal
-from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.state import FollowerState
 from course_agv.planning.path import Path
+from course_agv.settings import Settings
 from course_agv.warmup import warm_navigator
 from course_agv_ros import convert, node, params
 from course_agv_ros.displays import GlobalDisplay
 from course_agv_ros.frames import Frames
 from course_agv_ros.goals import GoalServer, goal_from
 from course_agv_ros.inbox import Inbox
+from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import ScanFeed
+
+_LIVE = ("planner", "costmap", "potential", "rrt", "lattice", "navigation")
 
 
 class GlobalPlannerNode:
@@ -54,6 +57,7 @@ class GlobalPlannerNode:
         rospy.Subscriber("course_agv/follower_status", FollowerStatus, self._on_status, queue_size=1)
         rospy.Subscriber("map_metadata", MapMetaData, lambda info: self._inbox.defer(lambda: self._on_map(info)))
         self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
+        LiveSettings(settings, _LIVE, self._on_settings)
         threading.Thread(target=self._beat, daemon=True).start()
         rospy.on_shutdown(lambda: self._publish(None))
         rospy.loginfo("Ready for a goal.")
@@ -114,6 +118,8 @@ class GlobalPlannerNode:
         message = convert.path_message(path, self._frames.map)
         self._path_stamp = message.header.stamp
         self._paths.publish(message)
+        if path and self._navigator.plan:
+            self._display.show_work(self._navigator.plan, self._navigator.costmap)
 
     def _fetch_map(self) -> Grid | None:
         try:
@@ -125,7 +131,11 @@ class GlobalPlannerNode:
 
     def _on_map(self, info: MapMetaData) -> None:
         if info != self._map_info and (grid := self._fetch_map()):
-            self._navigator.costmap = Costmap(grid, self._navigator.settings)
+            self._navigator.configure(grid, self._navigator.settings)
+
+    def _on_settings(self, settings: Settings) -> None:
+        warm_navigator(settings.planner.name)
+        self._inbox.defer(lambda: self._navigator.configure(self._navigator.costmap.grid, settings))
 
     @node.until_shutdown()
     def _beat(self) -> None:

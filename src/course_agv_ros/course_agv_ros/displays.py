@@ -13,11 +13,13 @@ from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.navigation.follower import Follower
+from course_agv.planning.pipeline import Plan
 from course_agv_ros import convert
 
 GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
 _SHOWN_ROLLOUTS = 40
+_MOST_EDGES = 5000
 # rviz's costmap colours: 1 to 98 graded, 99 inscribed, 100 lethal, -1 unknown.
 _COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
 
@@ -38,11 +40,32 @@ def marker(
     return result
 
 
+def _shaded(field: np.ndarray | None, frame: Grid) -> Grid:
+    """A field's values as 1 to 98, and 0 where it has none; coarser if it is large."""
+    if field is None:
+        return Grid(np.zeros((1, 1), np.int8), frame.resolution, frame.origin)
+    stride = -(-max(field.shape) // _WINDOW)
+    field = field[::stride, ::stride]
+    shades = np.nan_to_num(1 + 97 * field / np.nanmax(field, initial=1.0)).astype(np.int8)
+    return Grid(shades, frame.resolution * stride, frame.origin)
+
+
 class GlobalDisplay:
     def __init__(self, frame: str) -> None:
         self._frame = frame
         self._costmap = rospy.Publisher("course_agv/costmap", OccupancyGrid, queue_size=1)
         self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
+        self._potential = rospy.Publisher("course_agv/potential", OccupancyGrid, queue_size=1)
+        self._tree = rospy.Publisher("course_agv/tree", Marker, queue_size=1)
+
+    def show_work(self, plan: Plan, costmap: Costmap) -> None:
+        """The cells that the search reached, shaded by cost, or the tree that it grew."""
+        if not (self._potential.get_num_connections() or self._tree.get_num_connections()):
+            return
+        field, edges = plan.work()
+        lines = np.empty((0, 2)) if edges is None else edges[:_MOST_EDGES]
+        self._tree.publish(marker(self._frame, "tree", Marker.LINE_LIST, 0.015, (*BLUE[:3], 0.5), lines))
+        self._potential.publish(convert.grid_message(_shaded(field, costmap.frame), self._frame))
 
     def say(self, text: str, pose: Pose, good: bool) -> None:
         """In the log, and in rviz above `pose`."""

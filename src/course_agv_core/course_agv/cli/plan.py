@@ -14,7 +14,12 @@ from course_agv.errors import NavigationFailure
 from course_agv.geometry import Goal, Pose
 
 if TYPE_CHECKING:
+    from course_agv.maps.costmap import Costmap
     from course_agv.planning.pipeline import Plan
+
+_SENTENCE = (
+    "ok: length {length:.2f}, turning {turning:.2f} rad, clearance {clearance:.2f}, effort {effort}, {ms:.2f} ms"
+)
 
 
 @click.command()
@@ -71,7 +76,8 @@ def plan(
             click.echo(json.dumps({**facts, "reason": str(failure)}) if as_json else str(failure))
             failed = True
         else:
-            click.echo(json.dumps(_facts(found)) if as_json else _sentence(found))
+            facts = _facts(found, costmap)
+            click.echo(json.dumps(facts) if as_json else _SENTENCE.format(**facts, ms=1000 * found.seconds))
             plans += [found] if plot else []
     if plot:
         from course_agv.evaluation.figures import plan_figure, save_figure
@@ -80,21 +86,14 @@ def plan(
     return int(failed)
 
 
-def _facts(plan: Plan) -> dict[str, Any]:
+def _facts(plan: Plan, costmap: Costmap) -> dict[str, Any]:
     return {
         "status": "ok",
         "length": plan.path.length,
         "seconds": plan.seconds,
         "turning": plan.path.turning,
-        "clearance": plan.clearance,
+        "clearance": costmap.least_clearance(plan.path.points),
         "effort": plan.effort,
         "path": plan.path.points.round(6).tolist(),
         "headings": plan.path.headings.round(4).tolist(),
     }
-
-
-def _sentence(plan: Plan) -> str:
-    return (
-        f"ok: length {plan.path.length:.2f}, turning {plan.path.turning:.2f} rad, clearance {plan.clearance:.2f}, "
-        f"effort {plan.effort}, {1000 * plan.seconds:.2f} ms"
-    )

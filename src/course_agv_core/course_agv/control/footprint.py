@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined, single
+from course_agv.compiled import at, compiled, inlined, single
 
 _CELL = single(0.05)
 _ZERO = single(0)
@@ -48,8 +48,7 @@ def nearest_field(points: np.ndarray, half_side: float, reach: float) -> Nearest
     for i in range(1, len(listed)):
         x, y = listed[i, 0] / _CELL, listed[i, 1] / _CELL
         column, row = int(math.floor(x)) + size // 2, int(math.floor(y)) + size // 2
-        # Unsigned indices spare the check for negative ones, which lets this loop use vector instructions.
-        left, right = np.uint64(max(column - cells, 0)), np.uint64(min(max(column + cells + 1, 0), size))
+        left, right = at(max(column - cells, 0)), at(min(max(column + cells + 1, 0), size))
         for near in range(max(row - cells, 0), min(row + cells + 1, size)):
             across = (centres[near] - y) ** 2
             for along in range(left, right):

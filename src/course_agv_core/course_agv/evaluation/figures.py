@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 from matplotlib.transforms import Affine2D
@@ -14,7 +15,7 @@ from matplotlib.transforms import Affine2D
 from course_agv.errors import InputError
 from course_agv.evaluation.record import Run
 from course_agv.files import atomic
-from course_agv.geometry import Goal, Pose
+from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.planning.pipeline import Plan
@@ -78,10 +79,6 @@ def draw_ends(axes: Axes, start: Pose, goals: list[Goal]) -> None:
     )
 
 
-def rectangle(pose: Pose, size: tuple[float, float]) -> np.ndarray:
-    return pose.to_parent(np.array(((1, 1), (-1, 1), (-1, -1), (1, -1))) * size / 2)
-
-
 def draw_obstacle(axes: Axes, obstacle: Obstacle, pose: Pose) -> Any:
     if obstacle.shape == "cylinder":
         return axes.add_patch(Circle(pose[:2], obstacle.size[0] / 2, color=OBSTACLE, linewidth=0))
@@ -103,9 +100,16 @@ def run_figure(run: Run) -> Figure:
 
 
 def plan_figure(costmap: Costmap, queries: list[tuple[Pose, Goal]], plans: list[Plan]) -> Figure:
+    """All the paths, over the work of the last search."""
     figure, axes = map_figure(costmap.grid, costmap.settings.planner.name)
+    if plans:
+        field, edges = plans[-1].work()
+        if field is not None:
+            draw_layer(axes, costmap.frame, field, cmap="viridis", alpha=0.5, interpolation="nearest")
+        if edges is not None:
+            axes.add_collection(LineCollection(list(edges), color=TRACK, linewidth=0.5, alpha=0.6))
     for plan in plans:
-        axes.plot(*plan.path.points.T, color=PLAN, linewidth=2)
+        axes.plot(*plan.path.points.T, color=GOAL, linewidth=2)
     for number, (start, goal) in enumerate(queries):
         draw_ends(axes, start, [goal])
         if number == 0:

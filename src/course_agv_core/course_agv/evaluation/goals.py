@@ -19,7 +19,7 @@ def random_goals(scenario: Scenario, count: int, seed: int, settings: Settings |
     """The scenario with goals where the robot can turn round, among the places that the start leads to."""
     settings, rng = settings or Settings(), np.random.default_rng(seed)
     costmap = Costmap(scenario.grid, settings)
-    regions, _ = ndimage.label(costmap.terrain.price[costmap.cost] < np.inf)
+    regions, _ = ndimage.label(costmap.passable)
     column, row = costmap.frame.to_cells(np.array(scenario.start[:2])).astype(int)
     roomy = costmap.clearance >= settings.robot.circumscribed_radius + settings.costmap.padding
     places = costmap.frame.to_world(np.argwhere(roomy & (regions == regions[row, column]))[:, ::-1] + 0.5)

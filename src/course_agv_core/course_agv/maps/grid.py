@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from course_agv.errors import InputError
-from course_agv.geometry import ORIGIN, Pose
+from course_agv.geometry import ORIGIN, Goal, Pose
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 MAX_CELLS = 10**8
@@ -53,9 +53,21 @@ class Grid:
     def to_world(self, cells: np.ndarray) -> np.ndarray:
         return self.origin.to_parent(cells * self.resolution)
 
+    def cell_of(self, point: Pose | Goal) -> tuple[float, float]:
+        """`to_cells` for one point, without numpy's overhead."""
+        x, y, yaw = self.origin
+        cos, sin = math.cos(yaw) / self.resolution, math.sin(yaw) / self.resolution
+        return cos * (point.x - x) + sin * (point.y - y), cos * (point.y - y) - sin * (point.x - x)
+
+    def point_of(self, column: float, row: float) -> tuple[float, float]:
+        """`to_world` for one point."""
+        x, y, yaw = self.origin
+        cos, sin = math.cos(yaw) * self.resolution, math.sin(yaw) * self.resolution
+        return x + cos * column - sin * row, y + sin * column + cos * row
+
     def contains(self, x: float, y: float) -> bool:
-        column, row = self.to_cells(np.array((x, y)))
-        return bool(0 <= column < self.width and 0 <= row < self.height)
+        column, row = self.cell_of(Pose(x, y))
+        return 0 <= column < self.width and 0 <= row < self.height
 
     def occupied(self) -> np.ndarray:
         """Walls. Raw maps can hold 101 to 254, stored as int8; those are walls too, to be safe."""

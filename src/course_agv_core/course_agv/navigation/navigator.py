@@ -30,14 +30,20 @@ class Navigator:
     def __init__(
         self, grid: Grid, settings: Settings, rng: np.random.Generator, on_path: Callable[[Path | None], None]
     ) -> None:
-        self.settings, self._on_path = settings, on_path
-        self.costmap = Costmap(grid, settings)
-        self.planner = GlobalPlanner(settings, rng)
+        self._rng, self._on_path = rng, on_path
         self.memory = ObstacleMemory(0.05)
         self.goal: Goal | None = None
         self.plan: Plan | None = None
         self.failure: NavigationFailure | None = None  # of the last goal; None if it was reached
         self._begin(0.0)
+        self.configure(grid, settings)
+
+    def configure(self, grid: Grid, settings: Settings) -> None:
+        """Take another map or other settings. A goal is kept, and planned for anew."""
+        self.settings = settings
+        self.costmap = Costmap(grid, settings)
+        self._planner = GlobalPlanner(settings, self._rng)
+        self.plan, self._review_at = None, -math.inf
 
     def _begin(self, now: float) -> None:
         self._began = self._review_at = self._moved_at = self._planned_at = now
@@ -118,7 +124,7 @@ class Navigator:
 
     def _plan(self, pose: Pose, goal: Goal) -> Plan:
         options = self.settings.goal
-        return self.planner.plan(self.costmap, pose, goal, options.tolerance - options.aim)
+        return self._planner.plan(self.costmap, pose, goal, options.tolerance - options.aim)
 
     def _wait_or_fail(self, now: float, pose: Pose, goal: Goal, failure: NavigationFailure) -> None:
         """What the map forbids fails at once. What only the laser forbids may yet go away."""

@@ -6,88 +6,113 @@ import math
 
 import numpy as np
 
+from course_agv.compiled import compiled
 from course_agv.errors import GoalBlocked, GoalOffMap, InvalidGoal, StartBlocked
 from course_agv.geometry import Goal, Pose, all_finite
 from course_agv.maps.costmap import Costmap
+from course_agv.maps.distance import interpolate
+from course_agv.maps.terrain import Terrain, segment_price
 
 _LONGEST_ESCAPE = 0.8  # metres
+_TICKS = np.linspace(-1, 1, 41)
+# Offsets in the unit circle, the nearest first.
+_AROUND = np.array(
+    sorted(((x, y) for x in _TICKS for y in _TICKS if x * x + y * y <= 1), key=lambda each: math.hypot(*each))
+)
 
 
-def enter(costmap: Costmap, start: Pose) -> np.ndarray:
-    """The passable cell centre that the path begins with. The way there never nears an obstacle."""
-    if not all_finite(*start) or not costmap.grid.contains(start.x, start.y):
+def enter(costmap: Costmap, start: Pose) -> Pose:
+    """The centre of the passable cell that the search begins at. The way there never nears an obstacle."""
+    frame = costmap.frame
+    x, y = frame.cell_of(start)
+    if not (all_finite(*start) and costmap.covers(x, y)):
         raise StartBlocked(f"the start ({start.x:.2f}, {start.y:.2f}) is off the map")
-    point = np.array(start[:2])
-    centre = _nearest_clear_centre(costmap, point)
-    if centre is not None:
-        return centre
-    room = min(costmap.clearance_at(point[None])[0], costmap.terrain.radius)
-    if room > 0:
-        centres = _passable_centres(costmap, point, _LONGEST_ESCAPE)[:2000]
-        shares = np.linspace(0, 1, int(2 * _LONGEST_ESCAPE / costmap.grid.resolution) + 4)
-        ways = point + (centres - point)[:, None] * shares[:, None]
-        least = costmap.clearance_at(ways.reshape(-1, 2)).reshape(-1, len(shares)).min(axis=1)
-        leading_away = np.flatnonzero(least > max(room - 1e-3, 0))
-        if len(leading_away):
-            return centres[leading_away[0]]
-    raise StartBlocked(f"no free space can be reached from the start ({start.x:.2f}, {start.y:.2f})")
+    x, y = _way_in(costmap.terrain, x, y, _LONGEST_ESCAPE / frame.resolution)
+    if x < 0:
+        raise StartBlocked(f"no free space can be reached from the start ({start.x:.2f}, {start.y:.2f})")
+    return Pose(*frame.point_of(x, y), start.yaw)
 
 
-def leave(costmap: Costmap, goal: Goal, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-    """The passable cell centre that the search ends at, and the nearest point to the goal that fits."""
+def leave(costmap: Costmap, goal: Goal, tolerance: float) -> tuple[Goal, Goal]:
+    """The centre of the passable cell that the search ends at, and the nearest pose to the goal that fits."""
     if not all_finite(*goal):
         raise InvalidGoal(f"the goal {tuple(goal)} is not finite")
-    place = f"the goal ({goal.x:.2f}, {goal.y:.2f})"
-    if not costmap.grid.contains(goal.x, goal.y):
-        raise GoalOffMap(f"{place} is off the map")
-    for reach in (0.0, tolerance):
-        for point in _roomy_points(costmap, goal, reach):
-            if costmap.is_clear(point, point) and _footprint_fits(costmap, point, goal.yaw):
-                centre = _nearest_clear_centre(costmap, point)
-                if centre is not None:
-                    return centre, point
-    raise GoalBlocked(f"the robot fits nowhere in known free space within {tolerance:.2g} m of {place}")
+    frame, settings = costmap.frame, costmap.settings
+    x, y = frame.cell_of(goal)
+    if not costmap.covers(x, y):
+        raise GoalOffMap(f"the goal ({goal.x:.2f}, {goal.y:.2f}) is off the map")
+    footprint = (0.0, 0.0, 0.0, 0.0)
+    if goal.yaw is not None and costmap.terrain.radius > 0:
+        half_length, half_width = (half / frame.resolution for half in settings.robot.half_size)
+        footprint = (half_length, half_width, goal.yaw - frame.origin.yaw, settings.costmap.padding)
+    cell_x, cell_y, x, y = _way_out(costmap.terrain, x, y, tolerance / frame.resolution, footprint)
+    if cell_x < 0:
+        place = f"within {tolerance:.2g} m of the goal ({goal.x:.2f}, {goal.y:.2f})"
+        raise GoalBlocked(f"the robot fits nowhere in known free space {place}")
+    return Goal(*frame.point_of(cell_x, cell_y), goal.yaw), Goal(*frame.point_of(x, y), goal.yaw)
 
 
-def _roomy_points(costmap: Costmap, goal: Goal, reach: float) -> np.ndarray:
-    """Points within `reach` of the goal that are outside the inscribed zone, the nearest first."""
-    offsets = np.zeros((1, 2))
-    if reach:
-        ticks = np.linspace(-reach, reach, 41)
-        offsets = np.stack(np.meshgrid(ticks, ticks), axis=-1).reshape(-1, 2)
-    points = _by_distance(offsets + goal[:2], np.array(goal[:2]), reach)
-    return points[costmap.clearance_at(points) >= costmap.terrain.radius]
+@compiled
+def _way_in(terrain: Terrain, x: float, y: float, reach: float) -> tuple[float, float]:
+    centre = _clear_centre(terrain, x, y)
+    room = min(interpolate(terrain.clearance, x, y), terrain.radius)
+    if centre[0] >= 0 or room <= 0:
+        return centre
+    height, width = terrain.cost.shape
+    shortest = reach + 1
+    for row in range(max(int(y - shortest), 0), min(int(y + shortest) + 1, height)):
+        for column in range(max(int(x - shortest), 0), min(int(x + shortest) + 1, width)):
+            dx, dy = column + 0.5 - x, row + 0.5 - y
+            if math.hypot(dx, dy) < shortest and terrain.price[terrain.cost[row, column]] < np.inf:
+                samples, least = int(3 * math.hypot(dx, dy)) + 2, room
+                for i in range(1, samples):
+                    least = min(least, interpolate(terrain.clearance, x + dx * i / samples, y + dy * i / samples))
+                if least > max(room - 1e-3, 0.0):
+                    centre, shortest = (column + 0.5, row + 0.5), math.hypot(dx, dy)
+    return centre
 
 
-def _footprint_fits(costmap: Costmap, point: np.ndarray, yaw: float | None) -> bool:
-    if yaw is None or costmap.terrain.radius == 0:
+@compiled
+def _way_out(
+    terrain: Terrain, x: float, y: float, reach: float, footprint: tuple[float, ...]
+) -> tuple[float, float, float, float]:
+    for i in range(len(_AROUND)):
+        near_x, near_y = x + reach * _AROUND[i, 0], y + reach * _AROUND[i, 1]
+        if segment_price(terrain, near_x, near_y, near_x, near_y) < np.inf and _fits(
+            terrain, near_x, near_y, footprint
+        ):
+            cell_x, cell_y = _clear_centre(terrain, near_x, near_y)
+            if cell_x >= 0:
+                return cell_x, cell_y, near_x, near_y
+    return -1.0, -1.0, x, y
+
+
+@compiled
+def _fits(terrain: Terrain, x: float, y: float, footprint: tuple[float, ...]) -> bool:
+    """`footprint` is half the length and width in cells, the yaw, and the padding in metres."""
+    half_length, half_width, yaw, padding = footprint
+    if half_length == 0:
         return True
-    spacing = min(costmap.grid.resolution / 2, 0.03)
-    along, across = (
-        np.linspace(-half, half, math.ceil(2 * half / spacing) + 1) for half in costmap.settings.robot.half_size
-    )
-    footprint = Pose(point[0], point[1], yaw).to_parent(np.stack(np.meshgrid(along, across), -1).reshape(-1, 2))
-    return bool(costmap.clearance_at(footprint).min() >= costmap.settings.costmap.padding)
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    for ahead in np.linspace(-half_length, half_length, int(4 * half_length) + 9):
+        for aside in np.linspace(-half_width, half_width, int(4 * half_width) + 5):
+            if interpolate(terrain.clearance, x + cos * ahead - sin * aside, y + sin * ahead + cos * aside) < padding:
+                return False
+    return True
 
 
-def _nearest_clear_centre(costmap: Costmap, point: np.ndarray) -> np.ndarray | None:
-    centres = _passable_centres(costmap, point, 0.0)
-    return next((centre for centre in centres if costmap.is_clear(point, centre)), None)
-
-
-def _passable_centres(costmap: Costmap, point: np.ndarray, reach: float) -> np.ndarray:
-    """World points, nearest first, of passable cells within `reach` or next to the point's own."""
-    frame = costmap.frame
-    cells = int(reach / frame.resolution) + 1
-    column, row = frame.to_cells(point).astype(int)
-    left, bottom = max(column - cells, 0), max(row - cells, 0)
-    window = costmap.cost[bottom : row + cells + 1, left : column + cells + 1]
-    rows, columns = np.nonzero(costmap.terrain.price[window] < np.inf)
-    centres = frame.to_world(np.column_stack((columns + left + 0.5, rows + bottom + 0.5)))
-    return _by_distance(centres, point, reach + 2.2 * frame.resolution)
-
-
-def _by_distance(points: np.ndarray, centre: np.ndarray, limit: float) -> np.ndarray:
-    distances = np.hypot(*(points - centre).T)
-    order = np.argsort(distances, kind="stable")
-    return points[order[distances[order] <= limit + 1e-9]]
+@compiled
+def _clear_centre(terrain: Terrain, x: float, y: float) -> tuple[float, float]:
+    """The nearest centre of a passable cell, the point's own or a neighbour, with a clear way to it; or -1."""
+    centre, shortest = (-1.0, -1.0), np.inf
+    for dy in (0, -1, 1):
+        for dx in (0, -1, 1):
+            column, row = int(x) + dx, int(y) + dy
+            distance = math.hypot(column + 0.5 - x, row + 0.5 - y)
+            if (
+                distance < shortest
+                and terrain.price[terrain.cost[row, column]] < np.inf
+                and segment_price(terrain, x, y, column + 0.5, row + 0.5) < np.inf
+            ):
+                centre, shortest = (column + 0.5, row + 0.5), distance
+    return centre

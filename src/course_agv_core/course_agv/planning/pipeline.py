@@ -4,31 +4,45 @@ from __future__ import annotations
 
 import pathlib
 import time
-from dataclasses import dataclass
-from typing import Any, Mapping
+from typing import Any, Callable, Mapping, NamedTuple
 
 import numpy as np
 
-from course_agv.geometry import Goal, Pose, arc_lengths, subdivide
+from course_agv.compiled import compiled
+from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.reader import load_map
 from course_agv.planning import endpoints, refine
-from course_agv.planning.astar import AStar
-from course_agv.planning.interface import Planner
+from course_agv.planning.astar import AStar, Dijkstra
+from course_agv.planning.interface import Planner, Work
+from course_agv.planning.jps import JumpPointSearch
+from course_agv.planning.lattice_drive import LatticePlanner
 from course_agv.planning.path import Path
+from course_agv.planning.potential import PotentialField
+from course_agv.planning.rrt import AdaptiveRrt, GoalRrt, Rrt
+from course_agv.planning.rrt_star import RrtStar
+from course_agv.planning.theta_star import ThetaStar
 from course_agv.settings import Settings
 
-PLANNERS: dict[str, type[Planner]] = {"astar": AStar}
+PLANNERS: dict[str, type[Planner]] = {
+    "astar": AStar,
+    "dijkstra": Dijkstra,
+    "jps": JumpPointSearch,
+    "theta_star": ThetaStar,
+    "potential": PotentialField,
+    "rrt": Rrt,
+    "rrt_goal": GoalRrt,
+    "rrt_adaptive": AdaptiveRrt,
+    "rrt_star": RrtStar,
+    "lattice": LatticePlanner,
+}
 
 
-@dataclass(frozen=True)
-class Plan:
-    """A path and its figures."""
-
+class Plan(NamedTuple):
     path: Path
     seconds: float
     effort: int  # cells expanded, or samples drawn
-    clearance: float  # least distance from the path to an obstacle, as far as the costmap knows it
+    work: Callable[[], Work]
 
 
 class GlobalPlanner:
@@ -43,17 +57,13 @@ class GlobalPlanner:
         began, options = time.perf_counter(), self._settings.planner
         last, end = endpoints.leave(costmap, goal, self._settings.goal.tolerance if tolerance is None else tolerance)
         first = endpoints.enter(costmap, start)
-        route = self._planner.search(
-            costmap, Pose(first[0], first[1], start.yaw), Goal(last[0], last[1], goal.yaw), self._rng
-        )
-        points = _without_repeats(np.vstack((start[:2], route.points, end)))
+        route = self._planner.search(costmap, first, last, self._rng)
+        points = _join(float(start.x), float(start.y), np.ascontiguousarray(route.points, float), end.x, end.y)
         if options.shorten:
-            points = refine.shorten(costmap, points)
+            points = refine.shorten(costmap, points, route.refine_clearance)
         if options.smooth:
-            points = refine.smooth(costmap, points)
-        path = Path(_without_repeats(points), goal.yaw)
-        clearance = costmap.clearance_at(subdivide(path.points, costmap.grid.resolution)).min()
-        return Plan(path, time.perf_counter() - began, route.effort, float(clearance))
+            points = refine.smooth(costmap, points, route.refine_clearance)
+        return Plan(Path(points, goal.yaw), time.perf_counter() - began, route.effort, route.work)
 
 
 def load_costmap(map_file: pathlib.Path, changes: Mapping[str, Any]) -> Costmap:
@@ -63,5 +73,13 @@ def load_costmap(map_file: pathlib.Path, changes: Mapping[str, Any]) -> Costmap:
     return Costmap(load_map(map_file), settings.updated(changes), point_robot=benchmark)
 
 
-def _without_repeats(points: np.ndarray) -> np.ndarray:
-    return points[np.diff(arc_lengths(points), prepend=-1.0) > 1e-7]
+@compiled
+def _join(x0: float, y0: float, points: np.ndarray, x1: float, y1: float) -> np.ndarray:
+    """The start, the points and the end, with no point twice in a row."""
+    joined, count = np.empty((len(points) + 2, 2)), 1
+    joined[0, 0], joined[0, 1] = x0, y0
+    for i in range(len(points) + 1):
+        x, y = (points[i, 0], points[i, 1]) if i < len(points) else (x1, y1)
+        if abs(x - joined[count - 1, 0]) + abs(y - joined[count - 1, 1]) > 1e-7:
+            joined[count, 0], joined[count, 1], count = x, y, count + 1
+    return joined[:count]

@@ -8,26 +8,31 @@ import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.geometry import subdivide
-from course_agv.maps.costmap import Costmap, Terrain, segment_price
+from course_agv.maps.costmap import Costmap
 from course_agv.maps.distance import interpolate
+from course_agv.maps.terrain import Terrain, segment_price
 
 SPACING = 0.1  # metres between the points of a finished path
 _SMOOTHING_ROUNDS = 16
 _ROOM_GIVEN_UP = 0.02  # metres of spare clearance that rounding a corner may use
 
 
-def shorten(costmap: Costmap, points: np.ndarray) -> np.ndarray:
+def shorten(costmap: Costmap, points: np.ndarray, clearance: float = 0.0) -> np.ndarray:
     """Pull the route taut, from each end in turn, so that corners slide to where they belong."""
     cells = costmap.frame.to_cells(points)
     for _ in range(4):
-        cells = _skip_points(costmap.terrain, subdivide(cells, 1.5))[::-1]
+        cells = _skip_points(_keeping(costmap, clearance), subdivide(cells, 1.5))[::-1]
     return costmap.frame.to_world(cells)
 
 
-def smooth(costmap: Costmap, points: np.ndarray) -> np.ndarray:
+def smooth(costmap: Costmap, points: np.ndarray, clearance: float = 0.0) -> np.ndarray:
     cells = costmap.frame.to_cells(subdivide(points, SPACING))
-    _relax(costmap.terrain, cells)
+    _relax(_keeping(costmap, clearance), cells)
     return costmap.frame.to_world(cells)
+
+
+def _keeping(costmap: Costmap, clearance: float) -> Terrain:
+    return costmap.terrain._replace(radius=max(costmap.terrain.radius, clearance))
 
 
 @compiled

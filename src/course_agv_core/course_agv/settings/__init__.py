@@ -23,6 +23,9 @@ class Settings:
     goal: planning.GoalSettings = planning.GoalSettings()
     costmap: planning.CostmapSettings = planning.CostmapSettings()
     planner: planning.PlannerSettings = planning.PlannerSettings()
+    potential: planning.PotentialSettings = planning.PotentialSettings()
+    rrt: planning.RrtSettings = planning.RrtSettings()
+    lattice: planning.LatticeSettings = planning.LatticeSettings()
     navigation: planning.NavigationSettings = planning.NavigationSettings()
     controller: control.ControllerSettings = control.ControllerSettings()
     dwa: control.DwaSettings = control.DwaSettings()
@@ -37,6 +40,11 @@ class Settings:
             sections.setdefault(section, {})[name] = value
         changed = {name: dataclasses.replace(getattr(self, name), **new) for name, new in sections.items()}
         return dataclasses.replace(self, **changed)
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key."""
+        section, name = key.split(".")
+        return getattr(getattr(self, section), name)
 
     def as_dict(self) -> dict[str, dict[str, Any]]:
         return dataclasses.asdict(self)

@@ -23,7 +23,8 @@ class Option:
         if isinstance(self.default, bool):
             return values.truth(value, key)
         if isinstance(self.default, int):
-            return values.whole_number(value, key, self.low, self.high)
+            whole = values.whole_number(value, key, self.low, self.high)
+            return int(values.choice(whole, key, self.choices)) if self.choices else whole
         if isinstance(self.default, float):
             return values.number(value, key, self.low, self.high)
         return values.choice(value, key, self.choices)

@@ -4,9 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from course_agv.errors import InputError
 from course_agv.settings.option import option
 
-PLANNERS = ("astar",)
+PLANNERS = (
+    "astar",
+    "dijkstra",
+    "jps",
+    "theta_star",
+    "potential",
+    "rrt",
+    "rrt_goal",
+    "rrt_adaptive",
+    "rrt_star",
+    "lattice",
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,36 @@ class PlannerSettings:
     allow_unknown: bool = option(False, "Plan through unexplored cells")
     shorten: bool = option(True, "Skip points while the straight segment is clear and no dearer")
     smooth: bool = option(True, "Round the corners")
+    neighbours: int = option(8, "astar and dijkstra: moves from a cell", choices=("4", "8"))
+    heuristic: str = option("diagonal", "astar: the guess h", choices=("manhattan", "diagonal", "euclidean"))
+    g_weight: float = option(1.0, "astar: weight of the cost so far", "", 0.0, 100.0)
+    h_weight: float = option(1.0, "astar: weight of the guess; above g_weight it is not optimal", "", 0.0, 100.0)
+
+    def __post_init__(self) -> None:
+        if self.g_weight == self.h_weight == 0:
+            raise InputError("planner.g_weight and planner.h_weight cannot both be 0")
+
+
+@dataclass(frozen=True)
+class PotentialSettings:
+    interpolation: str = option("quadratic", "How the wave spreads", choices=("plain", "quadratic"))
+    trace: str = option("gradient", "How the path runs down it", choices=("grid", "gradient"))
+
+
+@dataclass(frozen=True)
+class RrtSettings:
+    step: float = option(0.5, "Length of a step, and never under two cells", "m", 0.01, 100.0)
+    goal_pull: float = option(1.0, "rrt_goal and rrt_adaptive: the step to the goal, in steps", "", 0.0, 5.0)
+    samples: int = option(100_000, "Give up after so many samples", "", 1, 5_000_000)
+    refine_samples: int = option(4000, "rrt_star: samples after the first path", "", 0, 5_000_000)
+
+
+@dataclass(frozen=True)
+class LatticeSettings:
+    curve_cost: float = option(0.1, "Price of turning while driving", "m/rad", 0.0, 10.0)
+    spot_turn_cost: float = option(0.4, "Price of turning on the spot", "m/rad", 0.01, 10.0)
+    h_weight: float = option(1.2, "Weight of the guess; above 1 it is quicker but not optimal", "", 0.0, 10.0)
+    detour: float = option(10.0, "How much dearer than a round robot's way it may be", "m", 0.5, 1000.0)
 
 
 @dataclass(frozen=True)

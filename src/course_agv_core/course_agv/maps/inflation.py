@@ -1,0 +1,98 @@
+"""Turning distance from obstacles into cost, for the map's walls and for laser returns."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from course_agv.compiled import compiled, inlined
+from course_agv.maps.distance import wall_distances
+from course_agv.maps.grid import OCCUPIED, UNKNOWN
+from course_agv.maps.terrain import INSCRIBED, LETHAL, NO_INFORMATION, Terrain
+
+_BESIDE_UNKNOWN = 100
+
+
+class Inflation(NamedTuple):
+    radius: float
+    limit: float
+    decay: float
+    allow_unknown: bool
+
+
+@inlined
+def _cost(clearance: float, unknown: bool, inflation: Inflation) -> int:
+    if clearance < inflation.radius:
+        return LETHAL if clearance <= 0 else INSCRIBED
+    if clearance >= inflation.limit:
+        return NO_INFORMATION if unknown else 0
+    if unknown and not inflation.allow_unknown:
+        return NO_INFORMATION
+    return int(252 * math.exp(-inflation.decay * (clearance - inflation.radius)))
+
+
+@compiled
+def inflate(cells: np.ndarray, clearance: np.ndarray, inflation: Inflation) -> np.ndarray:
+    cost = np.full(cells.shape, LETHAL, np.uint8)
+    for row in range(1, cells.shape[0] - 1):
+        for column in range(1, cells.shape[1] - 1):
+            value = cells[row, column]
+            cost[row, column] = _cost(clearance[row, column], value == UNKNOWN, inflation)
+            if 0 < value < OCCUPIED:  # a graded cell of a `scale` map
+                cost[row, column] = max(cost[row, column], value * 252 // OCCUPIED)
+    return cost
+
+
+def shun_unknown(cost: np.ndarray, unknown: np.ndarray, resolution: float, inflation: Inflation) -> None:
+    """A mild cost beside forbidden unknown cells, which no laser keeps the robot from cutting across.
+
+    It is never lethal, or the stray unknown cells of a SLAM map would close corridors.
+    """
+    distances = wall_distances(unknown, resolution, inflation.limit)
+    near = (distances > 0) & (distances < np.float32(inflation.limit))
+    mild = _BESIDE_UNKNOWN * np.exp(-inflation.decay * (distances[near] - inflation.radius).clip(0))
+    cost[near] = np.maximum(cost[near], mild.astype(np.uint8))
+
+
+@inlined
+def _window(centre: float, reach: int, size: int) -> tuple[int, int]:
+    """The cells within `reach` along one axis, the lethal border left out."""
+    return max(int(centre) - reach, 1), min(int(centre) + reach + 1, size - 1)
+
+
+@compiled
+def restore(terrain: Terrain, mapped: Terrain, cells: np.ndarray, reach: int) -> None:
+    cost, clearance, mapped_cost, mapped_clearance = (
+        terrain.cost,
+        terrain.clearance,
+        mapped.cost,
+        mapped.clearance,
+    )
+    for i in range(len(cells)):
+        left, right = _window(cells[i, 0], reach, cost.shape[1])
+        bottom, top = _window(cells[i, 1], reach, cost.shape[0])
+        for row in range(bottom, top):
+            for column in range(left, right):
+                cost[row, column] = mapped_cost[row, column]
+                clearance[row, column] = mapped_clearance[row, column]
+
+
+@compiled
+def mark(terrain: Terrain, cells: np.ndarray, reach: int, resolution: float, inflation: Inflation) -> None:
+    cost, clearance = terrain.cost, terrain.clearance
+    for i in range(len(cells)):
+        x, y = cells[i, 0], cells[i, 1]
+        left, right = _window(x, reach, cost.shape[1])
+        bottom, top = _window(y, reach, cost.shape[0])
+        for row in range(bottom, top):
+            for column in range(left, right):
+                squared = ((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2) * resolution**2
+                if clearance[row, column] > 0 and squared < clearance[row, column] ** 2:
+                    clearance[row, column] = distance = math.sqrt(squared)
+                    unknown = cost[row, column] == NO_INFORMATION
+                    new = _cost(distance, unknown, inflation)
+                    cost[row, column] = new if unknown else max(new, cost[row, column])
+        if left <= x < right and bottom <= y < top:
+            cost[int(y), int(x)] = LETHAL

@@ -1,0 +1,73 @@
+"""The costmap as compiled searches see it, and what a move across it costs."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from course_agv.compiled import compiled, inlined
+from course_agv.maps.distance import interpolate
+
+INSCRIBED, LETHAL, NO_INFORMATION = 253, 254, 255
+
+
+class Terrain(NamedTuple):
+    """What a compiled search needs of a costmap. Positions are cell coordinates."""
+
+    cost: np.ndarray  # uint8 (height, width), on ROS's scale
+    clearance: np.ndarray  # float32 (height, width), metres to the nearest obstacle
+    price: np.ndarray  # (256,) price of one cell's length by cost: 1 in the open, inf where forbidden
+    radius: float  # the least clearance that a path may have, in metres
+    known_to: float  # `clearance` is cut off at this
+
+
+@inlined
+def can_step(cost: np.ndarray, price: np.ndarray, x: int, y: int, dx: int, dy: int) -> bool:
+    """Whether a neighbour is passable, and a diagonal step to it cuts no corner."""
+    return price[cost[y + dy, x + dx]] + price[cost[y + dy, x]] + price[cost[y, x + dx]] < np.inf
+
+
+@compiled
+def segment_price(terrain: Terrain, x0: float, y0: float, x1: float, y1: float) -> float:
+    """Cost-weighted length in cells of a straight segment, or inf if the robot may not follow it.
+
+    The inflated band is judged by interpolated clearance, which is finer than whole cells.
+    """
+    cost, clearance, price, radius, _ = terrain
+    height, width = cost.shape
+    if not (min(x0, x1) >= 1 and max(x0, x1) < width - 1 and min(y0, y1) >= 1 and max(y0, y1) < height - 1):
+        return np.inf
+    length = math.hypot(x1 - x0, y1 - y0)
+    samples = int(2 * length) + 1
+    dx, dy = (x1 - x0) / samples, (y1 - y0) / samples
+    dearest = 0.0
+    total, last_column, last_row = 0.0, int(x0), int(y0)
+    for i in range(samples + 1):
+        x, y = x0 + i * dx, y0 + i * dy
+        column, row = int(x), int(y)
+        value = cost[row, column]
+        # The two side cells matter when the sample moved diagonally; otherwise they are cells on the line.
+        for near in (value, cost[last_row, column], cost[row, last_column]):
+            if near >= LETHAL and price[near] == np.inf:
+                return np.inf
+        if interpolate(clearance, x, y) < radius - 1e-6:
+            return np.inf
+        each = price[value]
+        if each == np.inf:  # a forbidden centre, in a cell of which this part has room enough
+            if clearance[row, column] >= radius + 1e-6 and value != INSCRIBED:
+                return np.inf
+            dearest = dearest or price[price < np.inf].max()
+            each = dearest
+        total += each if 0 < i < samples else each / 2
+        last_column, last_row = column, row
+    return total * length / samples
+
+
+@compiled
+def polyline_price(terrain: Terrain, cells: np.ndarray) -> float:
+    total = 0.0
+    for i in range(1, len(cells)):
+        total += segment_price(terrain, cells[i - 1, 0], cells[i - 1, 1], cells[i, 0], cells[i, 1])
+    return total
