@@ -65,7 +65,11 @@ class Process:
 
     def stop(self):
         self.popen.send_signal(signal.SIGINT)
-        self.popen.wait(60)
+        try:
+            self.popen.wait(40)
+        except subprocess.TimeoutExpired:
+            self.popen.kill()
+            self._log.write_text(f"{self.output}\nTraceback: it did not end on SIGINT")
 
 
 class Graph:

@@ -85,7 +85,7 @@ def _show(text: str) -> None:
 
 
 def main() -> None:
-    for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
         signal.signal(number, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt, EOFError), unbuffered_terminal():
         keyboard = Keyboard()

@@ -5,6 +5,12 @@ function(course_agv_install_nodes)
     set(PYTHON_EXECUTABLE "${venv_python}")
   endif()
   catkin_install_python(PROGRAMS ${ARGN} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
+  # Debian's catkin leaves an installed script to whichever Python is first on PATH.
+  foreach(script ${ARGN})
+    get_filename_component(name "${script}" NAME)
+    set(installed "\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${CATKIN_PACKAGE_BIN_DESTINATION}/${name}")
+    install(CODE "execute_process(COMMAND sed -i \"1c#!${PYTHON_EXECUTABLE}\" \"${installed}\")")
+  endforeach()
 endfunction()
 
 # A link in the devel space, so that edits need no rebuild, and a copy in the install space.

@@ -18,7 +18,10 @@ _ROOM = Grid.blank(-2, -2, 2, 2, 0.1)
 
 
 def _scan(stamp: float) -> Scan:
-    return Scan(stamp, np.full(90, 1.8), -np.pi, np.pi / 45, 0.05, 10.0)
+    """A round room, in which something comes towards the robot from behind."""
+    ranges = np.full(90, 1.8)
+    ranges[2:6] = 1.6 - 0.4 * stamp
+    return Scan(stamp, ranges, -np.pi, np.pi / 45, 0.05, 10.0)
 
 
 def _defaults_but(role: str, name: str) -> Settings:
@@ -33,7 +36,7 @@ def warm_planner(name: str) -> None:
 def warm_navigator(planner: str) -> None:
     navigator = Navigator(_ROOM, _defaults_but("planner", planner), np.random.default_rng(0), lambda path: None)
     navigator.go_to(Goal(1.0, 0.5, 0.0), 0.0)
-    for now in (0.0, 0.5, 1.0):
+    for now in (0.0, 0.3, 0.6, 0.9, 1.2):
         navigator.observe(_scan(now), Pose())
         navigator.step(now, Pose(), None)
 
@@ -41,7 +44,7 @@ def warm_navigator(planner: str) -> None:
 def warm_follower(controller: str) -> None:
     follower = Follower(_defaults_but("controller", controller), np.random.default_rng(0))
     follower.follow(Path(np.array(((0.0, 0.0), (1.0, 0.5)))))
-    for now in (0.0, 0.5, 1.0):
+    for now in (0.0, 0.3, 0.6, 0.9, 1.2):
         follower.observe(_scan(now), Pose())
         follower.step(now, Pose())
 

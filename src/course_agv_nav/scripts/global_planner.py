@@ -14,11 +14,12 @@ from course_agv_nav.srv import Plan
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import MapMetaData
 from nav_msgs.msg import Path as PathMessage
-from nav_msgs.srv import GetMap
+from nav_msgs.srv import GetMap, GetPlan, GetPlanRequest
 from std_msgs.msg import Empty
+from std_srvs.srv import Empty as EmptyService
 
 from course_agv.errors import Cancelled, ClockReset, NavigationFailure
-from course_agv.geometry import ORIGIN, Goal
+from course_agv.geometry import ORIGIN, Goal, Pose
 from course_agv.maps.grid import Grid
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.state import FollowerState
@@ -41,6 +42,7 @@ class GlobalPlannerNode:
         self._inbox, self._frames = Inbox(), Frames()
         self._scans, self._display = ScanFeed(self._frames), GlobalDisplay(self._frames.map)
         self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
+        self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
         self._goals = GoalServer(self._inbox.defer, self._on_goal, self._on_cancel)
         self._pose, self._path_stamp, self._status = ORIGIN, rospy.Time(), FollowerStatus()
         self._now, self._shown_at = 0.0, -math.inf
@@ -57,6 +59,8 @@ class GlobalPlannerNode:
         rospy.Subscriber("course_agv/follower_status", FollowerStatus, self._on_status, queue_size=1)
         rospy.Subscriber("map_metadata", MapMetaData, lambda info: self._inbox.defer(lambda: self._on_map(info)))
         self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
+        self._inbox.service("move_base/make_plan", GetPlan, self._make_plan)
+        self._inbox.service("move_base/clear_costmaps", EmptyService, lambda request: self._clear())
         LiveSettings(settings, _LIVE, self._on_settings)
         threading.Thread(target=self._beat, daemon=True).start()
         rospy.on_shutdown(lambda: self._publish(None))
@@ -68,7 +72,7 @@ class GlobalPlannerNode:
     def _step(self) -> None:
         navigator, now = self._navigator, rospy.get_time()
         if now < self._now:
-            navigator.memory.forget()
+            navigator.surroundings.reset()
             navigator.finish(ClockReset("time jumped back"))
         self._now = now
         fix = self._frames.fix(now, navigator.settings)
@@ -83,8 +87,7 @@ class GlobalPlannerNode:
             self._display.say(str(navigator.failure or "Goal reached."), self._pose, navigator.failure is None)
         if self._display.wants_costmap and abs(now - self._shown_at) > 1.0:
             self._shown_at = now
-            navigator.costmap.set_live(navigator.memory.points)
-            self._display.show_costmap(navigator.costmap, self._pose)
+            self._display.show_costmap(navigator.live_costmap(), self._pose)
 
     def _on_goal(self, message: PoseStamped) -> None:
         try:
@@ -104,6 +107,23 @@ class GlobalPlannerNode:
             self._go_to(self._navigator.goal)
             self._step()
         return self._navigator.plan is not None
+
+    def _make_plan(self, request: GetPlanRequest) -> PathMessage:
+        """As in move_base: a start with no frame means the robot's pose, and failure is an empty path."""
+        try:
+            x, y, yaw = goal_from(request.start, self._frames) if request.start.header.frame_id else self._pose
+            goal = goal_from(request.goal, self._frames)
+            tolerance = request.tolerance if 0 < request.tolerance < math.inf else 0.0
+            path = self._navigator.plan_between(Pose(x, y, yaw or 0.0), goal, tolerance).path
+        except NavigationFailure as failure:
+            rospy.logwarn("make_plan: %s", failure)
+            path = None
+        return convert.path_message(path, self._frames.map)
+
+    def _clear(self) -> tuple[()]:
+        self._navigator.surroundings.memory.forget()
+        self._cleared.publish()
+        return ()
 
     def _on_status(self, status: FollowerStatus) -> None:
         self._status = status

@@ -10,15 +10,19 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Path
 from std_msgs.msg import Empty
 
-from course_agv.geometry import STOP, Velocity
+from course_agv.geometry import ORIGIN, STOP, Velocity
 from course_agv.navigation.follower import Follower
-from course_agv.navigation.state import FollowerState
+from course_agv.navigation.state import RECOVERIES, FollowerState
+from course_agv.settings import Settings
 from course_agv.warmup import warm_follower
 from course_agv_ros import convert, node, params
 from course_agv_ros.displays import LocalDisplay
 from course_agv_ros.frames import Fix, Frames
 from course_agv_ros.inbox import Inbox
+from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import ScanFeed
+
+_LIVE = ("controller", "dwa", "mppi", "pursuit", "critics", "safety")
 
 
 class LocalPlannerNode:
@@ -29,34 +33,37 @@ class LocalPlannerNode:
         self._status = rospy.Publisher("course_agv/follower_status", FollowerStatus, queue_size=1)
         self._path_stamp, self._path_author, self._frame = rospy.Time(), "", ""
         self._heartbeats: dict[str, float] = {}
-        self._command = STOP
+        self._command, self._pose = STOP, ORIGIN
 
         settings = params.read_settings()
         warm_follower(settings.controller.name)
         self._follower = Follower(settings, np.random.default_rng(params.seed()))
         rospy.Subscriber("course_agv/global_path", Path, lambda path: self._inbox.defer(lambda: self._on_path(path)))
         rospy.Subscriber("course_agv/planner_heartbeat", Empty, self._on_heartbeat, queue_size=1, tcp_nodelay=True)
-        for count, tick in enumerate(node.ticks(settings.controller.rate)):
+        rospy.Subscriber("course_agv/cleared", Empty, lambda _: self._inbox.defer(self._clear), queue_size=1)
+        LiveSettings(settings, _LIVE, self._on_settings)
+        for count, tick in enumerate(node.ticks(lambda: self._follower.settings.controller.rate)):
             if tick.jumped_back:
                 self._follower.reset()
             self._inbox.work()
             fix = self._frames.fix(tick.now, self._follower.settings)
             self._publish(self._step(tick.now, fix))
             if fix and count % 4 == 0:
-                self._display.show(self._follower, fix.on_map)
+                self._display.show(self._follower, fix, tick.now)
 
     def _step(self, now: float, fix: Fix | None) -> Velocity:
         follower = self._follower
         if fix is None:
-            return follower.brake(FollowerState.STALE_POSE)
+            return follower.brake(now, FollowerState.STALE_POSE)
+        self._pose = fix.pose
         if fix.frame != self._frame:
             self._frame = fix.frame
-            follower.forget_obstacles()
+            follower.surroundings.reset()
         for scan, pose in self._scans.take(now, fix.frame):
             follower.observe(scan, pose)
         # Only a planner that has sent heartbeats is expected to go on sending them.
         if now - self._heartbeats.get(self._path_author, now) > follower.settings.safety.timeout:
-            return follower.brake(FollowerState.STALE_PATH)
+            return follower.brake(now, FollowerState.STALE_PATH)
         return follower.step(now, fix.pose, fix.correction)
 
     def _publish(self, command: Velocity) -> None:
@@ -64,8 +71,11 @@ class LocalPlannerNode:
         if command != STOP or self._command != STOP:
             self._commands.publish(convert.twist_message(command))
         self._command, state = command, self._follower.state
-        self._status.publish(self._path_stamp, state.value)
-        if state.value.startswith("Stale"):
+        shares = self._follower.judgement.shares_of_best() if self._follower.judgement else {}
+        self._status.publish(self._path_stamp, state.value, list(shares), list(shares.values()))
+        if state in RECOVERIES:
+            rospy.logwarn_throttle_identical(5, f"No progress; recovery: {state.value}")
+        elif state.value.startswith("Stale"):
             rospy.logwarn_throttle(3, f"{state.value}: the robot waits for fresh data")
 
     def _on_path(self, message: Path) -> None:
@@ -74,6 +84,13 @@ class LocalPlannerNode:
             rospy.logwarn("UnknownFrame: a path in '%s' cannot be followed", message.header.frame_id)
         self._follower.follow(convert.path_from(message, frame) if frame else None)
         self._path_stamp, self._path_author = message.header.stamp, message._connection_header["callerid"]
+
+    def _clear(self) -> None:
+        self._follower.surroundings.forget_in_view(self._pose)
+
+    def _on_settings(self, settings: Settings) -> None:
+        warm_follower(settings.controller.name)
+        self._inbox.defer(lambda: self._follower.configure(settings))
 
     def _on_heartbeat(self, message: Empty) -> None:
         self._heartbeats[message._connection_header["callerid"]] = rospy.get_time()

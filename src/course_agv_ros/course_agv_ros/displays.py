@@ -15,6 +15,7 @@ from course_agv.maps.grid import Grid
 from course_agv.navigation.follower import Follower
 from course_agv.planning.pipeline import Plan
 from course_agv_ros import convert
+from course_agv_ros.frames import Fix
 
 GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
@@ -95,12 +96,19 @@ class LocalDisplay:
         self._mid_goal = rospy.Publisher("course_agv/mid_goal", PoseStamped, queue_size=1)
         self._rollouts = rospy.Publisher("course_agv/rollouts", MarkerArray, queue_size=1)
 
-    def show(self, follower: Follower, pose: Pose) -> None:
+    def show(self, follower: Follower, fix: Fix, now: float) -> None:
         if follower.local_goal is not None:
             self._mid_goal.publish(convert.header(self._frame), convert.pose_message(*follower.local_goal))
         if not self._rollouts.get_num_connections():
             return
-        tried = follower.tried_motions(_SHOWN_ROLLOUTS)
-        lines = pose.to_parent(np.stack((tried[:, :-1], tried[:, 1:]), axis=2))
-        others = marker(self._frame, "tried", Marker.LINE_LIST, 0.015, (0.2, 0.6, 0.9, 0.6), lines[1:])
-        self._rollouts.publish([others, marker(self._frame, "chosen", Marker.LINE_LIST, 0.06, BLUE, lines[:1])])
+        tried = follower.judgement.sample(_SHOWN_ROLLOUTS) if follower.judgement else np.empty((0, 2, 2))
+        lines = fix.on_map.to_parent(np.stack((tried[:, :-1], tried[:, 1:]), axis=2))
+        movers = follower.surroundings.tracker.movers(now)
+        courses = fix.correction.to_parent(np.stack((movers[:, :2], movers[:, :2] + 2 * movers[:, 2:4]), axis=1))
+        self._rollouts.publish(
+            [
+                marker(self._frame, "tried", Marker.LINE_LIST, 0.015, (0.2, 0.6, 0.9, 0.6), lines[1:]),
+                marker(self._frame, "chosen", Marker.LINE_LIST, 0.06, BLUE, lines[:1]),
+                marker(self._frame, "movers, two seconds on", Marker.LINE_LIST, 0.08, (1.0, 0.55, 0.0, 1.0), courses),
+            ]
+        )

@@ -62,12 +62,12 @@ class Tick(NamedTuple):
     jumped_back: bool  # the world was reset, or a bag has looped
 
 
-def ticks(rate: float) -> Iterator[Tick]:
+def ticks(rate: float | Callable[[], float]) -> Iterator[Tick]:
     """Once a period of ROS time, until shutdown. Nothing comes while the clock is paused."""
-    period = 1 / rate
-    last = due = wait_for("the simulator's clock", rospy.get_time)
+    last: float = wait_for("the simulator's clock", rospy.get_time)
+    due = last
     while not rospy.is_shutdown():
-        now = rospy.get_time()
+        now, period = rospy.get_time(), 1 / (rate() if callable(rate) else rate)
         yield Tick(now, min(max(now - last, 0.0), 3 * period), now < last)
         last, due = now, (due if abs(now - due) < period else now) + period
         try:

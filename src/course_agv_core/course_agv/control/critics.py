@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from typing import Callable
 
 import numpy as np
 
 from course_agv.compiled import compiled, single
+from course_agv.control.footprint import squared_gap
 from course_agv.control.interface import Situation
 from course_agv.control.rollouts import Rollouts, reach
 from course_agv.settings import Settings
 
 Critic = Callable[[Rollouts, Situation, Settings], np.ndarray]
+_FORESIGHT = 2.5  # seconds over which a predicted encounter comes to matter e times less
+_TURNING_BACK = 0.2  # the weight of that chance
+_DOUBT = 0.04  # m/s by which a moving obstacle seems to grow, as its course is uncertain
 
 
 def goal(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
@@ -63,6 +68,43 @@ def _risk(
     return total / single(steps)
 
 
+def movers(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    """Nearness to where each moving obstacle will be.
+
+    A collision is dear but not forbidden: with no way out, the latest and lightest one is still chosen.
+    """
+    return _crowding(
+        rollouts.poses, situation.movers, rollouts.dt, *settings.robot.half_size, settings.critics.mover_range
+    )
+
+
+@compiled
+def _crowding(
+    poses: np.ndarray, movers: np.ndarray, dt: float, half_length: float, half_width: float, far: float
+) -> np.ndarray:
+    _, steps, count = poses.shape
+    total, zero, stride = np.zeros(count, np.float32), single(0), max(int(0.13 / dt), 1)
+    length, width = single(half_length), single(half_width)
+    for step in range(stride - 1, steps, stride):
+        time, x, y, cos, sin = (step + 1) * dt, poses[0, step], poses[1, step], poses[2, step], poses[3, step]
+        weight = single(stride * dt * math.exp(-time / _FORESIGHT))
+        for i in range(len(movers)):
+            # It may also stop or turn back, so the lane just behind it is not quite safe either.
+            for pace, chance in ((1.0, 1.0), (-0.5, _TURNING_BACK * max(1 - time / 2, 0.0))):
+                if chance == 0:
+                    continue
+                at_x, at_y = (
+                    single(movers[i, 0] + pace * time * movers[i, 2]),
+                    single(movers[i, 1] + pace * time * movers[i, 3]),
+                )
+                radius, stake = single(movers[i, 4] + 0.05 + _DOUBT * time), single(weight * chance)
+                for k in range(count):
+                    gap = math.sqrt(squared_gap(at_x - x[k], at_y - y[k], cos[k], sin[k], length, width)) - radius
+                    near = max(single(1) - gap / single(far), zero)
+                    total[k] += stake * (near * near + single(30) * max(-gap, zero))
+    return total
+
+
 def speed(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Slowness, and far more so reversing."""
     backwards = _mean(np.minimum(rollouts.v, 0))
@@ -71,11 +113,11 @@ def speed(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.nd
 
 def smoothness(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     top = settings.robot.max_turn_rate
-    return (_mean(rollouts.w**2) + (rollouts.w[1] - situation.velocity.w) ** 2) / top**2
+    return (_mean(rollouts.w**2) + (rollouts.w[len(rollouts.w) // 16] - situation.velocity.w) ** 2) / top**2
 
 
 CRITICS: dict[str, Critic] = {
-    critic.__name__: critic for critic in (goal, path, heading, orientation, clearance, speed, smoothness)
+    critic.__name__: critic for critic in (goal, path, heading, orientation, clearance, movers, speed, smoothness)
 }
 
 

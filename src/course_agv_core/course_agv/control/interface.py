@@ -16,9 +16,10 @@ class Situation(NamedTuple):
     """One control cycle's knowledge, in the robot's frame: the robot is at (0, 0) and faces +x."""
 
     velocity: Velocity
-    path: np.ndarray  # (N, 2), N ≥ 2: the next stretch, from abreast of the robot to the local goal
-    remaining: float  # metres from the robot to the end of the whole path
+    path: np.ndarray  # (N, 2), N ≥ 2, evenly spaced: from abreast of the robot to the local goal
+    remaining: float  # metres that the robot may drive before it must have stopped
     obstacles: np.ndarray  # (M, 2) laser returns from things that stand still
+    movers: np.ndarray = np.empty((0, 5))  # rows of x, y, vx, vy and radius
 
 
 class Controller(Protocol):

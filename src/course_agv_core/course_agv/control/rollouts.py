@@ -39,7 +39,7 @@ class Rollouts(NamedTuple):
     v: np.ndarray  # (T, K)
     w: np.ndarray  # (T, K)
     clearance: np.ndarray  # (T, K) metres from the footprint to the nearest standing obstacle
-    free_steps: np.ndarray  # (K,) steps before the first collision; T if there is none
+    collides: np.ndarray  # (K,) whether it comes within the safety margin of one
     to_go: np.ndarray  # (S, K) metres to the local goal by way of the path, at S sampled steps
     off_path: np.ndarray  # (S, K) metres from the path
     facing: np.ndarray  # (S, K) cosine of the angle between the heading and the path ahead
@@ -56,8 +56,8 @@ def roll_out(targets: np.ndarray, situation: Situation, settings: Settings) -> R
     clearance = gaps_along(field, poses, *robot.half_size, far)
     # A robot that is already inside the margin may still move, so long as it comes no nearer.
     margin = min(settings.safety.margin, gap_at(situation.obstacles, 0.0, 0.0, 0.0, *robot.half_size) - 0.002)
-    free_steps = _count_free_steps(clearance, v, w, max(margin, 0.0), dt, radius, robot.length)
-    return Rollouts(dt, poses, v, w, clearance, free_steps, *_compare_with_path(poses, situation.path))
+    collides = _collides(clearance, v, w, max(margin, 0.0), dt, radius, robot.length)
+    return Rollouts(dt, poses, v, w, clearance, collides, *_compare_with_path(poses, situation.path))
 
 
 @compiled
@@ -111,7 +111,7 @@ def _integrate(targets: np.ndarray, start: np.ndarray, limits: np.ndarray) -> tu
 
 
 @compiled
-def _count_free_steps(
+def _collides(
     clearance: np.ndarray,
     v: np.ndarray,
     w: np.ndarray,
@@ -122,14 +122,14 @@ def _count_free_steps(
 ) -> np.ndarray:
     """The margin grows by what the footprint can sweep between two steps and cover at neither."""
     steps, count = clearance.shape
-    free = np.full(count, steps, np.int32)
-    for step in range(steps - 1, -1, -1):
+    hit = np.zeros(count, np.bool_)
+    for step in range(steps):
         for k in range(count):
             swept = abs(w[step, k]) * single(dt * radius) + max(
                 abs(v[step, k]) * single(dt) - single(length), single(0)
             )
-            free[k] = step if clearance[step, k] <= max(single(margin), single(0.5) * swept) else free[k]
-    return free
+            hit[k] |= clearance[step, k] <= max(single(margin), single(0.5) * swept)
+    return hit
 
 
 @compiled

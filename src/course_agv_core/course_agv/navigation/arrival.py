@@ -1,4 +1,4 @@
-"""The last turn, on the spot, to the goal's heading."""
+"""Ending a drive: the last turn to the goal's heading, and whether it is safe to stand there."""
 
 from __future__ import annotations
 
@@ -6,9 +6,13 @@ import math
 
 import numpy as np
 
+from course_agv.control.interface import Situation
 from course_agv.control.safety import arc_is_free
 from course_agv.geometry import Velocity
 from course_agv.settings import Settings
+
+_WARNING = 3.0  # seconds
+_PERSONAL_SPACE = 0.25  # metres
 
 
 def turn_on_the_spot(error: float, current: Velocity, obstacles: np.ndarray, settings: Settings) -> Velocity:
@@ -21,3 +25,13 @@ def turn_on_the_spot(error: float, current: Velocity, obstacles: np.ndarray, set
     angle = next(free, ways[0])
     rate = min(robot.max_turn_rate, math.sqrt(robot.max_turn_accel * abs(angle)), 3 * abs(angle))
     return Velocity(0.0, math.copysign(rate, angle))
+
+
+def is_threatened(situation: Situation, settings: Settings) -> bool:
+    """Whether something moving will soon pass close to where the robot is."""
+    if not len(situation.movers):
+        return False
+    places, velocities, radii = np.split(situation.movers, (2, 4), axis=1)
+    nearest_at = (-(places * velocities).sum(axis=1) / ((velocities**2).sum(axis=1) + 1e-9)).clip(0, _WARNING)
+    distances = np.hypot(*(places + nearest_at[:, None] * velocities).T) - radii[:, 0]
+    return bool(distances.min() < settings.robot.circumscribed_radius + _PERSONAL_SPACE)

@@ -9,110 +9,139 @@ import numpy as np
 from course_agv.control import safety
 from course_agv.control.dwa import Dwa
 from course_agv.control.interface import PATH_SPACING, Controller, Situation
+from course_agv.control.judgement import Judgement
 from course_agv.control.kinematics import approach, clamp
+from course_agv.control.mppi import Mppi
+from course_agv.control.pursuit import Pursuit
 from course_agv.control.rollouts import reach
 from course_agv.control.smoother import Smoother
-from course_agv.geometry import ORIGIN, STOP, Pose, Velocity, all_finite, wrap
-from course_agv.navigation.arrival import turn_on_the_spot
+from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
+from course_agv.navigation.arrival import is_threatened, turn_on_the_spot
+from course_agv.navigation.recovery import Recovery
 from course_agv.navigation.state import FollowerState
-from course_agv.perception.memory import ObstacleMemory
 from course_agv.perception.scan import Scan
+from course_agv.perception.surroundings import Surroundings
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 
-CONTROLLERS: dict[str, type[Controller]] = {"dwa": Dwa}
+CONTROLLERS: dict[str, type[Controller]] = {"dwa": Dwa, "mppi": Mppi, "pursuit": Pursuit}
+_DODGE = 1.5  # metres that the robot may drive beyond its path's length, to get out of something's way
 
 
 class Follower:
     """Poses are in a frame that never jumps, such as `odom`. The path is in the map's frame."""
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
-        self.settings, self._rng = settings, rng
-        self.controller = CONTROLLERS[settings.controller.name](settings)
+        self._rng = rng
+        self.surroundings = Surroundings(0.03)
         self.local_goal: np.ndarray | None = None  # in the map's frame
-        self._memory = ObstacleMemory(0.03, reach(settings) + settings.robot.circumscribed_radius + 0.5)
+        self.configure(settings)
         self.reset()
+
+    def configure(self, settings: Settings) -> None:
+        """Take other settings, also while driving."""
+        self.controller = CONTROLLERS[settings.controller.name](settings)
+        self.settings, self._recovery = settings, Recovery(settings)
+        self.surroundings.memory.radius = reach(settings) + settings.robot.circumscribed_radius + 0.5
 
     def reset(self) -> None:
         """At rest, with no path and nothing seen."""
         self.state = FollowerState.IDLE
+        self.surroundings.reset()
         self._smoother = Smoother()
         self._path: Path | None = None
-        self._along = 0.0
+        self._along = self._off = 0.0
         self._at_end = False
-        self.forget_obstacles()
-
-    def forget_obstacles(self) -> None:
-        self._memory.forget()
-        self._scanned_at = -math.inf
 
     def follow(self, path: Path | None) -> None:
         """None means stop."""
+        if not (path and self._path and _same_place(path.end, self._path.end, self.settings.goal.tolerance)):
+            self._recovery.restart()
+            self._at_end = False
         self._path, self._along = path, -1.0
 
     def observe(self, scan: Scan, pose: Pose) -> None:
         """`pose` is where the robot was at the scan's stamp."""
-        scan = scan.cleaned(self.settings.robot.half_size)
-        if np.isnan(scan.ranges).all():
-            return  # a blind laser is a stopped one
-        self._memory.update(scan, pose, pose.to_parent(scan.points()))
-        self._scanned_at = scan.stamp
+        self.surroundings.observe(scan, pose, self.settings.robot.half_size)
 
     def step(self, now: float, pose: Pose, correction: Pose = ORIGIN) -> Velocity:
         """The command for this cycle. `correction` is where the frame of `pose` lies in the map."""
+        settings, scan = self.settings, self.surroundings.scan
         if self._path is None:
-            return self.brake(FollowerState.IDLE)
-        if now - self._scanned_at > max(self.settings.safety.timeout, 1.2 / self.settings.laser.rate):
-            return self.brake(FollowerState.STALE_SCAN)
-        obstacles = pose.to_child(self._memory.points)
-        wish = self._decide(self._path, correction.compose(pose), obstacles)
-        wish = clamp(wish, self.settings.robot) if all_finite(*wish) else STOP
-        command = self._smoother.towards(wish, self.settings)
-        return self._send(safety.filtered(command, self._smoother.velocity, obstacles, self.settings))
+            return self.brake(now, FollowerState.IDLE)
+        if scan is None or now - scan.stamp > max(settings.safety.timeout, 1.2 / settings.laser.rate):
+            return self.brake(now, FollowerState.STALE_SCAN)
+        situation = self._situation(now, self._path, pose, correction.compose(pose))
+        wish = self._decide(now, self._path, situation, pose, correction.compose(pose))
+        wish = clamp(wish, settings.robot) if all_finite(*wish) else STOP
+        command = self._smoother.towards(wish, settings)
+        everything = np.vstack((situation.obstacles, pose.to_child(self.surroundings.moving)))
+        return self._send(safety.filtered(command, situation.velocity, everything, settings))
 
-    def brake(self, state: FollowerState) -> Velocity:
-        """This cycle's command when there is no path or no data to drive by."""
+    def brake(self, now: float, state: FollowerState) -> Velocity:
+        """This cycle's command when there is no path, or no data to drive by."""
         self.state, self.local_goal = (state if self._path else FollowerState.IDLE), None
+        self._recovery.excuse(now)
         return self._send(
             approach(self._smoother.velocity, STOP, self.settings.robot, 1 / self.settings.controller.rate)
         )
 
-    def tried_motions(self, count: int) -> np.ndarray:
-        """Some of the last cycle's free rollouts (N, steps, 2) in the robot's frame, the chosen one first."""
-        rollouts = getattr(self.controller, "rollouts", None)
-        if rollouts is None or self.state is not FollowerState.DRIVING:
-            return np.empty((0, 2, 2))
-        costs = getattr(self.controller, "costs")  # noqa: B009
-        order = np.argsort(costs)[: np.isfinite(costs).sum()]
-        return rollouts.poses[:2, ::2, order[:: len(order) // count + 1]].T
+    @property
+    def judgement(self) -> Judgement | None:
+        """The motions that the controller tried in this cycle, if it tries any."""
+        driving = self.state in (FollowerState.DRIVING, FollowerState.STRAYED)
+        return getattr(self.controller, "judgement", None) if driving else None
 
     def _send(self, command: Velocity) -> Velocity:
         self._smoother.accept(command, self.settings)
         return command
 
-    def _decide(self, path: Path, pose: Pose, obstacles: np.ndarray) -> Velocity:
-        goal, current = self.settings.goal, self._smoother.velocity
-        situation = self._situation(path, pose, obstacles)
-        self._at_end = situation.remaining <= (2 * goal.aim if self._at_end else goal.aim)
-        if not self._at_end:
-            self.state = FollowerState.DRIVING
-            return self.controller.command(situation, self._rng)
-        error = 0.0 if path.end_yaw is None else wrap(path.end_yaw - pose.yaw)
-        if abs(error) > goal.yaw_tolerance * (0.9 if self.state is FollowerState.ARRIVED else 0.4):
-            self.state = FollowerState.TURNING
-            return turn_on_the_spot(error, current, obstacles, self.settings)
-        self.state = FollowerState.ARRIVED if current == STOP else FollowerState.TURNING
-        return STOP
-
-    def _situation(self, path: Path, pose: Pose, obstacles: np.ndarray) -> Situation:
+    def _situation(self, now: float, path: Path, pose: Pose, on_map: Pose) -> Situation:
         # A new path is joined at its nearest point; after that the robot's place on it moves only a little.
         stretch = (0.0, math.inf) if self._along < 0 else (self._along - 0.5, self._along + 0.5)
-        self._along, _ = path.project(pose.x, pose.y, *stretch)
+        self._along, self._off = path.project(on_map.x, on_map.y, *stretch)
         end = min(self._along + reach(self.settings) + 0.5, path.length)
         if path.length - self._along < 2 * PATH_SPACING:
-            ahead = np.array((pose[:2], path.points[-1]))
+            ahead = np.array((on_map[:2], path.points[-1]))
         else:
             ahead = path.at(np.linspace(self._along, end, math.ceil((end - self._along) / PATH_SPACING) + 1))
         self.local_goal = ahead[-1]
-        remaining = max(path.length - self._along, pose.distance(path.end))
-        return Situation(self._smoother.velocity, pose.to_child(ahead), remaining, obstacles)
+        remaining = max(path.length - self._along, on_map.distance(path.end))
+        standing = pose.to_child(np.vstack((self.surroundings.memory.points, self.surroundings.in_doubt)))
+        movers = self.surroundings.tracker.movers(now)
+        if len(movers):
+            movers[:, :2], movers[:, 2:4] = pose.to_child(movers[:, :2]), Pose(yaw=pose.yaw).to_child(movers[:, 2:4])
+        return Situation(self._smoother.velocity, on_map.to_child(ahead), remaining, standing, movers)
+
+    def _decide(self, now: float, path: Path, situation: Situation, pose: Pose, on_map: Pose) -> Velocity:
+        goal, threatened = self.settings.goal, is_threatened(situation, self.settings)
+        # Where an obstacle keeps the robot from the very end, anywhere within the tolerance will do.
+        near_enough = 0.9 * goal.tolerance if self._recovery.is_struggling(now) else goal.aim
+        self._at_end = situation.remaining <= (
+            max(2 * goal.aim, 0.95 * goal.tolerance) if self._at_end else near_enough
+        )
+        error = 0.0 if path.end_yaw is None else wrap(path.end_yaw - on_map.yaw)
+        if self._at_end and abs(error) <= goal.yaw_tolerance * (0.9 if self.state is FollowerState.ARRIVED else 0.4):
+            self.state = FollowerState.ARRIVED if situation.velocity == STOP else FollowerState.TURNING
+            self._recovery.excuse(now)
+            return STOP
+
+        to_go = situation.remaining + (abs(error) if self._at_end else math.tau) / 2
+        if recovery := self._recovery.check(now, pose, to_go, excused=threatened):
+            if recovery is FollowerState.CLEARING and self.state is not recovery:
+                self.surroundings.forget_in_view(pose)
+            self.state = recovery
+            return self._recovery.motion(situation.obstacles)
+        if self._at_end and not threatened:
+            self.state = FollowerState.TURNING
+            return turn_on_the_spot(error, situation.velocity, situation.obstacles, self.settings)
+
+        strayed = self._off > getattr(self.controller, "stray_distance", self.settings.navigation.stray_distance)
+        self.state = FollowerState.STRAYED if strayed else FollowerState.DRIVING
+        return self.controller.command(
+            situation._replace(remaining=situation.remaining + _DODGE * threatened), self._rng
+        )
+
+
+def _same_place(one: Goal, other: Goal, tolerance: float) -> bool:
+    return one.yaw == other.yaw and math.dist(one[:2], other[:2]) <= tolerance

@@ -11,9 +11,9 @@ from course_agv.errors import GoalBlocked, NavigationFailure, NoPath, StartBlock
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
-from course_agv.navigation.state import FollowerState
-from course_agv.perception.memory import ObstacleMemory
+from course_agv.navigation.state import RECOVERIES, FollowerState
 from course_agv.perception.scan import Scan
+from course_agv.perception.surroundings import Surroundings
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import GlobalPlanner, Plan
 from course_agv.settings import Settings
@@ -21,6 +21,7 @@ from course_agv.settings import Settings
 _ON_THE_MAP = 0.1  # metres: a return this near a mapped wall is that wall
 _REVIEW_EVERY = 0.4  # metres at top speed
 _SLACK = 0.02  # metres of clearance that noise may take from a path before it counts as blocked
+_CLEARED_RADIUS = 2.0  # metres
 _NO_POINTS = np.empty((0, 2))
 
 
@@ -31,7 +32,7 @@ class Navigator:
         self, grid: Grid, settings: Settings, rng: np.random.Generator, on_path: Callable[[Path | None], None]
     ) -> None:
         self._rng, self._on_path = rng, on_path
-        self.memory = ObstacleMemory(0.05)
+        self.surroundings = Surroundings(0.05)
         self.goal: Goal | None = None
         self.plan: Plan | None = None
         self.failure: NavigationFailure | None = None  # of the last goal; None if it was reached
@@ -63,9 +64,17 @@ class Navigator:
 
     def observe(self, scan: Scan, pose: Pose) -> None:
         """`pose` is where the robot was at the scan's stamp."""
-        scan = scan.cleaned(self.settings.robot.half_size)
-        returns = pose.to_parent(scan.points())
-        self.memory.update(scan, pose, returns[self.costmap.unmapped(returns, _ON_THE_MAP)])
+        half_size = self.settings.robot.half_size
+        self.surroundings.observe(scan, pose, half_size, lambda returns: self.costmap.unmapped(returns, _ON_THE_MAP))
+
+    def live_costmap(self) -> Costmap:
+        """The costmap, with all that the laser has seen standing."""
+        self.costmap.set_live(self.surroundings.memory.points)
+        return self.costmap
+
+    def plan_between(self, start: Pose, goal: Goal, tolerance: float) -> Plan:
+        """A plan that is not followed. Raises a NavigationFailure."""
+        return self._planner.plan(self.live_costmap(), start, goal, tolerance)
 
     def step(self, now: float, pose: Pose, follower: FollowerState | None) -> None:
         """`follower` is None under a local planner that does not report."""
@@ -73,6 +82,8 @@ class Navigator:
             return
         if pose.distance(self._rest) > 0.02 or abs(wrap(pose.yaw - self._rest.yaw)) > 0.05:
             self._rest, self._moved_at = pose, now
+        if follower is FollowerState.CLEARING:
+            self.surroundings.forget_in_view(pose, _CLEARED_RADIUS)
         if self._has_arrived(now, pose, follower):
             self.finish(None)
         elif follower is FollowerState.STUCK or now - self._moved_at > self._longest_rest():
@@ -80,7 +91,7 @@ class Navigator:
             self.finish(Stuck(f"no progress at ({pose.x:.2f}, {pose.y:.2f}){cause}"))
         elif now >= self._review_at:
             self._review_at = now + min(_REVIEW_EVERY / self.settings.robot.max_speed, 0.5)
-            self._review(now, pose, self.goal)
+            self._review(now, pose, self.goal, follower in (FollowerState.STRAYED, *RECOVERIES))
 
     def _longest_rest(self) -> float:
         return self.settings.navigation.patience + 8 * self.settings.navigation.progress_time
@@ -93,12 +104,13 @@ class Navigator:
         at_rest = follower is FollowerState.ARRIVED or now - self._moved_at > 1.5
         return facing and at_rest and pose.distance(end) <= options.tolerance
 
-    def _review(self, now: float, pose: Pose, goal: Goal) -> None:
+    def _review(self, now: float, pose: Pose, goal: Goal, asked: bool) -> None:
         """Plan anew if the path is blocked or left, and now and then to look for a better one."""
-        self.costmap.set_live(self.memory.points)
-        price = self._price_of_staying(pose)
+        self.live_costmap()
+        price = math.inf if asked else self._price_of_staying(pose)
         if price < math.inf and (
-            now - self._planned_at < 2.0 * _REVIEW_EVERY / self.settings.robot.max_speed or not len(self.memory.points)
+            now - self._planned_at < 2.0 * _REVIEW_EVERY / self.settings.robot.max_speed
+            or not len(self.surroundings.memory.points)
         ):
             return
         self._planned_at = now
@@ -129,14 +141,14 @@ class Navigator:
     def _wait_or_fail(self, now: float, pose: Pose, goal: Goal, failure: NavigationFailure) -> None:
         """What the map forbids fails at once. What only the laser forbids may yet go away."""
         if self._blocked_since == math.inf:
-            if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not len(self.memory.points):
+            if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not len(self.surroundings.memory.points):
                 return self.finish(failure)
             self.costmap.set_live(_NO_POINTS)
             try:
                 self._plan(pose, goal)
             except NavigationFailure as by_the_map:
                 return self.finish(by_the_map)
-            self.memory.forget(before=self._began)
+            self.surroundings.memory.forget(before=self._began)
             self._blocked_since = now
         if now - self._blocked_since >= self.settings.navigation.patience:
             return self.finish(failure)

@@ -6,9 +6,17 @@ from enum import Enum
 class FollowerState(str, Enum):
     IDLE = "Idle"
     DRIVING = "Driving"
+    STRAYED = "Strayed"  # driving, but so far off the path that a new one is wanted
     TURNING = "Turning"  # to the goal's heading
     ARRIVED = "Arrived"
     STALE_SCAN = "StaleScan"
     STALE_POSE = "StalePose"
     STALE_PATH = "StalePath"  # the global planner has fallen silent
+    CLEARING = "Clearing"
+    BACKING_OUT = "BackingOut"
+    LOOKING_ROUND = "LookingRound"
+    WAITING = "Waiting"
     STUCK = "Stuck"
+
+
+RECOVERIES = (FollowerState.CLEARING, FollowerState.BACKING_OUT, FollowerState.LOOKING_ROUND, FollowerState.WAITING)

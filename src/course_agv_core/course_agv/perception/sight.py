@@ -10,15 +10,18 @@ from course_agv.compiled import compiled
 from course_agv.geometry import Pose
 from course_agv.perception.scan import Scan
 
+_DENSE = 0.012  # radians; a beam this near in angle speaks for a place at any distance
 
-def reach_beyond(scan: Scan, pose: Pose, points: np.ndarray, beside: float) -> np.ndarray:
+
+def reach_beyond(scan: Scan, pose: Pose, points: np.ndarray, beside: float, width: float = 0.0) -> np.ndarray:
     """For each point (N, 2), how many metres further the beams on both sides of it went.
 
     Positive: seen through. About zero: seen again. Negative: hidden. NaN: the scan says nothing, as when
     no beam passes within `beside` metres. `scan` is cleaned, and was taken with the robot at `pose`.
+    With a `width`, all beams that pass within so many metres have their say.
     """
     local = pose.compose(scan.mount).to_child(points)
-    return _reach_beyond(local, scan.ranges, scan.angle_min, scan.angle_step, scan.range_max, beside)
+    return _reach_beyond(local, scan.ranges, scan.angle_min, scan.angle_step, scan.range_max, beside, width)
 
 
 @compiled
@@ -29,6 +32,7 @@ def _reach_beyond(
     angle_step: float,
     range_max: float,
     beside: float,
+    width: float,
 ) -> np.ndarray:
     result = np.full(len(points), np.nan)
     count, step = len(ranges), abs(angle_step)
@@ -44,9 +48,11 @@ def _reach_beyond(
         beam = int(place)
         if beam + 1 >= count and not full_circle:
             continue
-        if min(place - beam, beam + 1 - place) * step * distance > beside:
+        if min(place - beam, beam + 1 - place) * step > max(beside / (distance + 1e-9), _DENSE):
             continue
-        one, other = ranges[beam % count], ranges[(beam + 1) % count]
-        if not (math.isnan(one) or math.isnan(other)):
-            result[i] = min(one, other, range_max) - distance
+        spread, least = min(width / (step * distance + 1e-9), count / 8), range_max
+        for near in range(int(math.floor(place - spread)), int(place + spread) + 2):
+            if full_circle or 0 <= near < count:
+                least = np.minimum(least, ranges[near % count])  # NaN wins
+        result[i] = least - distance
     return result

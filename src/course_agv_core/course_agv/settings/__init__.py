@@ -29,6 +29,8 @@ class Settings:
     navigation: planning.NavigationSettings = planning.NavigationSettings()
     controller: control.ControllerSettings = control.ControllerSettings()
     dwa: control.DwaSettings = control.DwaSettings()
+    mppi: control.MppiSettings = control.MppiSettings()
+    pursuit: control.PursuitSettings = control.PursuitSettings()
     critics: control.CriticSettings = control.CriticSettings()
     safety: control.SafetySettings = control.SafetySettings()
 

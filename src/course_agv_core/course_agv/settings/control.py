@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from course_agv.settings.option import option
 
-CONTROLLERS = ("dwa",)
+CONTROLLERS = ("dwa", "mppi", "pursuit")
 
 
 @dataclass(frozen=True)
@@ -25,21 +25,39 @@ class DwaSettings:
 
 
 @dataclass(frozen=True)
+class MppiSettings:
+    samples: int = option(1000, "Control sequences tried", "", 50, 20000)
+    steps: int = option(56, "Controls in a sequence", "", 8, 200)
+    noise: float = option(0.5, "The widest perturbation, as a share of the limits", "", 0.01, 2.0)
+    temperature: float = option(0.2, "Higher averages more samples: smoother, less sharp", "", 0.001, 10.0)
+
+
+@dataclass(frozen=True)
+class PursuitSettings:
+    lookahead: float = option(0.35, "Distance to the point steered for, at rest", "m", 0.05, 5.0)
+    lookahead_time: float = option(0.5, "It grows by the distance driven in this time", "s", 0.0, 5.0)
+    slow_distance: float = option(0.35, "Slow down when an obstacle is nearer", "m", 0.01, 5.0)
+    stray_distance: float = option(0.3, "Ask for a new plan when this far off the path", "m", 0.05, 10.0)
+
+
+@dataclass(frozen=True)
 class CriticSettings:
     goal: float = option(4.0, "Weight of the distance still to go", "", 0.0, 100.0)
     path: float = option(1.0, "Weight of the distance from the path", "", 0.0, 100.0)
     heading: float = option(0.6, "Weight of not facing along the path", "", 0.0, 100.0)
     orientation: float = option(0.1, "Weight of not ending turned to the local goal", "", 0.0, 100.0)
     clearance: float = option(2.5, "Weight of passing near obstacles, above all at speed", "", 0.0, 100.0)
+    movers: float = option(3.0, "Weight of nearing moving obstacles", "", 0.0, 100.0)
     speed: float = option(0.1, "Weight of driving slowly or backwards", "", 0.0, 100.0)
     smoothness: float = option(0.15, "Weight of turning and of changing the turn rate", "", 0.0, 100.0)
     clearance_shape: str = option("exponential", "How cost falls with room", choices=("exponential", "inverse"))
     clearance_range: float = option(0.3, "Obstacles further from the footprint cost nothing", "m", 0.05, 2.0)
+    mover_range: float = option(0.7, "The same, for moving obstacles", "m", 0.05, 5.0)
 
 
 @dataclass(frozen=True)
 class SafetySettings:
     margin: float = option(0.02, "The footprint never comes nearer to a laser return", "m", 0.0, 0.5)
-    reaction_time: float = option(0.15, "Delay from scan to braking that is allowed for", "s", 0.0, 2.0)
+    reaction_time: float = option(0.08, "Delay from scan to braking, beside the laser's period", "s", 0.0, 2.0)
     timeout: float = option(0.4, "Brake when a scan, pose or command is older", "s", 0.1, 10.0)
     ramp_time: float = option(0.15, "Time to reach full acceleration: the jerk limit", "s", 0.01, 2.0)

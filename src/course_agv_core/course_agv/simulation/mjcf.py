@@ -38,6 +38,8 @@ def build_model(scenario: Scenario, settings: Settings) -> mujoco.MjModel:
 
 def _robot_from_urdf(settings: Settings) -> Element:
     urdf = ElementTree.fromstring(robot_urdf(settings))
+    for number, shape in enumerate((*urdf.iter("collision"), *urdf.iter("visual"))):
+        shape.set("name", f"shape {number}")  # older versions warn of shapes without a name
     _add(SubElement(urdf, "mujoco"), "compiler", fusestatic="false", discardvisual="true")
     model = mujoco.MjModel.from_xml_string(ElementTree.tostring(urdf, encoding="unicode"))
     with tempfile.TemporaryDirectory() as folder:
@@ -86,6 +88,8 @@ def _add_solids(world: Element, scenario: Scenario) -> None:
         key = (int(x // _TILE), int(y // _TILE))
         if key not in tiles:
             tiles[key] = SubElement(world, "body")
+            # mj_multiRay misplaces the bounds of a body whose inertial frame is turned, and beams then miss it.
+            _add(tiles[key], "inertial", pos=(0, 0, 0), mass=1, diaginertia=(1, 1, 1))
         return tiles[key]
 
     for x, y, length, width in wall_boxes(scenario.grid):

@@ -1,0 +1,56 @@
+"""Regulated pure pursuit: steer along the arc to a point on the path ahead, and slow down for good reasons."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from course_agv.control.footprint import gap_at
+from course_agv.control.interface import Situation
+from course_agv.control.safety import arc_is_free
+from course_agv.geometry import Velocity
+from course_agv.settings import Settings
+
+_WIDEST_BEARING = 1.2  # radians; a point further round is turned to on the spot
+
+
+class Pursuit:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.stray_distance = settings.pursuit.stray_distance
+
+    def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
+        robot, options = self._settings.robot, self._settings.pursuit
+        x, y, free = self._carrot(situation)
+        bearing, curvature = math.atan2(y, x), 2 * y / (x * x + y * y + 1e-9)
+        if abs(bearing) > 2.5 and situation.velocity.w:
+            bearing = math.copysign(bearing, situation.velocity.w)  # behind: keep turning as begun
+        # Any faster, and the turn could not be ended in time.
+        top_turn = min(robot.max_turn_rate, math.sqrt(robot.max_turn_accel * abs(bearing)), 4 * abs(bearing))
+        if abs(bearing) > (_WIDEST_BEARING if free else 0.15):
+            return Velocity(0.0, math.copysign(top_turn, bearing))
+
+        gap = gap_at(situation.obstacles, 0.0, 0.0, 0.0, *robot.half_size)
+        speed = min(
+            robot.max_speed * min(0.25 + 0.75 * gap / options.slow_distance, 1.0),  # obstacles
+            (top_turn + 1e-9) / (abs(curvature) + 1e-12),  # curvature
+            math.sqrt(robot.max_accel * situation.remaining),  # the goal
+            2.5 * situation.remaining,
+        )
+        return Velocity(speed, speed * curvature)
+
+    def _carrot(self, situation: Situation) -> tuple[float, float, bool]:
+        """The point to steer for, and whether the arc to it is free. If not, a nearer one cuts less corner."""
+        options, path = self._settings.pursuit, situation.path
+        lookahead = options.lookahead + options.lookahead_time * abs(situation.velocity.v)
+        distances = np.hypot(*path.T)
+        for share in (1.0, 0.7, 0.45):
+            beyond = np.flatnonzero(distances[1:] >= share * lookahead)
+            x, y = path[beyond[0] + 1 if len(beyond) else -1].tolist()
+            bearing = math.atan2(y, x)
+            length = math.hypot(x, y) / float(np.sinc(min(abs(bearing), _WIDEST_BEARING) / math.pi))
+            size, margin = self._settings.robot.half_size, 1.5 * self._settings.safety.margin
+            if arc_is_free(situation.obstacles, length, 2 * bearing, *size, margin):
+                return x, y, True
+        return x, y, False
