@@ -15,6 +15,7 @@ from course_agv.settings import Settings
 
 Critic = Callable[[Rollouts, Situation, Settings], np.ndarray]
 _FORESIGHT = 2.5  # seconds over which a predicted encounter comes to matter e times less
+_SQUEEZE = 0.035  # metres
 _TURNING_BACK = 0.2  # the weight of that chance
 _DOUBT = 0.04  # m/s by which a moving obstacle seems to grow, as its course is uncertain
 
@@ -44,17 +45,18 @@ def clearance(rollouts: Rollouts, situation: Situation, settings: Settings) -> n
     """Nearness to obstacles, times the square of the speed.
 
     Progress pays in proportion to speed, so some slow pace always beats standing still: the robot
-    slows down for a narrow door and does not freeze before it.
+    slows down for a narrow door and does not freeze before it. Only the last centimetres before the safety
+    margin cost at any speed, as a robot that creeps into them wedges itself.
     """
     options, robot = settings.critics, settings.robot
     inverse = options.clearance_shape == "inverse"
     scales = (options.clearance_range, robot.max_speed, robot.max_speed / robot.circumscribed_radius)
-    return _risk(rollouts.clearance, rollouts.v, rollouts.w, inverse, *scales)
+    return _risk(rollouts.clearance, rollouts.v, rollouts.w, inverse, *scales, settings.safety.margin + _SQUEEZE)
 
 
 @compiled
 def _risk(
-    gaps: np.ndarray, v: np.ndarray, w: np.ndarray, inverse: bool, far: float, top: float, top_turn: float
+    gaps: np.ndarray, v: np.ndarray, w: np.ndarray, inverse: bool, far: float, top: float, top_turn: float, tight: float
 ) -> np.ndarray:
     steps, count = gaps.shape
     total, one = np.zeros(count, np.float32), single(1)
@@ -64,7 +66,8 @@ def _risk(
             # (1 + x/8)^8 is exp(x), nearly, and far quicker.
             fall = one + single(5) * room if inverse else (one + single(2.7 / 8) * room) ** 8
             pace = (v[step, k] / single(top)) ** 2 + (w[step, k] / single(top_turn)) ** 2
-            total[k] += (one - room) / fall * (pace + single(0.02))
+            squeeze = max(one - gaps[step, k] / single(tight), single(0))
+            total[k] += (one - room) / fall * (pace + single(0.02)) + single(0.4) * squeeze * squeeze
     return total / single(steps)
 
 

@@ -22,6 +22,7 @@ _ON_THE_MAP = 0.1  # metres: a return this near a mapped wall is that wall
 _REVIEW_EVERY = 0.4  # metres at top speed
 _SLACK = 0.02  # metres of clearance that noise may take from a path before it counts as blocked
 _CLEARED_RADIUS = 2.0  # metres
+_ON_THE_GOAL, _CLOSE_LOOK = 0.2, 2.5  # metres
 _NO_POINTS = np.empty((0, 2))
 
 
@@ -94,7 +95,9 @@ class Navigator:
             self._review(now, pose, self.goal, follower in (FollowerState.STRAYED, *RECOVERIES))
 
     def _longest_rest(self) -> float:
-        return self.settings.navigation.patience + 8 * self.settings.navigation.progress_time
+        """For a local planner that never gives up. Ours has tried all its recoveries sooner."""
+        options = self.settings.navigation
+        return options.patience + 6 * (options.progress_time + math.pi / self.settings.robot.max_turn_rate)
 
     def _has_arrived(self, now: float, pose: Pose, follower: FollowerState | None) -> bool:
         if self.plan is None:
@@ -107,11 +110,10 @@ class Navigator:
     def _review(self, now: float, pose: Pose, goal: Goal, asked: bool) -> None:
         """Plan anew if the path is blocked or left, and now and then to look for a better one."""
         self.live_costmap()
+        asked = asked and now - self._planned_at > 0.9
         price = math.inf if asked else self._price_of_staying(pose)
-        if price < math.inf and (
-            now - self._planned_at < 2.0 * _REVIEW_EVERY / self.settings.robot.max_speed
-            or not len(self.surroundings.memory.points)
-        ):
+        due = now - self._planned_at >= 2 * _REVIEW_EVERY / self.settings.robot.max_speed
+        if price < math.inf and not (due and len(self.surroundings.memory.points)):
             return
         self._planned_at = now
         try:
@@ -134,9 +136,21 @@ class Navigator:
             return math.inf
         return off + self.costmap.price_of(path.after(self._along), _SLACK)
 
+    def _leeway(self) -> float:
+        """How far the path may end from the goal, so that the robot still ends within the tolerance."""
+        return self.settings.goal.tolerance - self.settings.goal.aim
+
     def _plan(self, pose: Pose, goal: Goal) -> Plan:
-        options = self.settings.goal
-        return self._planner.plan(self.costmap, pose, goal, options.tolerance - options.aim)
+        try:
+            return self._planner.plan(self.costmap, pose, goal, self._leeway())
+        except GoalBlocked:
+            points = self.surroundings.memory.points
+            on_goal = np.hypot(*(points - goal[:2]).T) < self.settings.robot.circumscribed_radius + _ON_THE_GOAL
+            if pose.distance(goal) < _CLOSE_LOOK or not on_goal.any():
+                raise
+        # What stands on a distant goal may be gone by the time the robot is there.
+        self.surroundings.memory.keep(~on_goal)
+        return self._planner.plan(self.live_costmap(), pose, goal, self._leeway())
 
     def _wait_or_fail(self, now: float, pose: Pose, goal: Goal, failure: NavigationFailure) -> None:
         """What the map forbids fails at once. What only the laser forbids may yet go away."""
@@ -145,7 +159,7 @@ class Navigator:
                 return self.finish(failure)
             self.costmap.set_live(_NO_POINTS)
             try:
-                self._plan(pose, goal)
+                self._planner.plan(self.costmap, pose, goal, self._leeway())
             except NavigationFailure as by_the_map:
                 return self.finish(by_the_map)
             self.surroundings.memory.forget(before=self._began)

@@ -6,11 +6,13 @@ import math
 
 import numpy as np
 
+from course_agv.control.footprint import gap_at
 from course_agv.control.safety import arc_is_free
 from course_agv.geometry import STOP, Pose, Velocity
 from course_agv.navigation.state import RECOVERIES, FollowerState
 from course_agv.settings import Settings
 
+_MOMENT = 0.35  # seconds
 _NEW_ROUTE = 0.5  # metres by which a new path's length must differ to count as a fresh start
 _LEFT_BEHIND = 1.0  # metres from the place of trouble, after which the recoveries begin at the first again
 
@@ -62,16 +64,20 @@ class Recovery:
     def motion(self, obstacles: np.ndarray) -> Velocity:
         """For the running recovery. The safety filter ends it short of any obstacle."""
         if self._running is FollowerState.BACKING_OUT:
-            self._sense = self._sense or self._freer_sense(obstacles, -self._settings.robot.length, 0.0)
-            return Velocity(-self._sense * self._back_speed, 0.0)
+            speeds, turns = (-self._back_speed, 0.0, self._back_speed), np.linspace(-1, 1, 7) * self._turn_rate / 2
+            options = [Velocity(v, float(w)) for v in speeds for w in sorted(turns, key=abs)]
+            return max(options, key=lambda option: self._room_after(option, obstacles))
         if self._running is FollowerState.LOOKING_ROUND:
-            self._sense = self._sense or self._freer_sense(obstacles, 0.0, math.pi / 2)
+            size, margin = self._settings.robot.half_size, self._settings.safety.margin
+            free = (turn for turn in (1.5, -1.5, 0.5, -0.5) if arc_is_free(obstacles, 0.0, turn, *size, margin))
+            self._sense = self._sense or math.copysign(1.0, next(free, 1.0))
             return Velocity(0.0, self._sense * self._turn_rate)
         return STOP
 
-    def _freer_sense(self, obstacles: np.ndarray, distance: float, turn: float) -> float:
-        """1 for this motion, or -1 if there is more room for its opposite."""
-        size, margin = self._settings.robot.half_size, self._settings.safety.margin
-        shares = (sense * share for share in (1.0, 0.5, 0.2) for sense in (1, -1))
-        free = (share for share in shares if arc_is_free(obstacles, share * distance, share * turn, *size, margin))
-        return math.copysign(1.0, next(free, 1.0))
+    def _room_after(self, velocity: Velocity, obstacles: np.ndarray) -> float:
+        """The clearance after a moment of this motion, with a little extra for going backwards."""
+        robot, (distance, turn) = self._settings.robot, (_MOMENT * each for each in velocity)
+        if not arc_is_free(obstacles, distance, turn, *robot.half_size, self._settings.safety.margin):
+            return -math.inf
+        gap = gap_at(obstacles, distance * math.cos(turn / 2), distance * math.sin(turn / 2), turn, *robot.half_size)
+        return min(gap, robot.circumscribed_radius - robot.inscribed_radius) - 0.3 * distance

@@ -85,4 +85,6 @@ class NavigationSettings:
     replan_gain: float = option(0.3, "A new route must be this much cheaper, plus 2%", "m", 0.0, 100.0)
     stray_distance: float = option(0.6, "Replan when the robot is this far off its path", "m", 0.1, 10.0)
     patience: float = option(12.0, "How long to wait for a blocked way to open", "s", 0.0, 3600.0)
-    progress_time: float = option(4.0, "Time without progress before each recovery", "s", 0.5, 600.0)
+    progress_time: float = option(
+        2.5, "Time without progress, beside a half turn's, before each recovery", "s", 0.5, 600.0
+    )
