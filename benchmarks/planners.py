@@ -37,7 +37,10 @@ def warehouse() -> None:
 
 def large_map() -> None:
     """The whole command, from starting Python to the printed path."""
-    arguments = [DATA / "maps/tsudanuma_4000/tsudanuma2-3.yaml", "--start", "0", "0", "--goal", "20", "0"]
+    arguments = [
+        DATA / "maps/tsudanuma_4000/tsudanuma2-3.yaml",
+        *["--start", "65.85", "52.95", "--goal", "118.1", "87.8"],
+    ]
     began = time.perf_counter()
     with subprocess.Popen([*AGV_PLAN, *arguments], stdout=subprocess.PIPE) as process:
         plan, seconds = json.loads(process.stdout.readline()), time.perf_counter() - began

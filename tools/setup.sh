@@ -16,7 +16,7 @@ debian_ros=(
 noetic_ros=(ros-noetic-{joint-state-publisher,move-base-msgs,robot-state-publisher,rviz,tf2-ros} g++ make)
 test_tools=(git liburdfdom-tools xauth xdotool xvfb)
 # Not every release has these: Debian 13 lacks sdformat, for one.
-optional_test_tools=(catkin-lint libsdformat12-12)
+optional_test_tools=(catkin-lint chromium-driver libsdformat12-12)
 
 say() { printf '[agv] %s\n' "$*" >&2; }
 

@@ -34,7 +34,7 @@ def cheapest(price, start, neighbours):
 
 
 @settings(max_examples=15)
-@given(seed=st.integers(0, 10**6), walls=st.floats(0, 0.4))
+@given(seed=st.integers(0, 10**6), walls=st.sampled_from([0, 0.02, 0.1, 0.25, 0.4]))
 @pytest.mark.parametrize(
     ("name", "weighted", "changes"),
     [
@@ -54,7 +54,9 @@ def cheapest(price, start, neighbours):
 def test_grid_searches_against_scipy(name, weighted, changes, seed, walls):
     rng = np.random.default_rng(seed)
     shape = rng.integers(1, 14), rng.integers(1, 75)
-    cells = np.where(rng.random(shape) < walls, 100, rng.integers(0, 100, shape) * weighted).astype(np.int8)
+    cells = np.where(
+        rng.random(shape) < walls, 100, rng.integers(0, 100, shape) * (rng.random(shape) < weighted * rng.random() ** 2)
+    ).astype(np.int8)
     cells[0, 0] = cells[-1, -1] = 0
     chosen = Settings().updated({**RAW, "planner": {"name": name, **changes}})
     costmap = Costmap(Grid(cells, 1.0, Pose(-0.5, -0.5)), chosen, point_robot=True)

@@ -8,6 +8,7 @@ import sys
 
 import click
 
+from course_agv.cli.bench import bench
 from course_agv.cli.demo import demo
 from course_agv.cli.map import describe_map
 from course_agv.cli.plan import plan
@@ -16,7 +17,9 @@ from course_agv.cli.world import world
 from course_agv.errors import InputError
 
 
-@click.group(commands=[demo, describe_map, plan, run, world], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[bench, demo, describe_map, plan, run, world], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="course-agv")
 def agv() -> None:
     """Plan, drive and measure a differential-drive AGV.

@@ -1,41 +1,104 @@
-"""What `agv bench` and `agv compare` share: options, progress and the table."""
+"""What `agv bench` and `agv compare` share: options, progress, the table and the files."""
 
 from __future__ import annotations
 
+import functools
+import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple, Sequence
 
 import click
 
 from course_agv.cli.options import PATH
-from course_agv.files import make_folder
+from course_agv.files import make_folder, naming
 
 if TYPE_CHECKING:
     from course_agv.evaluation.sweep import Trial
+    from course_agv.simulation.scenario import Scenario
+
+
+class Sweep(NamedTuple):
+    vary: tuple[str, ...]
+    out: Path | None
+    jobs: int | None
+    scheduler: str | None
+    as_json: bool
+
+    def run(
+        self,
+        title: str,
+        cases: Sequence[tuple[Scenario, int, Any]],
+        changes: dict[str, Any],
+        summary: Callable[[list[dict[str, Any]]], dict[str, Any]],
+    ) -> int:
+        """Each case (scenario, seed, extra figures) under each variation. Returns the exit status."""
+        from course_agv.evaluation.spreadsheet import write_csv
+        from course_agv.evaluation.sweep import Trial
+        from course_agv.evaluation.variations import variations
+
+        with naming("--vary"):
+            variants = variations(self.vary)
+        trials = [
+            Trial(
+                {"scenario": scenario.name, **variant},
+                scenario,
+                scenario.settings_with({**changes, **variant}),
+                seed,
+                extra,
+            )
+            for variant in variants
+            for scenario, seed, extra in cases
+        ]
+        rows = self._results(trials)
+        groups = [(variant, rows[len(cases) * i : len(cases) * (i + 1)]) for i, variant in enumerate(variants)]
+        table = [{**variant, "runs": len(group), **summary(group)} for variant, group in groups]
+        if self.out:
+            write_csv(self.out / "results.csv", [*{key: 0 for row in rows for key in row if key != "track"}], rows)
+        self._print(title, table)
+        crashes = [row["reason"] for row in rows if row["outcome"] == "crashed"]
+        if crashes:
+            click.echo(f"warning: {len(crashes)} of {len(rows)} runs crashed; the first: {crashes[0]}", err=True)
+        return int(len(crashes) == len(rows))
+
+    def _results(self, trials: list[Trial]) -> list[dict[str, Any]]:
+        from rich.console import Console
+        from rich.progress import track
+
+        from course_agv.evaluation.sweep import sweep
+        from course_agv.evaluation.workers import core_count
+
+        folder = self.out / "runs" if self.out else None
+        if folder:
+            make_folder(folder)
+        results = sweep(trials, folder, 0 if self.jobs == 1 else self.jobs or core_count(), self.scheduler)
+        done = dict(track(results, "Running", len(trials), console=Console(stderr=True)))
+        return [{**trial.labels, "seed": trial.seed, **done[number]} for number, trial in enumerate(trials)]
+
+    def _print(self, title: str, table: list[dict[str, Any]]) -> None:
+        from rich.console import Console
+        from rich.table import Table
+
+        if self.as_json:
+            click.echo("\n".join(map(json.dumps, table)))
+            return
+        shown = Table(*table[0], title=title)
+        for row in table:
+            shown.add_row(*("–" if value is None else str(value) for value in row.values()))
+        console = Console(markup=False, emoji=False)
+        console.width = console.width if console.is_terminal else 200
+        console.print(shown)
 
 
 def sweep_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in (
-        click.option("--vary", multiple=True, metavar="KEY=A,B", help="Try each value; repeatable."),
-        click.option("--out", type=PATH, help="The folder for results. The same command resumes there."),
-        click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: all cores]"),
-        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
-        click.option("--json", "as_json", is_flag=True, help="Print one JSON object a row, not the table."),
-    ):
-        command = option(command)
-    return command
+    """Gives the command `sweep`."""
 
+    @click.option("--vary", multiple=True, metavar="KEY=A,B", help="Try each value; repeatable.")
+    @click.option("--out", type=PATH, help="The folder for results. The same command resumes there.")
+    @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: all cores]")
+    @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a row, not the table.")
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> Any:
+        return command(sweep=Sweep(*(arguments.pop(name) for name in Sweep._fields)), **arguments)
 
-def run_sweep(trials: list[Trial], out: Path | None, jobs: int | None, scheduler: str | None) -> list[dict[str, Any]]:
-    """A row for each trial, in their order: its labels, its seed and its result."""
-    from rich.console import Console
-    from rich.progress import track
-
-    from course_agv.evaluation.sweep import sweep
-    from course_agv.evaluation.workers import core_count
-
-    if out:
-        make_folder(out / "runs")
-    results = sweep(trials, out / "runs" if out else None, 0 if jobs == 1 else jobs or core_count(), scheduler)
-    done = dict(track(results, "Running", len(trials), console=Console(stderr=True)))
-    return [{**trial.labels, "seed": trial.seed, **done[number]} for number, trial in enumerate(trials)]
+    return with_options

@@ -31,4 +31,6 @@ def _step(value: float, target: float, accel: float, max_accel: float, dt: float
     easing = math.sqrt(change**2 / 4 + 2 * change * abs(error) / dt) - change / 2
     wanted = math.copysign(min(max_accel, easing, abs(error) / dt), error)
     new = value + dt * min(max(wanted, accel - change), accel + change)
-    return target if (target - new) * error <= 1e-12 else new
+    if new * value < 0 <= target * value:
+        return 0.0  # hard braking ends at rest, and does not swing on into reverse
+    return target if abs(target - new) < 1e-9 else new

@@ -35,7 +35,9 @@ class Costmap:
         self.cost = inflate(cells, self.clearance, self._inflation)
         if limit > 0 and not settings.planner.allow_unknown:
             shun_unknown(self.cost, cells == UNKNOWN, step, self._inflation)
-        self.terrain = Terrain(self.cost, self.clearance, _prices(settings), self._needed_clearance(), self._known_to)
+        price = _prices(settings)
+        limits = self._needed_clearance(), self._known_to, float(price[price < np.inf].max()), float(step)
+        self.terrain = Terrain(self.cost, self.clearance, price, *limits)
         self._mapped = self.terrain
         self._live = np.empty((0, 2))
         self._passable: np.ndarray | None = None

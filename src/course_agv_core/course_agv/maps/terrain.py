@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined
+from course_agv.compiled import at, compiled, inlined
 from course_agv.maps.distance import interpolate
 
 INSCRIBED, LETHAL, NO_INFORMATION = 253, 254, 255
@@ -21,6 +21,8 @@ class Terrain(NamedTuple):
     price: np.ndarray  # (256,) price of one cell's length by cost: 1 in the open, inf where forbidden
     radius: float  # the least clearance that a path may have, in metres
     known_to: float  # `clearance` is cut off at this
+    dearest: float  # the highest price that is not inf
+    resolution: float
 
 
 @inlined
@@ -35,31 +37,31 @@ def segment_price(terrain: Terrain, x0: float, y0: float, x1: float, y1: float) 
 
     The inflated band is judged by interpolated clearance, which is finer than whole cells.
     """
-    cost, clearance, price, radius, _ = terrain
+    cost, clearance, price, radius, _, dearest, resolution = terrain
     height, width = cost.shape
     if not (min(x0, x1) >= 1 and max(x0, x1) < width - 1 and min(y0, y1) >= 1 and max(y0, y1) < height - 1):
         return np.inf
     length = math.hypot(x1 - x0, y1 - y0)
     samples = int(2 * length) + 1
     dx, dy = (x1 - x0) / samples, (y1 - y0) / samples
-    dearest = 0.0
-    total, last_column, last_row = 0.0, int(x0), int(y0)
+    total, last_column, last_row = 0.0, at(x0), at(y0)
     for i in range(samples + 1):
         x, y = x0 + i * dx, y0 + i * dy
-        column, row = int(x), int(y)
-        value = cost[row, column]
+        column, row = at(x), at(y)
+        value, room = cost[row, column], clearance[row, column]
         # The two side cells matter when the sample moved diagonally; otherwise they are cells on the line.
-        for near in (value, cost[last_row, column], cost[row, last_column]):
-            if near >= LETHAL and price[near] == np.inf:
-                return np.inf
-        if interpolate(clearance, x, y) < radius - 1e-6:
+        sides = cost[last_row, column], cost[row, last_column]
+        if max(value, sides[0], sides[1]) >= LETHAL:
+            for near in (value, sides[0], sides[1]):
+                if near >= LETHAL and price[near] == np.inf:
+                    return np.inf
+        if room < radius + resolution and interpolate(clearance, x, y) < radius - 1e-6:
             return np.inf
         each = price[value]
-        if each == np.inf:  # a forbidden centre, in a cell of which this part has room enough
-            if clearance[row, column] >= radius + 1e-6 and value != INSCRIBED:
-                return np.inf
-            dearest = dearest or price[price < np.inf].max()
-            each = dearest
+        if each == np.inf:
+            if room >= radius + 1e-6 and value != INSCRIBED:
+                return np.inf  # forbidden by the map's own grading
+            each = dearest  # its centre is too near an obstacle, but this part of it is not
         total += each if 0 < i < samples else each / 2
         last_column, last_row = column, row
     return total * length / samples

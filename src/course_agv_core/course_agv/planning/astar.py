@@ -19,6 +19,9 @@ log = logging.getLogger(__name__)
 
 # The four straight moves, then the four diagonal ones. Diagonal 4 + i lies between moves i and i + 1.
 _DX, _DY = np.array((1, 0, -1, 0, 1, -1, -1, 1)), np.array((0, 1, 0, -1, 1, 1, -1, -1))
+# On open, even ground a cheapest path goes straight on, or turns from a diagonal into one of its two halves.
+# Any other neighbour is reached as cheaply without this cell. The bits are the moves that may follow each move.
+_ONWARD = np.array((0x01, 0x02, 0x04, 0x08, 0x13, 0x26, 0x4C, 0x89))
 _EXPANDED = 8  # a flag beside the move in `came`
 _FORBIDDEN = 2**62
 # What the shorter of the two distances to the goal adds to the longer. Euclid's takes a root instead.
@@ -65,7 +68,7 @@ class AStar:
         allowed = np.isfinite(price)
         self._steps = np.full((2, len(price)), _FORBIDDEN, np.int64)
         self._steps[:, allowed] = np.rint(np.outer((STRAIGHT, DIAGONAL), price[allowed]))
-        self._scratch = Scratch(costmap.cost.size, np.uint8, wide=price[allowed].max() > 20)
+        self._scratch = Scratch(costmap.cost.size, np.uint8, wide=costmap.terrain.dearest > 20)
         self._costmap = costmap
 
 
@@ -85,6 +88,15 @@ def _key(g: int, dx: int, dy: int, order: tuple[int, int, int]) -> int:
     else:
         h = STRAIGHT * max(abs(dx), abs(dy)) + short_side * min(abs(dx), abs(dy))
     return (g_weight * g + h_weight * h) >> 10
+
+
+@inlined
+def _is_open(cost: np.ndarray, cell: int, width: int) -> bool:
+    """Whether the cell and its eight neighbours all have cost 0."""
+    total = 0
+    for row in (cell - width, cell, cell + width):
+        total |= cost[at(row - 1)] | cost[at(row)] | cost[at(row + 1)]
+    return total == 0
 
 
 @inlined
@@ -136,14 +148,18 @@ def _search(
         came[at(cell)] |= _EXPANDED
         expanded, low, high = expanded + 1, min(low, cell), max(high, cell)
 
-        better = _improving_moves(cost, steps, best, cell, width, value) & moves
+        if reopen and moves == 0xFF and cell != start and _is_open(cost, cell, width):
+            better = _ONWARD[came[at(cell)] & (_EXPANDED - 1)]
+        else:
+            better = _improving_moves(cost, steps, best, cell, width, value) & moves
         while better:
             move = at(lowest_bit(better))
             better &= better - 1
             near = cell + _DX[move] + _DY[move] * width
-            if not reopen and best[at(near)] != 0 and came[at(near)] & _EXPANDED:
-                continue  # a greedy search would do its work over and over
             new = value + steps[move >> at(2), cost[at(near)]]
+            # A greedy search that reopened cells would do its work over and over.
+            if new >= best[at(near)] or (not reopen and best[at(near)] != 0 and came[at(near)] & _EXPANDED):
+                continue
             best[at(near)], came[at(near)] = new, move
             key = _key(new - zero, dx + _DX[move], dy + _DY[move], order)
             if near == goal:

@@ -17,7 +17,7 @@ from course_agv.planning.scratch import QUEUE_FULL, Scratch, follow_parents
 from course_agv.settings import Settings
 
 _EAST, _WEST, _NORTH, _SOUTH = range(4)
-_BITS = BUCKET_BITS + 1  # jump points are few, so their buckets can be wider
+_BITS = BUCKET_BITS + 2  # jump points are few, so their buckets can be wider
 
 
 class JumpPointSearch:

@@ -1,0 +1,21 @@
+"""The settings that a sweep varies."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any, Iterable
+
+from course_agv import values
+from course_agv.errors import InputError
+from course_agv.settings import check_changes
+
+
+def variations(texts: Iterable[str]) -> list[dict[str, Any]]:
+    """Every combination, as checked changes, of texts such as "planner.name=astar,rrt"."""
+    axes: dict[str, list[Any]] = {}
+    for text in texts:
+        key, equals, listed = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"expected key=value,value, got {values.shown(text)}")
+        axes.setdefault(key, []).extend(check_changes({key: value})[key] for value in listed.split(","))
+    return [dict(zip(axes, chosen)) for chosen in itertools.product(*map(dict.fromkeys, axes.values()))]
