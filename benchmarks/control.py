@@ -60,7 +60,7 @@ def whole_cycles(scenario: Scenario) -> None:
 def an_hour() -> None:
     """Without the recorder, whose job is to keep the trajectory."""
     session = Session(random_goals(load_scenario("arena"), 1000, seed=0), Settings())
-    session.recorder.step = session.recorder.event = lambda *arguments: None
+    session.recorder.step = session.recorder.event = session.recorder.timing = lambda *arguments: None
     goals = iter(session.scenario.goals)
     for minutes in (10, 35, 60):
         while session.world.time < 60 * minutes:

@@ -13,6 +13,7 @@ catkin_package(CATKIN_DEPENDS message_runtime)
 course_agv_install_nodes(
   scripts/global_planner.py
   scripts/local_planner.py
+  scripts/localizer.py
   scripts/mission.py
 )
 install(DIRECTORY launch rviz DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})

@@ -13,6 +13,7 @@ from tf2_msgs.msg import TFMessage
 
 from course_agv.geometry import ORIGIN, Goal, wrap
 from course_agv.maps.reader import load_map
+from course_agv.messages import grid_from, pose_from
 from course_agv.resources import WORLDS
 from course_agv_ros import convert
 from support.ros import HAS_GAZEBO, Robot, frozen, node_pid, until
@@ -34,7 +35,7 @@ def test_nav_joins_a_running_world_and_leaves_it_running(graph):
     nav.stop()
     robot.wait(0.3)
     assert node_pid("/mujoco") == world
-    assert (convert.grid_from(maps[-1]).cells == load_map(OFFICE).cells).all()
+    assert (grid_from(maps[-1]).cells == load_map(OFFICE).cells).all()
 
 
 def test_nodes_start_in_any_order_and_say_what_they_wait_for(graph):
@@ -111,7 +112,7 @@ def test_a_goal_clicked_in_rviz_is_reached(graph, display):
         subprocess.run(["xdotool", *moves.split()], env={**os.environ, "DISPLAY": display}, check=True)
         return clicked
 
-    goal = convert.pose_from(until(click, "rviz to take the click")[-1].pose)
+    goal = pose_from(until(click, "rviz to take the click")[-1].pose)
     robot.until_moving()
     ImageGrab.grab(xdisplay=display).save(graph.folder / "rviz.png")
     assert robot.outcome() == "reached"

@@ -20,6 +20,7 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from course_agv.geometry import ORIGIN, Goal
+from course_agv.messages import grid_from, path_from, pose_from
 from course_agv.planning.path import Path
 from course_agv_ros import convert
 from support.ros import Robot, until
@@ -31,15 +32,16 @@ def stamped(x, y, yaw=0.0):
     return PoseStamped(convert.header("map"), convert.pose_message(x, y, yaw))
 
 
-class TestAction:
-    @pytest.fixture(scope="class")
-    def robot(self, start_graph):
-        with start_graph() as graph:
-            robot = graph.navigate()
-            robot.client = actionlib.SimpleActionClient("move_base", MoveBaseAction)
-            assert robot.client.wait_for_server(rospy.Duration(60))
-            yield robot
+@pytest.fixture(scope="class")
+def robot(start_graph):
+    with start_graph() as graph:
+        robot = graph.navigate()
+        robot.client = actionlib.SimpleActionClient("move_base", MoveBaseAction)
+        assert robot.client.wait_for_server(rospy.Duration(60))
+        yield robot
 
+
+class TestAction:
     def ends(self, robot):
         assert robot.client.wait_for_result(rospy.Duration(120))
         return robot.client.get_state(), robot.client.get_goal_status_text()
@@ -58,10 +60,8 @@ class TestAction:
     def test_make_plan_does_not_move_the_robot(self, robot):
         make_plan, before = rospy.ServiceProxy("/move_base/make_plan", GetPlan), robot.pose
         poses = make_plan(stamped(-6, 6.5), stamped(6, -6.5), 0.0).plan.poses
-        assert convert.pose_from(poses[0].pose)[:2] == pytest.approx((-6, 6.5)) and len(poses) > 150
-        assert (
-            convert.pose_from(make_plan(PoseStamped(), stamped(1, 1), 0.0).plan.poses[0].pose).distance(before) < 0.01
-        )
+        assert pose_from(poses[0].pose)[:2] == pytest.approx((-6, 6.5)) and len(poses) > 150
+        assert pose_from(make_plan(PoseStamped(), stamped(1, 1), 0.0).plan.poses[0].pose).distance(before) < 0.01
         assert not make_plan(stamped(0, 0), stamped(9.9, 9.9), 0.5).plan.poses
         assert robot.speed < 0.01
 
@@ -69,7 +69,7 @@ class TestAction:
         costmaps = robot.graph.watch("/course_agv/costmap", OccupancyGrid)
         rospy.ServiceProxy("/move_base/clear_costmaps", Empty)()
         robot.wait(1.2)
-        grid = convert.grid_from(until(lambda: costmaps, "a costmap")[-1])
+        grid = grid_from(until(lambda: costmaps, "a costmap")[-1])
         column, row = map(int, grid.cell_of(Goal(1.95, -0.25)))
         assert grid.cells[row, column] >= 99
 
@@ -142,7 +142,7 @@ def test_a_real_robot_with_its_own_names_and_an_inverted_laser(graph):
         rospy.sleep(0.5)
         graph.publisher("/move_base_simple/goal", PoseStamped).publish(stamped(0, 2))
         until(lambda: commands, "a command")
-        assert convert.path_from(paths[-1], ORIGIN).length > 3
+        assert path_from(paths[-1], ORIGIN).length > 3
         assert not rospy.get_param("/use_sim_time", False)
     finally:
         timer.shutdown()

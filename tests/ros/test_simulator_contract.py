@@ -12,6 +12,7 @@ from sensor_msgs.msg import Imu, JointState, LaserScan
 
 from course_agv.geometry import STOP, Velocity, wrap
 from course_agv.maps.writer import save_map
+from course_agv.messages import pose_from, velocity_from, yaw_from
 from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_JOINTS
 from course_agv_ros import convert
 from support import room
@@ -99,7 +100,7 @@ def test_laser_ranges_against_known_walls(robot):
 def test_no_drift_at_rest(robot):
     assert robot.now > 10
     assert robot.pose == pytest.approx((5, 4, 1.0), abs=0.002)
-    assert convert.pose_from(robot.odom[-1].pose.pose) == pytest.approx((0, 0, 0), abs=0.002)
+    assert pose_from(robot.odom[-1].pose.pose) == pytest.approx((0, 0, 0), abs=0.002)
 
 
 @pytest.mark.parametrize("velocity", [(0.8, 0), (-0.8, 0), (0, 1.5), (0, -0.5), (0.5, 1.0)])
@@ -107,9 +108,9 @@ def test_true_speeds_imu_signs_and_pitch(robot, velocity):
     robot.imu.clear()
     began, yaw = len(robot.truth), robot.pose.yaw
     hold(robot, Velocity(*velocity), 2.2)
-    true = np.mean([convert.velocity_from(each.twist.twist) for each in robot.truth[-40:]], axis=0)
+    true = np.mean([velocity_from(each.twist.twist) for each in robot.truth[-40:]], axis=0)
     assert true == pytest.approx(velocity, rel=0.03, abs=0.01)
-    assert convert.velocity_from(robot.odom[-1].twist.twist) == pytest.approx(velocity, rel=0.05, abs=0.03)
+    assert velocity_from(robot.odom[-1].twist.twist) == pytest.approx(velocity, rel=0.05, abs=0.03)
 
     forces = np.array(
         [(each.linear_acceleration.x, each.linear_acceleration.y, each.linear_acceleration.z) for each in robot.imu]
@@ -122,7 +123,7 @@ def test_true_speeds_imu_signs_and_pitch(robot, velocity):
     )
 
     hold(robot, STOP, 1.1)
-    turned = convert.yaw_from(robot.imu[-1].orientation) - convert.yaw_from(robot.imu[0].orientation)
+    turned = yaw_from(robot.imu[-1].orientation) - yaw_from(robot.imu[0].orientation)
     assert wrap(turned - (robot.pose.yaw - yaw)) == pytest.approx(0, abs=0.02)
     tilts = [2 * math.hypot(each.pose.pose.orientation.x, each.pose.pose.orientation.y) for each in robot.truth[began:]]
     assert max(tilts) < math.radians(2) and robot.speed < 0.005

@@ -17,6 +17,7 @@ from move_base_msgs.msg import MoveBaseActionResult
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
+from course_agv.messages import pose_from
 from course_agv_ros import convert
 
 HAS_GAZEBO = "gazebo_ros" in rospkg.RosPack().list()
@@ -60,7 +61,7 @@ class Process:
         return self._log.read_text(errors="replace")
 
     def says(self, text):
-        until(lambda: text in self.output or self.popen.poll() is not None, repr(text))
+        until(lambda: text in self.output or "Traceback" in self.output or self.popen.poll() is not None, repr(text))
         assert text in self.output, self.output
 
     def stop(self):
@@ -140,7 +141,7 @@ class Robot:
 
     @property
     def pose(self):
-        return convert.pose_from(self.truth[-1].pose.pose)
+        return pose_from(self.truth[-1].pose.pose)
 
     @property
     def speed(self):

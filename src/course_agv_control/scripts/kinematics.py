@@ -8,7 +8,8 @@ from geometry_msgs.msg import Twist
 from std_msgs.msg import Float64
 
 from course_agv.control.kinematics import Drive
-from course_agv_ros import convert, node, params
+from course_agv.messages import velocity_from
+from course_agv_ros import node, params
 
 
 def main() -> None:
@@ -17,7 +18,7 @@ def main() -> None:
     wheels = [rospy.Publisher(topic, Float64, queue_size=1, tcp_nodelay=True) for topic in topics]
 
     def on_twist(message: Twist) -> None:
-        if not drive.command(convert.velocity_from(message), rospy.get_time()):
+        if not drive.command(velocity_from(message), rospy.get_time()):
             rospy.logwarn_throttle(5, "dropped a velocity command that is not finite")
 
     def publish(speeds: tuple[float, float]) -> None:

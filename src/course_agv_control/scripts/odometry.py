@@ -1,10 +1,11 @@
 #!/usr/bin/env python
-"""Wheel encoders and IMU in, odometry out."""
+"""Wheel encoders and IMU in, odometry out; and odom → robot_base too while a localizer runs."""
 
 from __future__ import annotations
 
 import numpy as np
 import rospy
+import tf2_ros
 from nav_msgs.msg import Odometry as OdometryMessage
 from sensor_msgs.msg import Imu, JointState
 
@@ -21,7 +22,8 @@ class OdometryNode:
         self._odometry = Odometry(params.read_settings().robot)
         self._odom, self._base = params.frame("odom_frame", "odom"), params.frame("base_frame", "robot_base")
         self._joints = rospy.get_param("~wheel_joints", WHEEL_JOINTS)
-        self._stamps = node.RisingStamps()
+        self._stamps, self._localizer = node.RisingStamps(), params.LocalizerWatch()
+        self._broadcaster = tf2_ros.TransformBroadcaster()
         self._publisher = rospy.Publisher("course_agv/odom", OdometryMessage, queue_size=5)
         rospy.Subscriber("course_agv/imu", Imu, self._on_imu, queue_size=5, tcp_nodelay=True)
         rospy.Subscriber("course_agv/joint_states", JointState, self._on_joints, queue_size=5, tcp_nodelay=True)
@@ -41,6 +43,8 @@ class OdometryNode:
             result.twist.twist = convert.twist_message(self._odometry.velocity)
             result.pose.covariance = result.twist.covariance = _COVARIANCE
             self._publisher.publish(result)
+            if self._localizer.active:
+                self._broadcaster.sendTransform(convert.transform_message(result.header, self._base, result.pose.pose))
 
 
 if __name__ == "__main__":

@@ -46,6 +46,10 @@ class Stuck(NavigationFailure):
     """There is a path, but the robot makes no progress along it."""
 
 
+class Lost(NavigationFailure):
+    """The robot has not known where it is for too long."""
+
+
 class ClockReset(NavigationFailure):
     """Time jumped back, so the world may not be the one in which the goal was given."""
 

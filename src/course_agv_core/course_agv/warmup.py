@@ -6,7 +6,7 @@ import numpy as np
 
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
-from course_agv.maps.grid import Grid
+from course_agv.maps.grid import OCCUPIED, Grid
 from course_agv.navigation.follower import CONTROLLERS, Follower
 from course_agv.navigation.navigator import Navigator
 from course_agv.perception.scan import Scan
@@ -49,7 +49,15 @@ def warm_follower(controller: str) -> None:
         follower.step(now, Pose())
 
 
+def warm_localizer() -> None:
+    from course_agv.localization.mcl import Mcl  # with scipy, which is slow to import
+
+    walled = Grid(np.pad(_ROOM.cells, 1, constant_values=OCCUPIED), _ROOM.resolution)
+    Mcl(walled, Settings(), np.random.default_rng(0)).observe(_scan(0.0), Pose())
+
+
 def warm_everything() -> None:
+    warm_localizer()
     for planner in PLANNERS:
         warm_navigator(planner)
     for controller in CONTROLLERS:

@@ -11,6 +11,7 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
 from course_agv.geometry import Pose
+from course_agv.messages import yaw_from
 from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.scenario import load_scenario
 from course_agv.simulation.sdf import WALLS, model_name
@@ -42,7 +43,7 @@ class GazeboBridge:
 
     @node.until_shutdown()
     def _on_p3d(self, message: Odometry) -> None:
-        heading = Pose(yaw=convert.yaw_from(message.pose.pose.orientation))
+        heading = Pose(yaw=yaw_from(message.pose.pose.orientation))
         for vector in (message.twist.twist.linear, message.twist.twist.angular):
             vector.x, vector.y = heading.to_child(np.array((vector.x, vector.y)))
         self._truth.publish(message)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python
-"""Broadcasts world_base → map → robot_base from the simulator's ground truth."""
+"""Broadcasts world_base → map → robot_base from the simulator's ground truth, unless a localizer runs."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _LINK = "course_agv::robot_base"
 class RobotTf:
     def __init__(self) -> None:
         self._map, self._base = params.frame("map_frame", "map"), params.frame("base_frame", "robot_base")
-        self._stamps = node.RisingStamps()
+        self._stamps, self._localizer = node.RisingStamps(), params.LocalizerWatch()
         self._broadcaster = tf2_ros.TransformBroadcaster()
         self._static = tf2_ros.StaticTransformBroadcaster()
         world = convert.header(params.frame("world_frame", "world_base"))
@@ -46,7 +46,7 @@ class RobotTf:
 
     @node.until_shutdown()
     def _broadcast(self, stamp: rospy.Time, pose: Pose) -> None:
-        if self._stamps.admit(stamp):
+        if not self._localizer.active and self._stamps.admit(stamp):
             self._broadcaster.sendTransform(
                 convert.transform_message(convert.header(self._map, stamp), self._base, pose)
             )

@@ -22,6 +22,7 @@ from course_agv import values
 from course_agv.errors import InputError
 from course_agv.files import naming, read_text, write_text
 from course_agv.geometry import ORIGIN
+from course_agv.localization.locator import NO_LANDMARKS
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
@@ -78,6 +79,8 @@ def store(changes: dict[str, Any], undo: contextlib.ExitStack) -> Settings:
     """The changes are taken off the server at the end, as a roscore may outlive this launch."""
     before = params.stored_changes()
     settings = Settings().updated({**before, **changes})
+    if settings.localizer.name == "landmarks":
+        raise InputError(NO_LANDMARKS)
     for key, value in changes.items():
         rospy.set_param(params.name_of(key), value)
         undo.callback(put, params.name_of(key), before.get(key))
@@ -127,6 +130,7 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
     tf_source = values.choice(argument("tf_source"), "tf_source", ("ground_truth", "link_states"))
     parts: dict[str, object] = {"sim": sim, "tf_source": tf_source}
     put(params.SCENARIO, str(scenario.file) if scenario and scenario.file else None)
+    put(params.START, list(map(float, scenario.start)) if scenario and sim != "none" else None)
     if scenario:
         # The server gets a plain copy of the map, so that the stock one reads the grid that the walls have.
         both = argument("scenario") and argument("map_file")

@@ -33,4 +33,5 @@
 
   <node if="$(arg global_planner)" pkg="course_agv_nav" type="global_planner.py" name="global_planner" output="screen"/>
   <node if="$(arg local_planner)" pkg="course_agv_nav" type="local_planner.py" name="local_planner" output="screen"/>
+  <node pkg="course_agv_nav" type="localizer.py" name="localizer" output="screen"/>
 </launch>

@@ -14,13 +14,12 @@ from course_agv_nav.srv import Plan
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import MapMetaData
 from nav_msgs.msg import Path as PathMessage
-from nav_msgs.srv import GetMap, GetPlan, GetPlanRequest
+from nav_msgs.srv import GetPlan, GetPlanRequest
 from std_msgs.msg import Empty
 from std_srvs.srv import Empty as EmptyService
 
 from course_agv.errors import Cancelled, ClockReset, NavigationFailure
 from course_agv.geometry import ORIGIN, Goal, Pose
-from course_agv.maps.grid import Grid
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.state import FollowerState
 from course_agv.planning.path import Path
@@ -31,6 +30,7 @@ from course_agv_ros.displays import GlobalDisplay
 from course_agv_ros.frames import Frames
 from course_agv_ros.goals import GoalServer, goal_from
 from course_agv_ros.inbox import Inbox
+from course_agv_ros.maps import MapSource
 from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import ScanFeed
 
@@ -39,7 +39,7 @@ _LIVE = ("planner", "costmap", "potential", "rrt", "lattice", "navigation")
 
 class GlobalPlannerNode:
     def __init__(self) -> None:
-        self._inbox, self._frames = Inbox(), Frames()
+        self._inbox, self._frames, self._maps = Inbox(), Frames(), MapSource()
         self._scans, self._display = ScanFeed(self._frames), GlobalDisplay(self._frames.map)
         self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
         self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
@@ -49,7 +49,7 @@ class GlobalPlannerNode:
 
         settings = params.read_settings()
         warm_navigator(settings.planner.name)
-        grid = node.wait_for(f"the map, from the service {rospy.resolve_name('static_map')}", self._fetch_map)
+        grid = self._maps.wait()
         self._navigator = Navigator(grid, settings, np.random.default_rng(params.seed()), self._publish)
         node.wait_for(
             f"tf from {self._frames.map} to {self._frames.base}",
@@ -76,11 +76,12 @@ class GlobalPlannerNode:
             navigator.finish(ClockReset("time jumped back"))
         self._now = now
         fix = self._frames.fix(now, navigator.settings)
-        if fix:
+        located = fix is not None and fix.trusted
+        if fix and located:
             self._pose = fix.on_map
             for scan, pose in self._scans.take(now, fix.frame):
                 navigator.observe(scan, fix.correction.compose(pose))
-        navigator.step(now, self._pose, self._follower_state())
+        navigator.step(now, self._pose if located else None, self._follower_state())
         self._goals.feed_back(self._pose, self._frames.map)
         if self._goals.active and navigator.goal is None:
             self._goals.finish(navigator.failure)
@@ -141,16 +142,8 @@ class GlobalPlannerNode:
         if path and self._navigator.plan:
             self._display.show_work(self._navigator.plan, self._navigator.costmap)
 
-    def _fetch_map(self) -> Grid | None:
-        try:
-            message = rospy.ServiceProxy("static_map", GetMap)().map
-        except (rospy.ServiceException, rospy.exceptions.TransportException):
-            return None
-        self._map_info = message.info
-        return convert.grid_from(message) if message.data and message.info.resolution > 0 else None
-
     def _on_map(self, info: MapMetaData) -> None:
-        if info != self._map_info and (grid := self._fetch_map()):
+        if info != self._maps.info and (grid := self._maps.fetch()):
             self._navigator.configure(grid, self._navigator.settings)
 
     def _on_settings(self, settings: Settings) -> None:

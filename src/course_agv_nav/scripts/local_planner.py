@@ -11,6 +11,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import Empty
 
 from course_agv.geometry import ORIGIN, STOP, Velocity
+from course_agv.messages import path_from
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import RECOVERIES, FollowerState
 from course_agv.settings import Settings
@@ -61,6 +62,8 @@ class LocalPlannerNode:
             follower.surroundings.reset()
         for scan, pose in self._scans.take(now, fix.frame):
             follower.observe(scan, pose)
+        if not fix.trusted:
+            return follower.brake(now, FollowerState.LOST)
         # Only a planner that has sent heartbeats is expected to go on sending them.
         if now - self._heartbeats.get(self._path_author, now) > follower.settings.safety.timeout:
             return follower.brake(now, FollowerState.STALE_PATH)
@@ -82,7 +85,7 @@ class LocalPlannerNode:
         frame = self._frames.in_map(message.header.frame_id)
         if frame is None:
             rospy.logwarn("UnknownFrame: a path in '%s' cannot be followed", message.header.frame_id)
-        self._follower.follow(convert.path_from(message, frame) if frame else None)
+        self._follower.follow(path_from(message, frame) if frame else None)
         self._path_stamp, self._path_author = message.header.stamp, message._connection_header["callerid"]
 
     def _clear(self) -> None:

@@ -19,6 +19,7 @@ from std_msgs.msg import String
 from course_agv.evaluation.folder import save_run
 from course_agv.evaluation.record import Recorder
 from course_agv.geometry import ORIGIN, STOP
+from course_agv.messages import path_from, pose_from, velocity_from
 from course_agv.simulation.scenario import load_mission
 from course_agv_ros import convert, node, params
 from course_agv_ros.frames import Frames
@@ -79,8 +80,8 @@ class Mission:
 
     def _record(self, now: float) -> None:
         truth, command = self._latest["ground_truth"], self._latest.get("velocity")
-        pose, velocity = convert.pose_from(truth.pose.pose), convert.velocity_from(truth.twist.twist)
-        self._recorder.step(now - self._zero, pose, velocity, convert.velocity_from(command) if command else STOP)
+        pose, velocity = pose_from(truth.pose.pose), velocity_from(truth.twist.twist)
+        self._recorder.step(now - self._zero, pose, velocity, velocity_from(command) if command else STOP)
         self._recorder.state(now - self._zero, self._latest["follower_status"].state)
         for scan, origin in self._scans.take(now, self._frames.map):
             self._recorder.scan(scan.stamp - self._zero, origin.to_parent(scan.cleaned().points()))
@@ -89,7 +90,7 @@ class Mission:
         self._latest[topic] = message
 
     def _on_path(self, message: PathMessage) -> None:
-        path = convert.path_from(message, ORIGIN)
+        path = path_from(message, ORIGIN)
         self._recorder.path(rospy.get_time() - self._zero, path.points if path else None)
 
 

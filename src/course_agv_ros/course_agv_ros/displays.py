@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 import rospy
-from geometry_msgs.msg import Point, PoseStamped, Vector3
+from geometry_msgs.msg import Point, PoseStamped
 from nav_msgs.msg import OccupancyGrid
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from course_agv.geometry import Pose
@@ -16,6 +15,7 @@ from course_agv.navigation.follower import Follower
 from course_agv.planning.pipeline import Plan
 from course_agv_ros import convert
 from course_agv_ros.frames import Fix
+from course_agv_ros.markers import marker
 
 GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
@@ -23,22 +23,6 @@ _SHOWN_ROLLOUTS = 40
 _MOST_EDGES = 5000
 # rviz's costmap colours: 1 to 98 graded, 99 inscribed, 100 lethal, -1 unknown.
 _COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
-
-
-def marker(
-    frame: str, name: str, kind: int, size: float, colour: tuple[float, ...], points: np.ndarray | None = None
-) -> Marker:
-    """Stamped zero, which tells rviz to use the latest transform."""
-    result = Marker(header=convert.header(frame, rospy.Time()), ns=name, type=kind, color=ColorRGBA(*colour))
-    result.pose = convert.pose_message(0, 0)
-    lines = kind in (Marker.LINE_LIST, Marker.LINE_STRIP)
-    result.scale = (
-        Vector3(x=size) if lines else Vector3(z=size) if kind == Marker.TEXT_VIEW_FACING else Vector3(size, size, size)
-    )
-    if points is not None:
-        result.points = [Point(x, y, 0.02) for x, y in points.reshape(-1, 2).tolist()]
-        result.action = Marker.ADD if result.points else Marker.DELETE
-    return result
 
 
 def _shaded(field: np.ndarray | None, frame: Grid) -> Grid:

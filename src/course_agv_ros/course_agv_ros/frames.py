@@ -7,11 +7,12 @@ from typing import NamedTuple
 import rospy
 import tf2_ros
 from geometry_msgs.msg import TransformStamped
+from std_msgs.msg import Bool
 
 from course_agv.geometry import ORIGIN, Pose, all_finite
+from course_agv.messages import pose_from
 from course_agv.settings import Settings
 from course_agv_ros import params
-from course_agv_ros.convert import yaw_from
 
 LATEST = rospy.Time(0)
 
@@ -22,15 +23,11 @@ class Fix(NamedTuple):
     frame: str
     pose: Pose
     correction: Pose
+    trusted: bool = True  # false while our localizer says that it is lost
 
     @property
     def on_map(self) -> Pose:
         return self.correction.compose(self.pose)
-
-
-def planar(found: TransformStamped) -> Pose:
-    transform = found.transform
-    return Pose(transform.translation.x, transform.translation.y, yaw_from(transform.rotation))
 
 
 class Frames:
@@ -40,20 +37,24 @@ class Frames:
         self.base = params.frame("base_frame", "robot_base")
         self._buffer = tf2_ros.Buffer(debug=False)
         self._listener = tf2_ros.TransformListener(self._buffer)
+        self._trusted = True
+        rospy.Subscriber(
+            "course_agv/localized", Bool, lambda message: setattr(self, "_trusted", message.data), queue_size=1
+        )
 
     def lookup(self, parent: str, child: str, stamp: rospy.Time = LATEST) -> TransformStamped | None:
         try:
             found = self._buffer.lookup_transform_core(parent.lstrip("/"), child.lstrip("/"), stamp)
         except tf2_ros.TransformException:
             return None
-        return found if all_finite(*planar(found)) else None
+        return found if all_finite(*pose_from(found.transform)) else None
 
     def in_map(self, frame: str) -> Pose | None:
         """Where a message's frame lies in the map. No name at all means the map."""
         if frame.lstrip("/") in ("", self.map):
             return ORIGIN
         found = self.lookup(self.map, frame)
-        return planar(found) if found else None
+        return pose_from(found.transform) if found else None
 
     def fix(self, now: float, settings: Settings) -> Fix | None:
         """None if tf is missing or stale.
@@ -65,7 +66,7 @@ class Frames:
         pose = self._recent(self.odom, self.base, now, timeout)
         if pose is not None:
             correction = self._recent(self.map, self.odom, now, max(timeout, 0.2 + 1.2 / settings.laser.rate))
-            return None if correction is None else Fix(self.odom, pose, correction)
+            return None if correction is None else Fix(self.odom, pose, correction, self._trusted)
         pose = self._recent(self.map, self.base, now, timeout)
         return None if pose is None else Fix(self.map, pose, ORIGIN)
 
@@ -76,4 +77,4 @@ class Frames:
         age = 0.0 if found.header.stamp.is_zero() else now - found.header.stamp.to_sec()
         if age < -2.0:  # sent just before the clock jumped back; it would hide all that is newer
             self._buffer.clear()
-        return planar(found) if -2.0 <= age <= timeout else None
+        return pose_from(found.transform) if -2.0 <= age <= timeout else None

@@ -12,6 +12,7 @@ from move_base_msgs.msg import MoveBaseAction, MoveBaseActionGoal, MoveBaseFeedb
 
 from course_agv.errors import Cancelled, NavigationFailure, UnknownFrame
 from course_agv.geometry import Goal, Pose, wrap
+from course_agv.messages import heading_from
 from course_agv_ros import convert
 from course_agv_ros.frames import Frames
 from course_agv_ros.node import until_shutdown
@@ -23,7 +24,7 @@ def goal_from(message: PoseStamped, frames: Frames) -> Goal:
     if frame is None:
         raise UnknownFrame(f"tf does not join '{message.header.frame_id}' to '{frames.map}'")
     x, y, _ = frame.compose(Pose(message.pose.position.x, message.pose.position.y))
-    yaw = convert.heading_from(message.pose.orientation)
+    yaw = heading_from(message.pose.orientation)
     return Goal(x, y, None if yaw is None else wrap(yaw + frame.yaw))
 
 

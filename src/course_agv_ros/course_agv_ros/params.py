@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from typing import Any
 
 import rospy
@@ -14,6 +16,7 @@ ROOT = "course_agv"
 # A launch file sets this to false; its world node sets it to true once the settings are on the server.
 READY = f"{ROOT}/settings_ready"
 SEED = f"{ROOT}/seed"
+START = f"{ROOT}/start"  # x, y and yaw at which the simulated robot was spawned
 SCENARIO = f"{ROOT}/scenario"
 
 
@@ -23,8 +26,12 @@ def stored_changes() -> dict[str, Any]:
         return check_changes({section: tree[section] for section in SECTIONS if section in tree})
 
 
-def read_settings() -> Settings:
+def _wait_until_ready() -> None:
     wait_for("the launch file's settings", lambda: rospy.get_param(READY, True))
+
+
+def read_settings() -> Settings:
+    _wait_until_ready()
     return Settings().updated(stored_changes())
 
 
@@ -40,3 +47,18 @@ def seed() -> int:
 def frame(name: str, default: str) -> str:
     """A frame's name, from the node's own parameter or the shared one. tf2 takes no leading slash."""
     return str(rospy.get_param(f"~{name}", rospy.get_param(f"{ROOT}/{name}", default))).lstrip("/")
+
+
+class LocalizerWatch:
+    """Whether a localizer has the job of placing the robot. One can be launched beside a running world."""
+
+    def __init__(self) -> None:
+        _wait_until_ready()
+        self._active, self._asked_at = False, -math.inf
+
+    @property
+    def active(self) -> bool:
+        if time.monotonic() - self._asked_at > 0.5:
+            self._active = rospy.get_param(name_of("localizer.name"), "truth") != "truth"
+            self._asked_at = time.monotonic()
+        return self._active

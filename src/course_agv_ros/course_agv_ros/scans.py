@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import deque
 from typing import Iterator
 
-import numpy as np
 import rospy
 from sensor_msgs.msg import LaserScan
 
 from course_agv.geometry import Pose
+from course_agv.messages import is_upright, pose_from, scan_from
 from course_agv.perception.scan import Scan
-from course_agv_ros.frames import Frames, planar
+from course_agv_ros.frames import Frames
 
 _TF_WAIT = 0.25  # seconds
 
@@ -31,9 +31,8 @@ class ScanFeed:
             mount = frames.lookup(frames.base, message.header.frame_id)
             pose = frames.lookup(frame, frames.base, message.header.stamp)
             if mount and pose:
-                q = mount.transform.rotation
-                upright = q.x * q.x + q.y * q.y < 0.5
-                yield _scan_from(message, planar(mount), 1 if upright else -1), planar(pose)
+                laser = mount.transform
+                yield scan_from(message, pose_from(laser), is_upright(laser.rotation)), pose_from(pose.transform)
             elif abs(age) < _TF_WAIT:
                 self._waiting.appendleft(message)
                 return
@@ -41,15 +40,3 @@ class ScanFeed:
                 rospy.logwarn_throttle(
                     10, f"tf does not join {frames.base} to the laser's frame, {message.header.frame_id}"
                 )
-
-
-def _scan_from(message: LaserScan, mount: Pose, sense: int) -> Scan:
-    angles = sense * message.angle_min, sense * message.angle_increment
-    return Scan(
-        message.header.stamp.to_sec(),
-        np.array(message.ranges),
-        *angles,
-        message.range_min,
-        message.range_max,
-        mount,
-    )

@@ -10,6 +10,7 @@ import click
 
 from course_agv.cli.bench import bench
 from course_agv.cli.demo import demo
+from course_agv.cli.localize import localize
 from course_agv.cli.map import describe_map
 from course_agv.cli.plan import plan
 from course_agv.cli.run import run
@@ -18,7 +19,8 @@ from course_agv.errors import InputError
 
 
 @click.group(
-    commands=[bench, demo, describe_map, plan, run, world], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[bench, demo, describe_map, localize, plan, run, world],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="course-agv")
 def agv() -> None:

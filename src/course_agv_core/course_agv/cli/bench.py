@@ -9,6 +9,7 @@ import click
 
 from course_agv.cli.options import PATH, common_options
 from course_agv.cli.sweeping import Sweep, sweep_options
+from course_agv.settings import Settings
 
 _STANDSTILL = 0.05  # m/s
 
@@ -59,3 +60,13 @@ def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
     return sweep.run(
         "Crowd", [(crowd_scenario(each), each, None) for each in range(seed, seed + seeds)], changes, summary
     )
+
+
+@bench.command()
+@click.option("--data", type=PATH, required=True, help="A folder of one robot's MRCLAM files.")
+@common_options
+def landmarks(data: Path, changes: dict[str, Any], seed: int) -> None:
+    """Landmark localization on a real log, against motion capture."""
+    from course_agv.evaluation.mrclam import track_errors
+
+    click.echo("RMSE {rmse:.3f} m, {rmse_deg:.1f}°".format(**track_errors(data, Settings().updated(changes), seed)))

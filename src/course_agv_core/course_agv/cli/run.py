@@ -18,17 +18,16 @@ from course_agv.files import make_folder
 def run(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> int:
     """Drive SCENARIO in the embedded simulator, without ROS.
 
-    SCENARIO is a file, or one of arena, warehouse and office.
+    SCENARIO is a file, or one of arena, crossing, office, warehouse and soccer.
     """
     from course_agv.evaluation.folder import save_run
-    from course_agv.evaluation.runner import Session
-    from course_agv.simulation.scenario import load_mission
+    from course_agv.evaluation.runner import missions, simulate
 
-    loaded = load_mission(scenario)
+    (loaded,) = missions(scenario, [seed])
     settings = loaded.settings_with(changes)
     out = out or Path("runs", Path(scenario).stem)
     make_folder(out)
-    result = Session(loaded, settings, seed).run()
+    result = simulate(loaded, settings, seed)
     save_run(result, out)
     click.echo(f"{result.summary()}\nReport: {out / 'report.html'}")
     return int(result.outcome != "succeeded")

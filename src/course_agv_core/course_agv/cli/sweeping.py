@@ -61,9 +61,7 @@ class Sweep(NamedTuple):
         return int(len(crashes) == len(rows))
 
     def _results(self, trials: list[Trial]) -> list[dict[str, Any]]:
-        from rich.console import Console
-        from rich.progress import track
-
+        from course_agv.cli.progress import with_progress
         from course_agv.evaluation.sweep import sweep
         from course_agv.evaluation.workers import core_count
 
@@ -71,7 +69,7 @@ class Sweep(NamedTuple):
         if folder:
             make_folder(folder)
         results = sweep(trials, folder, 0 if self.jobs == 1 else self.jobs or core_count(), self.scheduler)
-        done = dict(track(results, "Running", len(trials), console=Console(stderr=True)))
+        done = dict(with_progress(results, "Runs", len(trials)))
         return [{**trial.labels, "seed": trial.seed, **done[number]} for number, trial in enumerate(trials)]
 
     def _print(self, title: str, table: list[dict[str, Any]]) -> None:

@@ -117,12 +117,24 @@ def plan_figure(costmap: Costmap, queries: list[tuple[Pose, Goal]], plans: list[
     return figure
 
 
+def track_figure(grid: Grid, points: np.ndarray, trusted: np.ndarray, title: str) -> Figure:
+    figure, axes = map_figure(grid, title)
+    axes.plot(*np.where(trusted[:, None], points, np.nan).T, color=TRACK, linewidth=1, label="estimate")
+    axes.plot(*points[~trusted].T, "x", color=GOAL, markersize=4, label="not trusted")
+    add_legend(figure)
+    return figure
+
+
 def add_legend(figure: Figure) -> None:
     figure.legend(loc="outside lower center", ncols=6, frameon=False)
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def check_picture_name(path: Path) -> None:
     if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
         raise InputError(f"{path}: a picture's name must end in .png, .svg, .pdf or .jpg")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    check_picture_name(path)
     with atomic(path) as scratch:
         figure.savefig(scratch, dpi=110, bbox_inches="tight")

@@ -43,6 +43,7 @@ class Run:
     scans: list[Snapshot]
     paths: list[Snapshot]
     events: list[Event]
+    timings: dict[str, np.ndarray]  # wall seconds of each call, by part: planner, controller, scan, localizer
 
     @property
     def time(self) -> float:
@@ -84,6 +85,7 @@ class Recorder:
         self._scans, self._paths = _Album(), _Album()
         self._events: list[Event] = []
         self._state = ""
+        self._timings: dict[str, array[float]] = {}
 
     def step(self, time: float, pose: Pose, velocity: Velocity, command: Velocity) -> None:
         if self._rows and self._rows[-len(COLUMNS)] >= time:
@@ -106,6 +108,9 @@ class Recorder:
             self._state = state
             self.event(time, "state", state)
 
+    def timing(self, part: str, seconds: float) -> None:
+        self._timings.setdefault(part, array("f")).append(seconds)
+
     def event(self, time: float, kind: str, text: str = "") -> None:
         self._events.append(Event(time, kind, text))
 
@@ -123,4 +128,5 @@ class Recorder:
             self._scans.snapshots,
             self._paths.snapshots,
             self._events,
+            {part: np.array(seconds) for part, seconds in self._timings.items()},
         )

@@ -2,22 +2,45 @@
 
 from __future__ import annotations
 
+import os
 import time
+from typing import Any, Callable, Iterable
 
 import numpy as np
 
 from course_agv.control.kinematics import Drive
 from course_agv.evaluation.record import Recorder, Run
-from course_agv.geometry import STOP
+from course_agv.geometry import ORIGIN, STOP, Pose
+from course_agv.localization.locator import Locator
+from course_agv.localization.odometry import Odometry
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.navigator import Navigator
+from course_agv.navigation.state import FollowerState
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
-from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.scenario import Scenario, load_mission
 from course_agv.simulation.world import World
-from course_agv.warmup import warm_follower, warm_navigator
+from course_agv.warmup import warm_follower, warm_localizer, warm_navigator
 
 _TICK = 0.01  # seconds between wheel commands and contact checks
+
+
+def simulate(scenario: Scenario, settings: Settings, seed: int) -> Run:
+    if scenario.walker:
+        from course_agv.soccer.match import play  # with scipy, which is slow to import
+
+        return play(scenario, settings, seed)
+    return Session(scenario, settings, seed).run()
+
+
+def missions(name_or_file: str | os.PathLike[str], seeds: Iterable[int]) -> list[Scenario]:
+    """The scenario to drive under each seed. On the soccer field the seed also draws start and target."""
+    if name_or_file == "soccer":
+        from course_agv.soccer.match import soccer_scenario
+
+        return [soccer_scenario(seed) for seed in seeds]
+    scenario = load_mission(name_or_file)
+    return [scenario for _ in seeds]
 
 
 class Session:
@@ -25,11 +48,14 @@ class Session:
 
     def __init__(self, scenario: Scenario, settings: Settings, seed: int = 0) -> None:
         self.scenario, self.settings, self.seed = scenario, settings, seed
-        world_rng, global_rng, local_rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
+        world_rng, global_rng, local_rng, filter_rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(4))
         self.world = World(scenario, settings, world_rng)
         self.navigator = Navigator(scenario.grid, settings, global_rng, self._publish)
         self.follower = Follower(settings, local_rng)
         self.drive = Drive(settings)
+        self.odometry = Odometry(settings.robot)
+        by_truth = settings.localizer.name == "truth"
+        self.locator = None if by_truth else Locator(scenario.grid, scenario.start, settings, filter_rng)
         self.recorder = Recorder()
         self.command = STOP
         self._scans = self._cycles = 0
@@ -38,6 +64,8 @@ class Session:
         """Visit the goals in order, until one fails, the robot touches something, or time is up."""
         warm_navigator(self.settings.planner.name)
         warm_follower(self.settings.controller.name)
+        if self.locator:
+            warm_localizer()
         began = time.perf_counter()
         outcome, reason = self._visit_goals()
         self._record()
@@ -48,6 +76,9 @@ class Session:
     def tick(self) -> None:
         """Sense and steer if it is time to, and let the world move on."""
         now = self.world.time
+        if self.locator:
+            self.odometry.gyro(now, self.world.imu().angular_velocity[2])
+            self.odometry.wheels(now, *self.world.wheel_angles())
         if now >= self._scans / self.settings.laser.rate - 1e-9:
             self._scans += 1
             self.sense()
@@ -57,17 +88,35 @@ class Session:
         self.world.advance(self.drive.step(now, _TICK), _TICK)
 
     def sense(self) -> None:
-        scan, pose = self.world.scan(), self.world.pose()
-        self.navigator.observe(scan, pose)
-        self.follower.observe(scan, pose)
-        self.recorder.scan(scan.stamp, pose.to_parent(scan.points()))
+        scan = self.world.scan()
+        if self.locator:
+            self._timed("localizer", self.locator.observe, scan, self.odometry.pose)
+        pose, correction = self._belief()
+        if correction:
+            self.navigator.observe(scan, correction.compose(pose))
+        self._timed("scan", self.follower.observe, scan, pose)
+        self.recorder.scan(scan.stamp, self.world.pose().to_parent(scan.points()))
 
     def steer(self) -> None:
-        now, pose = self.world.time, self.world.pose()
-        self.navigator.step(now, pose, self.follower.state)
-        self.command = self.follower.step(now, pose)
+        now, (pose, correction) = self.world.time, self._belief()
+        self.navigator.step(now, correction.compose(pose) if correction else None, self.follower.state)
+        if correction:
+            self.command = self._timed("controller", self.follower.step, now, pose, correction)
+        else:
+            self.command = self.follower.brake(now, FollowerState.LOST)
         self.drive.command(self.command, now)
         self._record()
+
+    def _belief(self) -> tuple[Pose, Pose | None]:
+        """The robot's pose in a steady frame, and where that frame lies in the map, if that is known."""
+        if self.locator is None:
+            return self.world.pose(), ORIGIN
+        return self.odometry.pose, self.locator.correction if self.locator.trusted else None
+
+    def _timed(self, part: str, work: Callable[..., Any], *arguments: Any) -> Any:
+        began, result = time.perf_counter(), work(*arguments)
+        self.recorder.timing(part, time.perf_counter() - began)
+        return result
 
     def _visit_goals(self) -> tuple[str, str]:
         for goal in self.scenario.goals:
@@ -87,6 +136,8 @@ class Session:
     def _publish(self, path: Path | None) -> None:
         self.follower.follow(path)
         self.recorder.path(self.world.time, path.points if path else None)
+        if self.navigator.plan:
+            self.recorder.timing("planner", self.navigator.plan.seconds)
 
     def _record(self) -> None:
         self.recorder.step(self.world.time, self.world.pose(), self.world.velocity(), self.command)

@@ -7,7 +7,9 @@ import io
 from pathlib import Path
 from typing import Any, Sequence
 
-from course_agv.files import write_text
+import numpy as np
+
+from course_agv.files import atomic, write_text
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Sequence[dict[str, Any]]) -> None:
@@ -16,6 +18,11 @@ def write_csv(path: Path, columns: Sequence[str], rows: Sequence[dict[str, Any]]
     writer.writerow(columns)
     writer.writerows([_inert(row.get(column)) for column in columns] for row in rows)
     write_text(path, text.getvalue())
+
+
+def write_numbers(path: Path, columns: Sequence[str], rows: np.ndarray) -> None:
+    with atomic(path) as scratch:
+        np.savetxt(scratch, rows, fmt="%.6f", delimiter=",", header=",".join(columns), comments="")
 
 
 def _inert(value: Any) -> Any:

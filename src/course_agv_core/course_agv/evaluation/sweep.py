@@ -12,7 +12,7 @@ from typing import Any, Callable, Iterator, NamedTuple
 from course_agv.evaluation import workers
 from course_agv.evaluation.metrics import measure
 from course_agv.evaluation.record import Run
-from course_agv.evaluation.runner import Session
+from course_agv.evaluation.runner import simulate
 from course_agv.files import write_text
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
@@ -38,7 +38,7 @@ class Trial(NamedTuple):
 
 def run_trial(trial: Trial) -> Result:
     try:
-        run = Session(trial.scenario, trial.settings, trial.seed).run()
+        run = simulate(trial.scenario, trial.settings, trial.seed)
         track = run.trajectory[:: len(run.trajectory) // _TRACK_POINTS + 1, 1:3].round(3).tolist()
         return {**measure(run), **(trial.extra(run) if trial.extra else {}), "track": track}
     except (Exception, SystemExit) as error:

@@ -32,6 +32,7 @@ class Odometry:
             return False
         last, self._last = self._last, (stamp, left, right)
         if last is None or stamp < last[0]:
+            self.pose, self.velocity = ORIGIN, STOP  # a clock that goes back means a world that starts again
             return True
         dt = stamp - last[0]
         v, w = from_wheels((left - last[1]) / dt, (right - last[2]) / dt, self._robot)

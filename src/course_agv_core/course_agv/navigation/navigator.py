@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from course_agv.errors import GoalBlocked, NavigationFailure, NoPath, StartBlocked, Stuck
+from course_agv.errors import GoalBlocked, Lost, NavigationFailure, NoPath, StartBlocked, Stuck
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
@@ -77,9 +77,11 @@ class Navigator:
         """A plan that is not followed. Raises a NavigationFailure."""
         return self._planner.plan(self.live_costmap(), start, goal, tolerance)
 
-    def step(self, now: float, pose: Pose, follower: FollowerState | None) -> None:
-        """`follower` is None under a local planner that does not report."""
-        if self.goal is None:
+    def step(self, now: float, pose: Pose | None, follower: FollowerState | None) -> None:
+        """`pose` is None while it is unknown; `follower` is, under a local planner that does not report."""
+        if pose is None:
+            self._hold(now, follower)
+        if pose is None or self.goal is None:
             return
         if pose.distance(self._rest) > 0.02 or abs(wrap(pose.yaw - self._rest.yaw)) > 0.05:
             self._rest, self._moved_at = pose, now
@@ -93,6 +95,13 @@ class Navigator:
         elif now >= self._review_at:
             self._review_at = now + min(_REVIEW_EVERY / self.settings.robot.max_speed, 0.5)
             self._review(now, pose, self.goal, follower in (FollowerState.STRAYED, *RECOVERIES))
+
+    def _hold(self, now: float, follower: FollowerState | None) -> None:
+        if follower is FollowerState.LOST:
+            self.surroundings.reset()  # what was seen of late was put in the wrong places
+            self.plan, self._review_at = None, now
+        if self.goal is not None and now - self._moved_at > self._longest_rest():
+            self.finish(Lost("there is no pose to trust; give one with rviz's 2D Pose Estimate"))
 
     def _longest_rest(self) -> float:
         """For a local planner that never gives up. Ours has tried all its recoveries sooner."""

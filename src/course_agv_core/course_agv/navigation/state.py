@@ -12,6 +12,7 @@ class FollowerState(str, Enum):
     STALE_SCAN = "StaleScan"
     STALE_POSE = "StalePose"
     STALE_PATH = "StalePath"  # the global planner has fallen silent
+    LOST = "Lost"  # the localizer does not trust its estimate
     CLEARING = "Clearing"
     BACKING_OUT = "BackingOut"
     LOOKING_ROUND = "LookingRound"

@@ -9,7 +9,7 @@ from typing import Any, Iterable, Mapping
 from course_agv import values
 from course_agv.errors import InputError
 from course_agv.files import naming, read_yaml
-from course_agv.settings import control, hardware, planning
+from course_agv.settings import control, hardware, localization, planning
 from course_agv.settings.option import Option
 
 
@@ -33,6 +33,10 @@ class Settings:
     pursuit: control.PursuitSettings = control.PursuitSettings()
     critics: control.CriticSettings = control.CriticSettings()
     safety: control.SafetySettings = control.SafetySettings()
+    localizer: localization.LocalizerSettings = localization.LocalizerSettings()
+    mcl: localization.MclSettings = localization.MclSettings()
+    landmarks: localization.LandmarkSettings = localization.LandmarkSettings()
+    soccer: localization.SoccerSettings = localization.SoccerSettings()
 
     def updated(self, changes: Mapping[str, Any]) -> Settings:
         """With `changes` applied, given as {"robot.width": 0.3} or as {"robot": {"width": 0.3}}."""

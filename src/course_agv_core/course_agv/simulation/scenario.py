@@ -32,6 +32,7 @@ class Scenario:
     obstacles: tuple[Obstacle, ...] = ()
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)  # changes, by dotted key
     file: Path | None = None  # the scenario or map that it was read from
+    walker: bool = False  # it is the soccer field, with its walker in place of the AGV
 
     def settings_with(self, changes: Mapping[str, Any]) -> Settings:
         """The defaults, then this scenario's settings, then `changes`."""

@@ -1,0 +1,75 @@
+"""From a cloud of particles to one pose: the mean of its heaviest cluster, never the point between two."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from course_agv.compiled import compiled
+from course_agv.geometry import Pose, wrap
+
+_SECTORS = 24
+_BIN = np.array((0.25, 0.25, math.tau / _SECTORS))
+_SIDE = 1 << 24  # bins along x or y, after which they wrap round
+_SURE, _TIGHT = 0.95, (0.35, 0.3)  # of a converged cluster: its weight, and its spread in metres and radians
+
+
+class Estimate(NamedTuple):
+    pose: Pose
+    covariance: np.ndarray  # (3, 3) of x, y and yaw
+    weight: float  # the share of belief that is in this cluster
+
+    @property
+    def spread(self) -> float:
+        return math.sqrt(self.covariance[0, 0] + self.covariance[1, 1])
+
+    @property
+    def converged(self) -> bool:
+        return self.weight >= _SURE and self.spread < _TIGHT[0] and self.covariance[2, 2] < _TIGHT[1] ** 2
+
+
+@compiled
+def occupied_bins(poses: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
+    """Each pose's bin number, the number of bins, and their whole-number coordinates."""
+    numbers, members, bins = {0: 0}, np.empty(len(poses), np.int64), np.empty((len(poses), 3))
+    numbers.clear()
+    for i in range(len(poses)):
+        x, y = int(math.floor(poses[i, 0] / _BIN[0])) % _SIDE, int(math.floor(poses[i, 1] / _BIN[1])) % _SIDE
+        sector = int(math.floor(poses[i, 2] / _BIN[2])) % _SECTORS
+        members[i] = number = numbers.setdefault((x * _SIDE + y) * _SECTORS + sector, len(numbers))
+        bins[number, 0], bins[number, 1], bins[number, 2] = x, y, sector
+    return members, len(numbers), bins[: len(numbers)]
+
+
+def heaviest_cluster(poses: np.ndarray, weights: np.ndarray) -> Estimate:
+    # Particles of no weight would only build bridges between clusters.
+    alive = weights > 1e-3 * weights.max()
+    poses, weights = poses[alive], weights[alive] / weights[alive].sum()
+    members, count, bins = occupied_bins(poses)
+    neighbours = cKDTree(bins, boxsize=(_SIDE, _SIDE, _SECTORS)).query_pairs(1.0, p=np.inf, output_type="ndarray")
+    labels = _components(count, neighbours)[members]
+    totals = np.bincount(labels, weights)
+    inside = labels == totals.argmax()
+    poses, weights = poses[inside], weights[inside] / totals.max()
+
+    yaw = math.atan2(weights @ np.sin(poses[:, 2]), weights @ np.cos(poses[:, 2]))
+    mean = Pose(float(weights @ poses[:, 0]), float(weights @ poses[:, 1]), yaw)
+    errors = poses - mean
+    errors[:, 2] = wrap(errors[:, 2])
+    return Estimate(mean, (errors.T * weights) @ errors, float(totals.max()))
+
+
+@compiled
+def _components(count: int, pairs: np.ndarray) -> np.ndarray:
+    """The lowest number that each of `count` things is joined to, through any chain of pairs."""
+    labels, changed = np.arange(count), True
+    while changed:
+        changed = False
+        for one, other in pairs:
+            if labels[one] != labels[other]:
+                labels[one] = labels[other] = min(labels[one], labels[other])
+                changed = True
+    return labels

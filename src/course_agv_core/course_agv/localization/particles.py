@@ -1,0 +1,85 @@
+"""The particle filter. What a motion and a measurement mean is up to the models that it is given."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, Protocol
+
+import numpy as np
+
+from course_agv.geometry import Pose, all_finite
+from course_agv.localization.clusters import Estimate, heaviest_cluster, occupied_bins
+
+# Gives the logarithm of how likely a measurement is from each of the poses (N, 3).
+Likelihood = Callable[[np.ndarray], np.ndarray]
+
+_LONGEST_MOVE = 1000.0  # metres; odometry that says more is broken
+_KLD_ERROR, _KLD_QUANTILE = 0.02, 2.33
+
+
+class MotionModel(Protocol):
+    def sample(self, poses: np.ndarray, motion: Pose, rng: np.random.Generator) -> np.ndarray:
+        """Where each of the poses (N, 3) may be after `motion`, which is in the robot's own frame."""
+
+
+class ParticleFilter:
+    """`poses` is (N, 3) and `weights` (N,), which sum to 1. N stays between the two `counts`."""
+
+    def __init__(
+        self, poses: np.ndarray, motion: MotionModel, counts: tuple[int, int], rng: np.random.Generator
+    ) -> None:
+        self._motion, self._counts, self._rng = motion, counts, rng
+        self.poses, self.weights = poses, np.full(len(poses), 1 / len(poses))
+
+    def update(self, motion: Pose, likelihood: Likelihood) -> Estimate:
+        self.move(motion)
+        self.weigh(likelihood)
+        estimate = self.estimate()
+        self.resample_if_depleted()
+        return estimate
+
+    def move(self, motion: Pose) -> None:
+        """A motion that is not finite, or absurdly long, is dropped."""
+        if all_finite(*motion) and max(map(abs, motion)) < _LONGEST_MOVE:
+            self.poses = self._motion.sample(self.poses, motion, self._rng)
+
+    def weigh(self, likelihood: Likelihood) -> None:
+        logs = np.log(self.weights + 1e-300) + likelihood(self.poses)
+        if math.isfinite(logs.max()):
+            weights = np.exp(logs - logs.max())
+            self.weights = weights / weights.sum()
+
+    def estimate(self) -> Estimate:
+        return heaviest_cluster(self.poses, self.weights)
+
+    def resample_if_depleted(self) -> None:
+        """Resampling loses variety, so it waits until the effective sample size has fallen to half."""
+        if 1 / (self.weights @ self.weights) < len(self.weights) / 2 or len(self.weights) > self._counts[1]:
+            least, most = self._counts
+            drawn = self._draw(most)
+            count = min(max(_kld_count(occupied_bins(drawn)[1]), least), most)
+            self.poses, self.weights = drawn[np.arange(count) * most // count], np.full(count, 1 / count)
+
+    def inject(self, poses: np.ndarray, belief: float) -> None:
+        """Add hypotheses that together have this share of the weight."""
+        self.poses = np.vstack((self.poses, poses))
+        self.weights = np.concatenate((self.weights * (1 - belief), np.full(len(poses), belief / len(poses))))
+
+    def replace(self, poses: np.ndarray, belief: float) -> None:
+        """As `inject`, but in the place of as many particles, so that the count stays."""
+        kept = len(self.poses) - len(poses)
+        self.poses, self.weights = self._draw(kept), np.full(kept, 1 / kept)
+        self.inject(poses, belief)
+
+    def _draw(self, count: int) -> np.ndarray:
+        """Low-variance sampling: one random number, and then even steps through the summed weights."""
+        ticks = (self._rng.random() + np.arange(count)) / count
+        return self.poses[np.searchsorted(np.cumsum(self.weights), ticks).clip(max=len(self.poses) - 1)]
+
+
+def _kld_count(bins: int) -> int:
+    """Particles enough to describe a belief that covers so many bins (KLD sampling, by Fox)."""
+    if bins < 2:
+        return 0
+    spread = 2 / (9 * (bins - 1))
+    return math.ceil((bins - 1) / (2 * _KLD_ERROR) * (1 - spread + math.sqrt(spread) * _KLD_QUANTILE) ** 3)

@@ -1,0 +1,73 @@
+"""Reading ROS messages by their field names, so that the same code serves rospy's and a bag's."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from course_agv.geometry import Pose, Velocity
+from course_agv.maps.grid import Grid
+from course_agv.perception.scan import Scan
+from course_agv.planning.path import Path
+
+
+def seconds(stamp: Any) -> float:
+    return float(stamp.to_sec() if hasattr(stamp, "to_sec") else stamp.sec + stamp.nanosec / 1e9)
+
+
+def yaw_from(q: Any) -> float:
+    """Right for a quaternion of any length."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def heading_from(q: Any) -> float | None:
+    """An all-zero quaternion asks for no heading."""
+    return None if q.x == q.y == q.z == q.w == 0 else yaw_from(q)
+
+
+def is_upright(q: Any) -> bool:
+    return bool(q.x * q.x + q.y * q.y < q.z * q.z + q.w * q.w)
+
+
+def pose_from(message: Any) -> Pose:
+    """Of a geometry_msgs Pose or Transform."""
+    if hasattr(message, "translation"):
+        return Pose(message.translation.x, message.translation.y, yaw_from(message.rotation))
+    return Pose(message.position.x, message.position.y, yaw_from(message.orientation))
+
+
+def velocity_from(message: Any) -> Velocity:
+    return Velocity(message.linear.x, message.angular.z)
+
+
+def grid_from(message: Any) -> Grid:
+    info = message.info
+    return Grid(
+        np.array(message.data, np.int8).reshape(info.height, info.width), info.resolution, pose_from(info.origin)
+    )
+
+
+def scan_from(message: Any, mount: Pose, upright: bool) -> Scan:
+    first, step = (angle if upright else -angle for angle in (message.angle_min, message.angle_increment))
+    return Scan(
+        seconds(message.header.stamp),
+        np.array(message.ranges),
+        first,
+        step,
+        message.range_min,
+        message.range_max,
+        mount,
+    )
+
+
+def path_from(message: Any, frame: Pose) -> Path | None:
+    """None for a path that is empty or not finite. `frame` is where the message's frame lies in the map."""
+    if not len(message.poses):
+        return None
+    points = frame.to_parent(np.array([(each.pose.position.x, each.pose.position.y) for each in message.poses]))
+    yaw = heading_from(message.poses[-1].pose.orientation)
+    if not (np.isfinite(points).all() and math.isfinite(yaw or 0.0)):
+        return None
+    return Path(points, None if yaw is None else yaw + frame.yaw)

@@ -1,0 +1,100 @@
+#!/usr/bin/env python3
+"""Broadcasts map → odom, with amcl's topics and services. With `localizer.name: truth` it has nothing to do."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable
+
+import numpy as np
+import rospy
+import tf2_ros
+from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
+from std_msgs.msg import Bool
+from std_srvs.srv import Empty
+
+from course_agv.geometry import Pose, all_finite
+from course_agv.localization.locator import Locator
+from course_agv.messages import pose_from
+from course_agv.settings import Settings
+from course_agv_ros import convert, node, params
+from course_agv_ros.frames import Frames
+from course_agv_ros.inbox import Inbox
+from course_agv_ros.maps import MapSource
+from course_agv_ros.scans import ScanFeed
+
+_RATE = 20.0  # Hz
+_AHEAD = rospy.Duration(0.1)  # map → odom is dated ahead, as by amcl, so that tf can serve the newest scan
+
+
+class LocalizerNode:
+    def __init__(self, settings: Settings) -> None:
+        from course_agv.warmup import warm_localizer  # with numba, which an idle localizer should not load
+
+        self._inbox, self._frames = Inbox(), Frames()
+        self._trust = rospy.Publisher("course_agv/localized", Bool, queue_size=1, latch=True)
+        self._estimates = rospy.Publisher("amcl_pose", PoseWithCovarianceStamped, queue_size=1, latch=True)
+        self._clouds = rospy.Publisher("particlecloud", PoseArray, queue_size=1, latch=True)
+        self._trusted: bool | None = None
+        warm_localizer()
+        start = rospy.get_param(params.START, None)
+        grid, rng = MapSource().wait(), np.random.default_rng(params.seed())
+        self._locator = Locator(grid, start and Pose(*start), settings, rng)
+        rospy.Subscriber(
+            "initialpose", PoseWithCovarianceStamped, lambda pose: self._inbox.defer(lambda: self._place(pose))
+        )
+        self._inbox.service("global_localization", Empty, lambda request: self._ask(self._locator.forget))
+        self._inbox.service("request_nomotion_update", Empty, lambda request: self._ask(self._locator.look_again))
+        self._spin()
+
+    def _spin(self) -> None:
+        frames, locator = self._frames, self._locator
+        scans, broadcaster, stamps = ScanFeed(frames), tf2_ros.TransformBroadcaster(), node.RisingStamps()
+        node.wait_for(f"tf from {frames.odom} to {frames.base}", lambda: frames.lookup(frames.odom, frames.base))
+        for tick in node.ticks(_RATE):
+            if tick.jumped_back:
+                locator.restart()
+            self._inbox.work()
+            for scan, odometry in scans.take(tick.now, frames.odom):
+                if locator.observe(scan, odometry):
+                    self._publish_estimate(rospy.Time.from_sec(scan.stamp))
+            if locator.trusted != self._trusted:
+                self._trusted = locator.trusted
+                self._trust.publish(locator.trusted)
+                rospy.loginfo("Localized." if locator.trusted else "Not localized: the robot will not drive.")
+            header = convert.header(frames.map, rospy.Time.now() + _AHEAD)
+            if stamps.admit(header.stamp):
+                broadcaster.sendTransform(
+                    convert.transform_message(header, frames.odom, convert.pose_message(*locator.correction))
+                )
+
+    def _publish_estimate(self, stamp: rospy.Time) -> None:
+        mcl, header = self._locator.mcl, convert.header(self._frames.map, stamp)
+        assert mcl
+        self._estimates.publish(convert.estimate_message(header, mcl.estimate.pose, mcl.estimate.covariance))
+        self._clouds.publish(convert.cloud_message(header, mcl.filter.poses))
+
+    def _place(self, message: PoseWithCovarianceStamped) -> None:
+        frames, pose, variances = self._frames, pose_from(message.pose.pose), message.pose.covariance
+        frame, odometry = frames.in_map(message.header.frame_id), frames.lookup(frames.odom, frames.base)
+        if frame is None or odometry is None or not all_finite(*pose, *variances):
+            rospy.logwarn("ignored an initial pose that is not finite, or whose frame is unknown")
+            return
+        spread = tuple(math.sqrt(min(max(variances[index], 1e-4), 25.0)) for index in (0, 7, 35))
+        self._locator.place(frame.compose(pose), pose_from(odometry.transform), spread)
+
+    def _ask(self, action: Callable[[], None]) -> tuple[()]:
+        action()
+        return ()
+
+
+def main() -> None:
+    settings = params.read_settings()
+    if settings.localizer.name == "truth":
+        rospy.spin()
+    else:
+        LocalizerNode(settings)
+
+
+if __name__ == "__main__":
+    node.run("localizer", main)

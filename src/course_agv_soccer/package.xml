@@ -1,0 +1,20 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>course_agv_soccer</name>
+  <version>0.1.0</version>
+  <description>The soccer field: simulator, localizer and planner nodes.</description>
+  <maintainer email="maintainers@example.org">course_agv maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>catkin</buildtool_depend>
+  <depend>course_agv_core</depend>
+  <build_depend>message_generation</build_depend>
+  <exec_depend>course_agv_ros</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>message_runtime</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
+  <exec_depend>rospy</exec_depend>
+  <exec_depend>rviz</exec_depend>
+  <exec_depend>tf2_ros</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+</package>
