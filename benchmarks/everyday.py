@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 
-from course_agv.cli.demo import private_network
+from course_agv.cli.ros import private_network
 from course_agv.evaluation.goals import random_goals
 from course_agv.evaluation.runner import Session
 from course_agv.geometry import Pose

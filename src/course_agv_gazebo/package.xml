@@ -20,6 +20,7 @@
   <exec_depend>map_server</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-rospkg</exec_depend>
+  <exec_depend>rosbag</exec_depend>
   <exec_depend>rosgraph</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>roslaunch</exec_depend>

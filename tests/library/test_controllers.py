@@ -11,10 +11,11 @@ from course_agv.evaluation.crowd import crowd_scenario
 from course_agv.evaluation.runner import Session
 from course_agv.geometry import wrap
 from course_agv.maps.grid import Grid
+from course_agv.maps.rooms import room, two_rooms
 from course_agv.navigation.follower import CONTROLLERS
 from course_agv.settings import OPTIONS
 from course_agv.simulation.scenario import load_scenario
-from support import DATA, door, drive, needs_data, room
+from support import DATA, drive, needs_data
 
 FLOOR = Grid.blank(-7, -7, 7, 7)
 U_TRAP = [(2, 0, 0.1, 3), (1, 1.5, 2, 0.1), (1, -1.5, 2, 0.1)]
@@ -75,7 +76,7 @@ def test_a_goal_behind_the_robot_and_one_close_beside_it(chosen):
 
 
 def test_a_door_of_sixty_centimetres(chosen):
-    assert arrives(door(0.6), (1, 1, 0), [(5, 1)], changes=chosen).time < 15
+    assert arrives(two_rooms(0.6), (1, 1, 0), [(5, 1)], changes=chosen).time < 15
 
 
 def test_a_goal_behind_a_post(chosen):
@@ -99,9 +100,9 @@ def test_a_door_closes_and_another_route_exists(chosen):
 
 
 def test_with_no_route_it_fails_by_name_and_a_door_that_reopens_is_used(chosen):
-    run = drive(door(1.0), (1, 2, 0), [(5, 2)], [box(3.05, 2, 0.1, 1, appears=1)], chosen)
+    run = drive(two_rooms(1.0), (1, 2, 0), [(5, 2)], [box(3.05, 2, 0.1, 1, appears=1)], chosen)
     assert run.outcome == "failed" and run.reason.startswith("NoPath") and run.time < 60
-    arrives(door(1.0), (1, 2, 0), [(5, 2)], [box(3.05, 2, 0.1, 1, appears=1, vanishes=6)], chosen)
+    arrives(two_rooms(1.0), (1, 2, 0), [(5, 2)], [box(3.05, 2, 0.1, 1, appears=1, vanishes=6)], chosen)
 
 
 def test_recoveries_run_in_order_and_then_the_goal_fails_by_name(chosen):

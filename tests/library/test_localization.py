@@ -15,11 +15,12 @@ from course_agv.localization.motion import OdometryMotion
 from course_agv.localization.odometry import Odometry
 from course_agv.localization.particles import ParticleFilter
 from course_agv.maps.grid import Grid
+from course_agv.maps.rooms import room
 from course_agv.navigation.state import FollowerState
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv.simulation.world import World
-from support import DATA, advance, agv, needs_data, refusal, room, session
+from support import DATA, advance, agv, needs_data, refusal, session
 
 SETTINGS = Settings()
 FURNISHED = room(8, 5, walls=[(0, 0, 1.5, 1), (4, 3, 4.3, 5), (6, 1, 6.5, 1.4)])

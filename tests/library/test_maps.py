@@ -9,13 +9,13 @@ from hypothesis.extra.numpy import arrays
 from PIL import Image
 
 from course_agv.errors import InputError
-from course_agv.evaluation.figures import map_figure
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
 from course_agv.planning.pipeline import GlobalPlanner
+from course_agv.reports.figures import map_figure
 from course_agv.settings import Settings
 from course_agv.simulation.walls import wall_boxes
 from support import DATA, agv, needs_data, refusal

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from course_agv.errors import GoalBlocked, GoalOffMap, InvalidGoal, NavigationFailure, NoPath, StartBlocked
 from course_agv.geometry import Pose, subdivide
 from course_agv.maps.grid import Grid
+from course_agv.maps.rooms import room, two_rooms
 from course_agv.planning.pipeline import PLANNERS
 from course_agv.settings import OPTIONS
-from support import door, plan, room, wall_gaps
+from support import plan, wall_gaps
 
 CLEARANCE = 0.127 + 0.04 - 0.005  # half the width and the padding, less the interpolation's error
 every_planner = pytest.mark.parametrize("name", PLANNERS)
@@ -26,7 +27,7 @@ def test_the_settings_offer_exactly_these_planners():
 @every_planner
 @pytest.mark.parametrize("changes", [{}, RAW])
 def test_a_path_joins_its_ends_keeps_clear_and_shows_its_work(name, changes):
-    grid = door(0.8)
+    grid = two_rooms(0.8)
     found = plan(grid, (1.01, 1.02, 2), (5.03, 3.04, -1), name, changes)
     path = found.path
     assert path.points[[0, -1]] == pytest.approx(np.array([(1.01, 1.02), (5.03, 3.04)]))
@@ -40,7 +41,7 @@ def test_a_path_joins_its_ends_keeps_clear_and_shows_its_work(name, changes):
 
 @every_planner
 def test_a_turned_map(name):
-    grid = Grid(door(0.8).cells, 0.05, Pose(1, 2, 1.5708))
+    grid = Grid(two_rooms(0.8).cells, 0.05, Pose(1, 2, 1.5708))
     assert wall_gaps(grid, plan(grid, (0, 3), (-2, 7), name).path.points).min() > CLEARANCE
 
 
@@ -81,7 +82,7 @@ def test_a_goal_beside_a_wall_moves_within_its_tolerance(name):
 )
 def test_failures_have_names(name, start, goal, failure):
     with pytest.raises(failure):
-        plan(door(0.2), start, goal, name, {"rrt.samples": 3000})
+        plan(two_rooms(0.2), start, goal, name, {"rrt.samples": 3000})
 
 
 @pytest.mark.parametrize("name", [name for name in PLANNERS if name != "rrt_goal"])

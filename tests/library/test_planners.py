@@ -13,11 +13,12 @@ from course_agv.errors import NoPath
 from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
+from course_agv.maps.rooms import room, two_rooms
 from course_agv.planning import tree
 from course_agv.planning.pipeline import GlobalPlanner, load_costmap
 from course_agv.planning.queries import read_queries
 from course_agv.settings import Settings
-from support import DATA, door, drive, needs_data, plan, room, wall_gaps
+from support import DATA, drive, needs_data, plan, wall_gaps
 
 RAW = {"planner.shorten": False, "planner.smooth": False}
 BENCHMARKS = sorted(path.name for path in (DATA / "movingai").glob("*.map")) or ["absent"]
@@ -103,7 +104,7 @@ def test_giving_up_optimality_is_said(caplog, changes, warned):
 
 def test_a_heuristic_saves_work():
     variants = (("dijkstra", {}), ("astar", {}), ("astar", {"planner.h_weight": 3}), ("jps", {}))
-    efforts = [plan(door(0.8), (1, 1), (5, 1), *variant).effort for variant in variants]
+    efforts = [plan(two_rooms(0.8), (1, 1), (5, 1), *variant).effort for variant in variants]
     assert efforts == sorted(set(efforts), reverse=True)
 
 
@@ -116,7 +117,9 @@ def test_the_costmap_speaks_ros_scale():
 
 def test_a_lower_lethal_cost_keeps_paths_further_out():
     assert (
-        wall_gaps(door(1.0), plan(door(1.0), (1, 1), (5, 1), "jps", {"planner.lethal_cost": 50}).path.points).min()
+        wall_gaps(
+            two_rooms(1.0), plan(two_rooms(1.0), (1, 1), (5, 1), "jps", {"planner.lethal_cost": 50}).path.points
+        ).min()
         > 0.36
     )
 
@@ -161,7 +164,7 @@ def test_the_spatial_index_agrees_with_brute_force(points):
 
 
 def test_the_lattice_takes_the_whole_footprint_through_a_door_narrower_than_its_circle():
-    grid = door(0.4)
+    grid = two_rooms(0.4)
     assert 2 * Settings().robot.circumscribed_radius > 0.4
     path = plan(grid, (2, 0.6, 3), (4, 3.4, 0), "lattice").path
     for (x, y), yaw in zip(path.points, path.headings):
@@ -179,8 +182,8 @@ def test_the_lattice_refuses_a_bend_that_only_a_round_robot_could_take():
 
 
 def test_a_wide_door_is_driven_through_and_a_narrow_one_refused():
-    assert drive(door(0.6), (1, 1, 0), [(5, 1)]).outcome == "succeeded"
-    refused = drive(door(0.2), (1, 1, 0), [(5, 1)])
+    assert drive(two_rooms(0.6), (1, 1, 0), [(5, 1)]).outcome == "succeeded"
+    refused = drive(two_rooms(0.2), (1, 1, 0), [(5, 1)])
     assert refused.reason.startswith("NoPath") and refused.time < 0.1
 
 

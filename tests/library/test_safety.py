@@ -16,12 +16,13 @@ from course_agv.control.rollouts import roll_out
 from course_agv.control.safety import can_stop
 from course_agv.geometry import Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
+from course_agv.maps.rooms import room
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.scan import Scan
 from course_agv.perception.surroundings import Surroundings
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
-from support import advance, room, session
+from support import advance, session
 
 SETTINGS = Settings()
 SIZE = SETTINGS.robot.half_size

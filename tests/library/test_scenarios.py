@@ -2,10 +2,11 @@ import pytest
 
 from course_agv.errors import InputError
 from course_agv.geometry import Goal
+from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv.settings import Settings, parse_assignments
 from course_agv.simulation.scenario import bundled_names, load_scenario
-from support import room, wall_gaps
+from support import wall_gaps
 
 TEXT = """\
 bounds: [-5, 0, 1, 14]

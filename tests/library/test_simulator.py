@@ -7,11 +7,12 @@ import pytest
 from course_agv.control.kinematics import Drive
 from course_agv.geometry import Pose, Velocity
 from course_agv.localization.odometry import Odometry
+from course_agv.maps.rooms import room
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv.simulation.urdf import robot_urdf
 from course_agv.simulation.world import World
-from support import room, session
+from support import session
 
 LARGE = {
     "robot": {

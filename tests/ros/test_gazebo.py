@@ -15,23 +15,29 @@ from support.ros import IN_GAZEBO, node_pid, until
 pytestmark = [pytest.mark.ros, *IN_GAZEBO]
 
 
+def visit(robot, goals):
+    began = robot.now, rospy.get_time()
+    for goal in goals:
+        robot.send(*goal)
+        assert robot.outcome() == "reached" and robot.pose.distance(goal) < 0.1
+    simulated, wall = robot.now - began[0], rospy.get_time() - began[1]
+    print(f"{len(goals)} goals in {simulated:.0f} s, real-time factor {simulated / wall:.3f}")
+
+
 @pytest.mark.timeout(900)
 def test_ten_goals_in_arena(graph):
     robot = graph.navigate(sim="auto")
     assert node_pid("/gazebo")
-    began = robot.now, rospy.get_time()
-    for goal in random_goals(load_scenario("arena"), 10, seed=0).goals:
-        robot.send(*goal)
-        assert robot.outcome() == "reached" and robot.pose.distance(goal) < 0.1
-    simulated, wall = robot.now - began[0], rospy.get_time() - began[1]
-    print(f"10 goals in {simulated:.0f} s, real-time factor {simulated / wall:.3f}")
+    visit(robot, random_goals(load_scenario("arena"), 10, seed=0).goals)
 
 
 def test_past_two_moving_obstacles(graph):
-    graph.launch("course_agv_nav", "demo.launch", sim="gazebo", scenario="crossing", out=graph.folder).popen.wait(300)
-    result = json.loads((graph.folder / "result.json").read_text())
-    print(result, f"real-time factor {result['time'] / result['wall_seconds']:.3f}")
-    assert result["outcome"] == "succeeded"
+    robot = graph.navigate(sim="gazebo", scenario="crossing", record="true", bag="run.bag")
+    visit(robot, load_scenario("crossing").goals)
+    graph.processes[0].stop()
+    assert agv("report", graph.folder / "run.bag").returncode == 0
+    result = json.loads((graph.folder / "run/result.json").read_text())
+    assert (result["outcome"], result["goals_reached"]) == ("succeeded", 2) and result["least_clearance"] > 0
 
 
 def test_an_own_world_with_tf_from_link_states(graph):

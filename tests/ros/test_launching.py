@@ -129,6 +129,6 @@ def test_the_demo_drives_saves_a_picture_and_leaves_nothing_running(graph):
     )
     assert demo.popen.wait(200) == 0
     assert "Goal reached" in demo.output and "SIGKILL" not in demo.output
-    assert json.loads((graph.folder / "out/result.json").read_text())["distance"] > 1.8
+    assert json.loads((graph.folder / "out/result.json").read_text())["goals_reached"] == 2
     assert (graph.folder / "out/run.png").exists()
     assert subprocess.run(f"grep -lsF '{mark}' /proc/[0-9]*/environ", shell=True, capture_output=True).stdout == b""

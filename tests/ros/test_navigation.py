@@ -17,8 +17,8 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker
 
 from course_agv.geometry import Goal, wrap
+from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
-from support import room
 from support.ros import frozen, node_pid, until
 
 pytestmark = pytest.mark.ros

@@ -11,11 +11,11 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState, LaserScan
 
 from course_agv.geometry import STOP, Velocity, wrap
+from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv.messages import pose_from, velocity_from, yaw_from
 from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_JOINTS
 from course_agv_ros import convert
-from support import room
 from support.ros import SIMULATORS, Robot, until
 
 pytestmark = pytest.mark.ros

@@ -11,7 +11,6 @@ from scipy.spatial import cKDTree
 from course_agv.evaluation.runner import Session
 from course_agv.geometry import Goal, Pose, subdivide
 from course_agv.maps.costmap import Costmap
-from course_agv.maps.grid import Grid
 from course_agv.planning.pipeline import GlobalPlanner
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import read_obstacle
@@ -33,21 +32,6 @@ def refusal(result):
     assert result.stdout == ""
     assert len(result.stderr.splitlines()) == 1, result.stderr
     return result.stderr
-
-
-def room(width=6.0, height=4.0, walls=(), unknown=(), resolution=0.05):
-    """A walled room with its corner at the origin, and blocks given as (xmin, ymin, xmax, ymax)."""
-    cells = np.full((round(height / resolution), round(width / resolution)), 100, np.int8)
-    cells[1:-1, 1:-1] = 0
-    for value, blocks in ((-1, unknown), (100, walls)):
-        for block in blocks:
-            left, bottom, right, top = (round(side / resolution) for side in block)
-            cells[bottom:top, left:right] = value
-    return Grid(cells, resolution)
-
-
-def door(width):
-    return room(walls=[(3, 0, 3.1, 2 - width / 2), (3, 2 + width / 2, 3.1, 4)])
 
 
 def wall_gaps(grid, points):

@@ -54,5 +54,9 @@ class ClockReset(NavigationFailure):
     """Time jumped back, so the world may not be the one in which the goal was given."""
 
 
+class PluginError(NavigationFailure):
+    """A user's own planner or controller raised an exception, or returned nonsense."""
+
+
 class Cancelled(NavigationFailure):
     """The user withdrew the goal."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from course_agv import plugins
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import OCCUPIED, Grid
@@ -25,6 +26,10 @@ def _scan(stamp: float) -> Scan:
 
 
 def _defaults_but(role: str, name: str) -> Settings:
+    """A user's own class is loaded, so that its mistakes show early, but only ours are run here."""
+    if plugins.is_plugin(name):
+        plugins.create(name, "search" if role == "planner" else "command", Settings())
+        return Settings()
     return Settings().updated({f"{role}.name": name})
 
 

@@ -5,6 +5,8 @@
   <arg name="map_file" default=""/>
   <arg name="stock_map_server" default="false"/>
   <arg name="tf_source" default="ground_truth"/>
+  <arg name="bag" default=""/>
+  <arg name="record_topics" default=""/>
   <arg name="rviz_config" default=""/>
 
   <node if="$(eval sim == 'mujoco')" pkg="course_agv_gazebo" type="mujoco_world.py" name="mujoco"
@@ -24,6 +26,9 @@
     <node unless="$(arg stock_map_server)" pkg="course_agv_gazebo" type="map_server.py" name="map_server"
           args="'$(arg map_file)'" output="screen"/>
   </group>
+
+  <node if="$(eval bag != '')" pkg="rosbag" type="record" name="$(anon recorder)"
+        args="--lz4 -O '$(arg bag)' $(arg record_topics)"/>
 
   <node if="$(eval rviz_config != '')" pkg="rviz" type="rviz" name="rviz" args="-d '$(arg rviz_config)'"/>
 </launch>

@@ -11,6 +11,9 @@
   <arg name="planner" default="" doc="planner.name"/>
   <arg name="controller" default="" doc="controller.name"/>
   <arg name="localizer" default="" doc="localizer.name"/>
+  <arg name="record" default="false" doc="Write a rosbag"/>
+  <arg name="bag" default="" doc="Its name; by default runs/ and the date and time"/>
+  <arg name="record_topics" default="" doc="More topics for it"/>
   <arg name="seed" default="0" doc="Seed of all randomness"/>
   <arg name="rviz_config" default="" doc="Open rviz with this file"/>
   <arg name="name" default="start_world" doc="The starting node's name"/>
@@ -30,6 +33,9 @@
     <param name="planner" type="str" value="$(arg planner)"/>
     <param name="controller" type="str" value="$(arg controller)"/>
     <param name="localizer" type="str" value="$(arg localizer)"/>
+    <param name="record" type="str" value="$(arg record)"/>
+    <param name="bag" type="str" value="$(arg bag)"/>
+    <param name="record_topics" type="str" value="$(arg record_topics)"/>
     <param name="seed" type="str" value="$(arg seed)"/>
     <param name="rviz_config" type="str" value="$(arg rviz_config)"/>
   </node>

@@ -12,44 +12,26 @@ import tempfile
 import time
 import xmlrpc.client
 from pathlib import Path
-from typing import Any
 
 import rosgraph
 import rospkg
 import rospy
 
 from course_agv import values
+from course_agv.cli.ros import GAZEBO_PACKAGES, QUIET_LAUNCH, apt_names
 from course_agv.errors import InputError
-from course_agv.files import naming, read_text, write_text
+from course_agv.files import read_text, write_text
 from course_agv.geometry import ORIGIN
-from course_agv.localization.locator import NO_LANDMARKS
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
-from course_agv.settings import Settings, check_changes, read_changes
 from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario
 from course_agv.simulation.sdf import world_sdf
 from course_agv.simulation.urdf import robot_urdf
-from course_agv_ros import node, params
+from course_agv_ros import node, params, recording
+from course_agv_ros.arguments import argument, file_argument, launch_changes, put, store
 
 _OWNER = f"{params.ROOT}/world_owner"
-_GAZEBO_PACKAGES = (
-    "gazebo_ros",
-    "gazebo_plugins",
-    "gazebo_ros_control",
-    "controller_manager",
-    "joint_state_controller",
-    "velocity_controllers",
-)
-
-
-def argument(name: str) -> str:
-    return str(rospy.get_param(f"~{name}", ""))
-
-
-def file_argument(name: str) -> Path:
-    """Nodes run in ~/.ros, but people mean the folder in which they typed the command."""
-    return Path(argument("folder"), os.path.expanduser(argument(name)))
 
 
 def installed(package: str) -> bool:
@@ -68,41 +50,17 @@ def another_world_runs() -> bool:
     return bool(rospy.get_param(_OWNER) != rospy.get_name())
 
 
-def launch_changes() -> dict[str, Any]:
-    changes = read_changes(file_argument("settings")) if argument("settings") else {}
-    with naming("launch arguments"):
-        roles = (role for role in ("planner", "controller", "localizer") if argument(role))
-        return {**changes, **check_changes({f"{role}.name": argument(role) for role in roles})}
-
-
-def store(changes: dict[str, Any], undo: contextlib.ExitStack) -> Settings:
-    """The changes are taken off the server at the end, as a roscore may outlive this launch."""
-    before = params.stored_changes()
-    settings = Settings().updated({**before, **changes})
-    if settings.localizer.name == "landmarks":
-        raise InputError(NO_LANDMARKS)
-    for key, value in changes.items():
-        rospy.set_param(params.name_of(key), value)
-        undo.callback(put, params.name_of(key), before.get(key))
-    return settings
-
-
-def put(name: str, value: Any) -> None:
-    """None deletes the parameter."""
-    with contextlib.suppress(KeyError, OSError):
-        rospy.delete_param(name) if value is None else rospy.set_param(name, value)
-
-
 def choose_simulator() -> str:
     sim = values.choice(argument("sim"), "sim", ("auto", "gazebo", "mujoco", "none"))
-    missing = [package for package in _GAZEBO_PACKAGES if not installed(package)]
+    missing = [package for package in GAZEBO_PACKAGES if not installed(package)]
     if sim == "auto":
         sim = "gazebo" if argument("world") or not missing else "mujoco"
         if sim == "mujoco" and installed("gazebo_ros"):
             rospy.logwarn("Gazebo lacks %s, so MuJoCo is used.", ", ".join(missing))
     if sim == "gazebo" and missing:
-        packages = " ".join(f"ros-noetic-{package.replace('_', '-')}" for package in missing)
-        raise InputError(f"Gazebo is needed. On Noetic: sudo apt install {packages}; elsewhere use sim:=mujoco")
+        raise InputError(
+            f"Gazebo is needed. On Noetic: sudo apt install {apt_names(missing)}; elsewhere use sim:=mujoco"
+        )
     if sim != "gazebo" and (argument("world") or argument("tf_source") == "link_states"):
         raise InputError(f"world:= and tf_source:=link_states need Gazebo, but sim is {sim}")
     return sim
@@ -163,15 +121,7 @@ def prepare_viewer() -> dict[str, object]:
 
 
 def launch(parts: dict[str, object]) -> None:
-    command = [
-        "roslaunch",
-        "--wait",
-        "--no-summary",
-        "--skip-log-check",
-        "--disable-title",
-        "course_agv_gazebo",
-        "parts.launch",
-    ]
+    command = [*QUIET_LAUNCH, "--wait", "course_agv_gazebo", "parts.launch"]
     child = subprocess.Popen([*command, *(f"{key}:={value}" for key, value in parts.items())], start_new_session=True)
     try:
         while child.poll() is None and not rospy.is_shutdown():
@@ -193,6 +143,8 @@ def main() -> None:
         else:
             parts = prepare_world(Path(folder), undo)
         parts.update(prepare_viewer())
+        if values.truth(argument("record"), "record"):
+            parts.update(recording.prepare())
         rospy.set_param(params.READY, True)
         if parts:
             launch(parts)

@@ -11,6 +11,8 @@
   <arg name="planner" default="" doc="planner.name"/>
   <arg name="controller" default="" doc="controller.name"/>
   <arg name="localizer" default="" doc="localizer.name"/>
+  <arg name="record" default="false" doc="Write a rosbag"/>
+  <arg name="bag" default="" doc="Its name; by default runs/ and the date and time"/>
   <arg name="seed" default="0" doc="Seed of all randomness"/>
   <arg name="rviz_config" default="$(find course_agv_nav)/rviz/nav.rviz" doc="Open rviz with this file"/>
   <arg name="global_planner" default="true" doc="false leaves this node out, to run your own"/>
@@ -23,6 +25,7 @@
 
   <include file="$(find course_agv_gazebo)/launch/world.launch" pass_all_args="true">
     <arg name="name" value="start_nav"/>
+    <arg name="record_topics" value="$(arg scan_topic) $(arg velocity_topic) odom"/>
   </include>
 
   <param name="course_agv/map_frame" value="$(arg map_frame)"/>

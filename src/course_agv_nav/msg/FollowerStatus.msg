@@ -5,3 +5,6 @@ string state
 # Each critic's weighted share in the cost of the best rollout. Empty for a controller without rollouts.
 string[] critics
 float32[] costs
+
+# Wall time that this cycle took.
+float32 seconds

@@ -15,7 +15,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import MapMetaData
 from nav_msgs.msg import Path as PathMessage
 from nav_msgs.srv import GetPlan, GetPlanRequest
-from std_msgs.msg import Empty
+from std_msgs.msg import Empty, Float64
 from std_srvs.srv import Empty as EmptyService
 
 from course_agv.errors import Cancelled, ClockReset, NavigationFailure
@@ -42,6 +42,7 @@ class GlobalPlannerNode:
         self._inbox, self._frames, self._maps = Inbox(), Frames(), MapSource()
         self._scans, self._display = ScanFeed(self._frames), GlobalDisplay(self._frames.map)
         self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
+        self._plan_seconds = rospy.Publisher("course_agv/plan_seconds", Float64, queue_size=5)
         self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
         self._goals = GoalServer(self._inbox.defer, self._on_goal, self._on_cancel)
         self._pose, self._path_stamp, self._status = ORIGIN, rospy.Time(), FollowerStatus()
@@ -140,6 +141,7 @@ class GlobalPlannerNode:
         self._path_stamp = message.header.stamp
         self._paths.publish(message)
         if path and self._navigator.plan:
+            self._plan_seconds.publish(self._navigator.plan.seconds)
             self._display.show_work(self._navigator.plan, self._navigator.costmap)
 
     def _on_map(self, info: MapMetaData) -> None:

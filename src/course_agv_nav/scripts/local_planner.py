@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 import rospy
 from course_agv_nav.msg import FollowerStatus
@@ -48,7 +50,8 @@ class LocalPlannerNode:
                 self._follower.reset()
             self._inbox.work()
             fix = self._frames.fix(tick.now, self._follower.settings)
-            self._publish(self._step(tick.now, fix))
+            began = time.perf_counter()
+            self._publish(self._step(tick.now, fix), time.perf_counter() - began)
             if fix and count % 4 == 0:
                 self._display.show(self._follower, fix, tick.now)
 
@@ -69,13 +72,13 @@ class LocalPlannerNode:
             return follower.brake(now, FollowerState.STALE_PATH)
         return follower.step(now, fix.pose, fix.correction)
 
-    def _publish(self, command: Velocity) -> None:
+    def _publish(self, command: Velocity, seconds: float) -> None:
         """At rest this node is silent, so that the keyboard can drive."""
         if command != STOP or self._command != STOP:
             self._commands.publish(convert.twist_message(command))
         self._command, state = command, self._follower.state
         shares = self._follower.judgement.shares_of_best() if self._follower.judgement else {}
-        self._status.publish(self._path_stamp, state.value, list(shares), list(shares.values()))
+        self._status.publish(self._path_stamp, state.value, list(shares), list(shares.values()), seconds)
         if state in RECOVERIES:
             rospy.logwarn_throttle_identical(5, f"No progress; recovery: {state.value}")
         elif state.value.startswith("Stale"):

@@ -26,12 +26,12 @@ def stored_changes() -> dict[str, Any]:
         return check_changes({section: tree[section] for section in SECTIONS if section in tree})
 
 
-def _wait_until_ready() -> None:
+def wait_until_ready() -> None:
     wait_for("the launch file's settings", lambda: rospy.get_param(READY, True))
 
 
 def read_settings() -> Settings:
-    _wait_until_ready()
+    wait_until_ready()
     return Settings().updated(stored_changes())
 
 
@@ -53,7 +53,7 @@ class LocalizerWatch:
     """Whether a localizer has the job of placing the robot. One can be launched beside a running world."""
 
     def __init__(self) -> None:
-        _wait_until_ready()
+        wait_until_ready()
         self._active, self._asked_at = False, -math.inf
 
     @property

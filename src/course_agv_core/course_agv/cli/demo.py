@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
-import os
 import shutil
-import signal
-import socket
-import subprocess
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.files import atomic, make_folder, write_text
+from course_agv.cli.ros import has_package, launch_privately
+from course_agv.files import make_folder, write_text
 
 
 @click.command()
@@ -25,69 +24,41 @@ from course_agv.files import atomic, make_folder, write_text
 @common_options
 def demo(scenario: str, sim: str, out: Path, changes: dict[str, Any], seed: int) -> int:
     """Start the ROS graph, drive a round trip, and save a picture of it."""
+    from course_agv.bags.run import run_from_bag
+    from course_agv.evaluation.folder import save_run
+    from course_agv.evaluation.runner import simulate
+    from course_agv.reports.figures import run_figure, save_figure
     from course_agv.simulation.scenario import load_mission
 
     mission = load_mission(scenario)
     settings = mission.settings_with(changes)
     make_folder(out)
-    if _workspace_is_sourced():
+    if shutil.which("roslaunch") and has_package("course_agv_nav"):
         with tempfile.TemporaryDirectory() as folder:
-            scratch = Path(folder)
-            write_text(scratch / "settings.yaml", json.dumps(changes))
-            _launch(scenario=scenario, sim=sim, seed=seed, settings=scratch / "settings.yaml", out=scratch / "run")
-            if not (scratch / "run" / "result.json").exists():
-                click.echo("agv: the launch ended before the drive did; its messages are above", err=True)
-                return 1
-            for file in (scratch / "run").iterdir():
-                with atomic(out / file.name) as copy:
-                    shutil.copy(file, copy)
+            bag, file, began = Path(folder, "demo.bag"), Path(folder, "settings.yaml"), time.monotonic()
+            write_text(file, json.dumps(changes))
+            launch_privately(
+                "course_agv_nav",
+                "demo.launch",
+                scenario=scenario,
+                sim=sim,
+                seed=seed,
+                settings=file,
+                record="true",
+                bag=bag,
+            )
+            run = (
+                dataclasses.replace(run_from_bag(bag, {}), wall_seconds=time.monotonic() - began)
+                if bag.exists()
+                else None
+            )
+        if run is None or (run.outcome == "succeeded" and len(run.scenario.goals) < len(mission.goals)):
+            click.echo("agv: the launch ended before the drive did; its messages are above", err=True)
+            return 1
     else:
-        from course_agv.evaluation.folder import save_run
-        from course_agv.evaluation.runner import Session
-
         click.echo("ROS is not available here, so the same scenario runs headless.", err=True)
-        save_run(Session(mission, settings, seed).run(), out)
-    result = json.loads((out / "result.json").read_text(encoding="utf-8"))
-    click.echo("{outcome}: {distance:.1f} m in {time:.1f} s {reason}".format(**result).strip())
-    click.echo(f"Picture: {out / 'run.png'}\nReport:  {out / 'report.html'}")
-    return int(result["outcome"] != "succeeded")
-
-
-def _workspace_is_sourced() -> bool:
-    if not (shutil.which("roslaunch") and shutil.which("rospack")):
-        return False
-    return subprocess.run(["rospack", "find", "course_agv_nav"], capture_output=True).returncode == 0
-
-
-def private_network() -> dict[str, str]:
-    """An environment for a ROS graph of its own: on loopback, at ports that are free."""
-    with socket.socket() as ros, socket.socket() as gazebo:
-        ros.bind(("127.0.0.1", 0))
-        gazebo.bind(("127.0.0.1", 0))
-        return {
-            "ROS_MASTER_URI": f"http://127.0.0.1:{ros.getsockname()[1]}",
-            "GAZEBO_MASTER_URI": f"http://127.0.0.1:{gazebo.getsockname()[1]}",
-            **dict.fromkeys(("ROS_IP", "ROS_HOSTNAME", "GAZEBO_IP"), "127.0.0.1"),
-        }
-
-
-def _launch(**arguments: object) -> None:
-    network = private_network()
-    command = [
-        "roslaunch",
-        "--port",
-        network["ROS_MASTER_URI"].rpartition(":")[2],
-        "--no-summary",
-        "--skip-log-check",
-    ]
-    command += [
-        "--disable-title",
-        "course_agv_nav",
-        "demo.launch",
-        *(f"{key}:={value}" for key, value in arguments.items()),
-    ]
-    process = subprocess.Popen(command, env={**os.environ, **network}, stdout=2, start_new_session=True)
-    # However this command is told to end, roslaunch is asked to end its nodes first.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: process.send_signal(signal.SIGINT))
-    process.wait()
+        run = simulate(mission, settings, seed)
+    save_run(run, out)
+    save_figure(run_figure(run), out / "run.png")
+    click.echo(f"{run.summary()}\nPicture: {out / 'run.png'}\nReport:  {out / 'report.html'}")
+    return int(run.outcome != "succeeded")

@@ -38,10 +38,10 @@ def localize(
     from course_agv.bags.frames import scan_topic, scans_with_odometry
     from course_agv.bags.reader import open_bag
     from course_agv.cli.progress import with_progress
-    from course_agv.evaluation.figures import check_picture_name, save_figure, track_figure
-    from course_agv.evaluation.spreadsheet import write_numbers
     from course_agv.localization.mcl import Mcl
     from course_agv.maps.reader import load_map
+    from course_agv.reports.figures import check_picture_name, save_figure, track_figure
+    from course_agv.reports.spreadsheet import write_numbers
 
     start, grid = Pose(*numbers(initial, "--initial", 3)) if initial else None, load_map(map_file)
     plot = plot or out.with_name(f"{out.stem}_track.png")

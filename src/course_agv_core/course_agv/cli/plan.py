@@ -80,7 +80,7 @@ def plan(
             click.echo(json.dumps(facts) if as_json else _SENTENCE.format(**facts, ms=1000 * found.seconds))
             plans += [found] if plot else []
     if plot:
-        from course_agv.evaluation.figures import plan_figure, save_figure
+        from course_agv.reports.figures import plan_figure, save_figure
 
         save_figure(plan_figure(costmap, pairs, plans), plot)
     return int(failed)

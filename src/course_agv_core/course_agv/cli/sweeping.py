@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import functools
 import json
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, NamedTuple, Sequence
 
 import click
 
+from course_agv import plugins
 from course_agv.cli.options import PATH
 from course_agv.files import make_folder, naming
 
@@ -32,15 +34,16 @@ class Sweep(NamedTuple):
         summary: Callable[[list[dict[str, Any]]], dict[str, Any]],
     ) -> int:
         """Each case (scenario, seed, extra figures) under each variation. Returns the exit status."""
-        from course_agv.evaluation.spreadsheet import write_csv
         from course_agv.evaluation.sweep import Trial
         from course_agv.evaluation.variations import variations
+        from course_agv.reports.comparison_page import write_comparison_page
+        from course_agv.reports.spreadsheet import write_csv
 
         with naming("--vary"):
             variants = variations(self.vary)
         trials = [
             Trial(
-                {"scenario": scenario.name, **variant},
+                {"scenario": scenario.name, **_labels(variant)},
                 scenario,
                 scenario.settings_with({**changes, **variant}),
                 seed,
@@ -51,9 +54,13 @@ class Sweep(NamedTuple):
         ]
         rows = self._results(trials)
         groups = [(variant, rows[len(cases) * i : len(cases) * (i + 1)]) for i, variant in enumerate(variants)]
-        table = [{**variant, "runs": len(group), **summary(group)} for variant, group in groups]
+        table = [{**_labels(variant), "runs": len(group), **summary(group)} for variant, group in groups]
         if self.out:
             write_csv(self.out / "results.csv", [*{key: 0 for row in rows for key in row if key != "track"}], rows)
+            shared = cases[0][0] if all(case[0] is cases[0][0] for case in cases) else None
+            labelled = {", ".join(map(str, _labels(variant).values())) or "all": group for variant, group in groups}
+            write_comparison_page(self.out / "report.html", title, table, labelled, shared)
+            click.echo(f"Results: {self.out / 'results.csv'}\nReport:  {self.out / 'report.html'}", err=True)
         self._print(title, table)
         crashes = [row["reason"] for row in rows if row["outcome"] == "crashed"]
         if crashes:
@@ -65,6 +72,8 @@ class Sweep(NamedTuple):
         from course_agv.evaluation.sweep import sweep
         from course_agv.evaluation.workers import core_count
 
+        for name in {name for trial in trials for name in trial.plugin_names()}:
+            plugins.load_class(name, "search", "command")  # a typing mistake is bad input, and no result
         folder = self.out / "runs" if self.out else None
         if folder:
             make_folder(folder)
@@ -85,6 +94,10 @@ class Sweep(NamedTuple):
         console = Console(markup=False, emoji=False)
         console.width = console.width if console.is_terminal else 200
         console.print(shown)
+
+
+def _labels(variant: dict[str, Any]) -> dict[str, Any]:
+    return {key: os.path.relpath(value) if plugins.is_plugin(value) else value for key, value in variant.items()}
 
 
 def sweep_options(command: Callable[..., Any]) -> Callable[..., Any]:

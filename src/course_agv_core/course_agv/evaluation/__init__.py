@@ -1,1 +1,1 @@
-"""Running scenarios, and keeping, measuring and showing what happened."""
+"""Running scenarios, and keeping and measuring what happened."""

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 from array import array
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from course_agv.geometry import Goal, Pose, Velocity, arc_lengths
 from course_agv.settings import Settings
+from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
 COLUMNS = ("t", "x", "y", "yaw", "v", "w", "cmd_v", "cmd_w")
@@ -38,12 +40,24 @@ class Run:
     seed: int
     outcome: str
     reason: str
-    wall_seconds: float
+    wall_seconds: float | None  # a bag does not tell
     trajectory: np.ndarray
     scans: list[Snapshot]
     paths: list[Snapshot]
     events: list[Event]
     timings: dict[str, np.ndarray]  # wall seconds of each call, by part: planner, controller, scan, localizer
+    epoch: float = 0.0  # the world's clock at the run's time 0
+
+    def poses_of(self, obstacle: Obstacle, times: np.ndarray) -> list[Pose | None]:
+        """At these times of the run; just one for an obstacle that never changes."""
+        return [obstacle.pose_at(self.epoch + time) for time in times[: None if obstacle.changes else 1]]
+
+    @cached_property
+    def clearances(self) -> np.ndarray:
+        """Metres from the robot's outline to the nearest wall or obstacle, for each row of the trajectory."""
+        from course_agv.evaluation.clearance import true_clearances  # with scipy, which is slow to import
+
+        return true_clearances(self)
 
     @property
     def time(self) -> float:
@@ -54,7 +68,9 @@ class Run:
         return float(arc_lengths(self.trajectory[:, 1:3])[-1])
 
     def result(self) -> dict[str, Any]:
-        figures = {name: round(getattr(self, name), 3) for name in ("time", "distance", "wall_seconds")}
+        figures = {
+            name: (value := getattr(self, name)) and round(value, 3) for name in ("time", "distance", "wall_seconds")
+        }
         return {"outcome": self.outcome, "reason": self.reason, **figures}
 
     def summary(self) -> str:
@@ -114,7 +130,9 @@ class Recorder:
     def event(self, time: float, kind: str, text: str = "") -> None:
         self._events.append(Event(time, kind, text))
 
-    def finish(self, scenario: Scenario, settings: Settings, seed: int, outcome: str, reason: str, wall: float) -> Run:
+    def finish(
+        self, scenario: Scenario, settings: Settings, seed: int, outcome: str, reason: str, wall: float | None
+    ) -> Run:
         rows = np.array(self._rows).reshape(-1, len(COLUMNS))
         self.event(float(rows[-1, 0]), "end", reason or outcome)
         return Run(
@@ -127,6 +145,6 @@ class Recorder:
             rows,
             self._scans.snapshots,
             self._paths.snapshots,
-            self._events,
+            sorted(self._events, key=lambda event: event.time),
             {part: np.array(seconds) for part, seconds in self._timings.items()},
         )

@@ -9,6 +9,7 @@ import json
 from pathlib import Path
 from typing import Any, Callable, Iterator, NamedTuple
 
+from course_agv import plugins
 from course_agv.evaluation import workers
 from course_agv.evaluation.metrics import measure
 from course_agv.evaluation.record import Run
@@ -28,12 +29,16 @@ class Trial(NamedTuple):
     seed: int
     extra: Callable[[Run], dict[str, Any]] | None = None  # more figures
 
+    def plugin_names(self) -> list[str]:
+        return list(filter(plugins.is_plugin, (self.settings.planner.name, self.settings.controller.name)))
+
     def key(self) -> str:
-        """The same for the same run, and for no other: an edited scenario or setting is run afresh."""
+        """The same for the same run, and for no other: an edited scenario, setting or plugin is run afresh."""
         grid = self.scenario.grid
         rest = dataclasses.replace(self.scenario, grid=None, file=None)  # type: ignore[arg-type]
         text = repr((self.labels, rest, grid.cells.shape, grid.resolution, grid.origin, self.settings, self.seed))
-        return hashlib.sha256(text.encode() + grid.cells.tobytes()).hexdigest()[:20]
+        code = b"".join(plugins.file_of(name).read_bytes() for name in self.plugin_names())
+        return hashlib.sha256(text.encode() + grid.cells.tobytes() + code).hexdigest()[:20]
 
 
 def run_trial(trial: Trial) -> Result:

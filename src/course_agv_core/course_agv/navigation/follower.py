@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 
 import numpy as np
@@ -12,9 +13,11 @@ from course_agv.control.interface import PATH_SPACING, Controller, Situation
 from course_agv.control.judgement import Judgement
 from course_agv.control.kinematics import approach, clamp
 from course_agv.control.mppi import Mppi
+from course_agv.control.plugin import PluginController
 from course_agv.control.pursuit import Pursuit
 from course_agv.control.rollouts import reach
 from course_agv.control.smoother import Smoother
+from course_agv.errors import PluginError
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
 from course_agv.navigation.arrival import is_threatened, turn_on_the_spot
 from course_agv.navigation.recovery import Recovery
@@ -23,6 +26,8 @@ from course_agv.perception.scan import Scan
 from course_agv.perception.surroundings import Surroundings
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
+
+log = logging.getLogger(__name__)
 
 CONTROLLERS: dict[str, type[Controller]] = {"dwa": Dwa, "mppi": Mppi, "pursuit": Pursuit}
 _DODGE = 1.5  # metres that the robot may drive beyond its path's length, to get out of something's way
@@ -40,7 +45,7 @@ class Follower:
 
     def configure(self, settings: Settings) -> None:
         """Take other settings, also while driving."""
-        self.controller = CONTROLLERS[settings.controller.name](settings)
+        self.controller = CONTROLLERS.get(settings.controller.name, PluginController)(settings)
         self.settings, self._recovery = settings, Recovery(settings)
         self.surroundings.memory.radius = reach(settings) + settings.robot.circumscribed_radius + 0.5
 
@@ -72,7 +77,12 @@ class Follower:
         if scan is None or now - scan.stamp > max(settings.safety.timeout, 1.2 / settings.laser.rate):
             return self.brake(now, FollowerState.STALE_SCAN)
         situation = self._situation(now, self._path, pose, correction.compose(pose))
-        wish = self._decide(now, self._path, situation, pose, correction.compose(pose))
+        try:
+            wish = self._decide(now, self._path, situation, pose, correction.compose(pose))
+        except PluginError as error:
+            if self.state is not FollowerState.BROKEN:
+                log.error("%s", error)
+            return self.brake(now, FollowerState.BROKEN)
         wish = clamp(wish, settings.robot) if all_finite(*wish) else STOP
         command = self._smoother.towards(wish, settings)
         everything = np.vstack((situation.obstacles, pose.to_child(self.surroundings.moving)))

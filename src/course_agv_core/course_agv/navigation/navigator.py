@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from course_agv.errors import GoalBlocked, Lost, NavigationFailure, NoPath, StartBlocked, Stuck
+from course_agv.errors import GoalBlocked, Lost, NavigationFailure, NoPath, PluginError, StartBlocked, Stuck
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
@@ -42,9 +42,8 @@ class Navigator:
 
     def configure(self, grid: Grid, settings: Settings) -> None:
         """Take another map or other settings. A goal is kept, and planned for anew."""
-        self.settings = settings
-        self.costmap = Costmap(grid, settings)
         self._planner = GlobalPlanner(settings, self._rng)
+        self.settings, self.costmap = settings, Costmap(grid, settings)
         self.plan, self._review_at = None, -math.inf
 
     def _begin(self, now: float) -> None:
@@ -89,6 +88,8 @@ class Navigator:
             self.surroundings.forget_in_view(pose, _CLEARED_RADIUS)
         if self._has_arrived(now, pose, follower):
             self.finish(None)
+        elif follower is FollowerState.BROKEN:
+            self.finish(PluginError("the controller failed; the log has the line"))
         elif follower is FollowerState.STUCK or now - self._moved_at > self._longest_rest():
             cause = f" ({follower.value})" if follower and follower.value.startswith("Stale") else ""
             self.finish(Stuck(f"no progress at ({pose.x:.2f}, {pose.y:.2f}){cause}"))

@@ -17,6 +17,7 @@ class FollowerState(str, Enum):
     BACKING_OUT = "BackingOut"
     LOOKING_ROUND = "LookingRound"
     WAITING = "Waiting"
+    BROKEN = "PluginError"  # the user's own controller raised an exception
     STUCK = "Stuck"
 
 

@@ -18,6 +18,7 @@ from course_agv.planning.interface import Planner, Work
 from course_agv.planning.jps import JumpPointSearch
 from course_agv.planning.lattice_drive import LatticePlanner
 from course_agv.planning.path import Path
+from course_agv.planning.plugin import PluginPlanner
 from course_agv.planning.potential import PotentialField
 from course_agv.planning.rrt import AdaptiveRrt, GoalRrt, Rrt
 from course_agv.planning.rrt_star import RrtStar
@@ -50,7 +51,7 @@ class GlobalPlanner:
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         self._settings, self._rng = settings, rng
-        self._planner = PLANNERS[settings.planner.name](settings)
+        self._planner = PLANNERS.get(settings.planner.name, PluginPlanner)(settings)
 
     def plan(self, costmap: Costmap, start: Pose, goal: Goal, tolerance: float | None = None) -> Plan:
         """Raises a NavigationFailure. The path may end up to `tolerance` short of a goal that is blocked."""

@@ -64,16 +64,16 @@ OPTIONS: dict[str, Option] = {
 }
 
 
-def check_changes(changes: Any) -> dict[str, Any]:
+def check_changes(changes: Any, folder: Path = Path()) -> dict[str, Any]:
     """Nested or dotted changes as dotted keys with values of the right type, or InputError."""
     if not isinstance(changes, Mapping):
         raise InputError(f"expected keys and values, got {values.shown(changes)}")
     checked = {}
     for key, value in changes.items():
         if key in SECTIONS and isinstance(value, Mapping):
-            checked.update(check_changes({f"{key}.{name}": item for name, item in value.items()}))
+            checked.update(check_changes({f"{key}.{name}": item for name, item in value.items()}, folder))
         elif key in OPTIONS:
-            checked[key] = OPTIONS[key].read(value, key)
+            checked[key] = OPTIONS[key].read(value, key, folder)
         elif key not in SECTIONS:
             hint = values.did_you_mean(str(key), [*OPTIONS, *SECTIONS])
             raise InputError(f"unknown setting {values.shown(key)}{hint}")
@@ -98,4 +98,4 @@ def read_changes(path: Path) -> dict[str, Any]:
     """Checked changes from a settings file."""
     tree = read_yaml(path)
     with naming(path):
-        return check_changes(tree)
+        return check_changes(tree, path.parent)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from pathlib import Path
 from typing import Any
 
-from course_agv import values
+from course_agv import plugins, values
 
 
 @dataclasses.dataclass(frozen=True)
@@ -17,9 +18,12 @@ class Option:
     low: float = 0.0
     high: float = math.inf
     choices: tuple[str, ...] = ()
+    plugin: bool = False  # FILE.py:CLASS is allowed too
 
-    def read(self, value: Any, key: str) -> Any:
-        """`value`, perhaps text, as this option's type; InputError if it is not allowed."""
+    def read(self, value: Any, key: str, folder: Path) -> Any:
+        """`value`, perhaps text, as this option's type, or InputError. A file's name is relative to `folder`."""
+        if self.plugin and plugins.is_plugin(value):
+            return plugins.anchored(value.strip(), folder)
         if isinstance(self.default, bool):
             return values.truth(value, key)
         if isinstance(self.default, int):

@@ -41,7 +41,7 @@ class CostmapSettings:
 
 @dataclass(frozen=True)
 class PlannerSettings:
-    name: str = option("astar", "The global planner", choices=PLANNERS)
+    name: str = option("astar", "The global planner", choices=PLANNERS, plugin=True)
     neutral_cost: int = option(50, "Price of crossing a free cell", "", 1, 255)
     cost_factor: float = option(1.0, "A cell's price is neutral_cost + this × its cost", "", 0.0, 5.0)
     lethal_cost: int = option(253, "Cells of this cost or more are not entered", "", 1, 253)

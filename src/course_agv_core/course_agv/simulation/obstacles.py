@@ -40,6 +40,22 @@ class Obstacle:
         along = total - abs(time * self.speed % (2 * total) - total) if total else 0.0
         return Pose(float(np.interp(along, lengths, xs)), float(np.interp(along, lengths, ys)), self.yaw)
 
+    def as_keys(self) -> dict[str, Any]:
+        """As a scenario file has it."""
+        size = {"size": list(self.size)} if self.shape == "box" else {"radius": self.size[0] / 2}
+        place = (
+            {"route": list(map(list, self.route)), "speed": self.speed}
+            if len(self.route) > 1
+            else {"at": [*self.route[0], self.yaw]}
+        )
+        return {
+            "shape": self.shape,
+            **size,
+            **place,
+            "appears": self.appears,
+            "vanishes": self.vanishes if self.vanishes < math.inf else None,
+        }
+
     @cached_property
     def _track(self) -> np.ndarray:
         points = np.array(self.route)

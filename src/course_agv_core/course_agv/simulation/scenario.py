@@ -107,7 +107,7 @@ def _from_keys(keys: dict[str, Any], path: Path) -> Scenario:
         with naming(f"obstacle {number}"):
             obstacles.append(read_obstacle(item))
     with naming("settings"):
-        settings = check_changes(keys.get("settings", {}))
+        settings = check_changes(keys.get("settings", {}), path.parent)
     limit = values.number(keys.get("time_limit", Scenario.time_limit), "time_limit", 0.01)
     name = _text(keys.get("name", path.stem), "name")
     return Scenario(name, grid, start, goals, limit, tuple(obstacles), settings, path.resolve())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.planning.pipeline import Plan
 from course_agv.simulation.obstacles import Obstacle
+from course_agv.simulation.scenario import Scenario
 
 PLAN, TRACK, OBSTACLE, GOAL = "#1a9850", "#2166ac", "#f59b23", "#d73027"
 _MOST_PIXELS = 1600
@@ -28,7 +30,7 @@ _MOST_PIXELS = 1600
 def map_figure(grid: Grid, title: str) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(7, 7), layout="constrained")
     axes = figure.add_subplot(xlabel="x (m)", ylabel="y (m)")
-    axes.set_title(title, parse_math=False, wrap=True)
+    axes.set_title(textwrap.fill(title, 70), parse_math=False)
     draw_map(axes, grid)
     return figure, axes
 
@@ -85,16 +87,21 @@ def draw_obstacle(axes: Axes, obstacle: Obstacle, pose: Pose) -> Any:
     return axes.add_patch(Polygon(rectangle(pose, obstacle.size), color=OBSTACLE, linewidth=0))
 
 
-def run_figure(run: Run) -> Figure:
-    """The whole run from above: plans, the track, and each obstacle where it first stood."""
-    figure, axes = map_figure(run.scenario.grid, run.summary())
-    for obstacle in run.scenario.obstacles:
+def scenario_figure(scenario: Scenario, title: str) -> tuple[Figure, Axes]:
+    """The map, start and goals, and each obstacle where it first stands."""
+    figure, axes = map_figure(scenario.grid, title)
+    for obstacle in scenario.obstacles:
         draw_obstacle(axes, obstacle, Pose(*obstacle.route[0], obstacle.yaw))
         axes.plot(*np.transpose(obstacle.route), ":", color=OBSTACLE)
+    draw_ends(axes, scenario.start, list(scenario.goals))
+    return figure, axes
+
+
+def run_figure(run: Run) -> Figure:
+    figure, axes = scenario_figure(run.scenario, run.summary())
     for number, path in enumerate(path for path in run.paths if len(path.points)):
         axes.plot(*path.points.T, color=PLAN, linewidth=0.8, alpha=0.6, label=None if number else "plans")
     axes.plot(*run.trajectory[:, 1:3].T, color=TRACK, linewidth=1.8, label="driven")
-    draw_ends(axes, run.scenario.start, list(run.scenario.goals))
     add_legend(figure)
     return figure
 

@@ -1,0 +1,34 @@
+"""The library's two verbs. `course_agv/__init__.py` lists all that is public."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, Mapping, Sequence
+
+import numpy as np
+
+from course_agv.evaluation.record import Run
+from course_agv.geometry import Goal, Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import Grid
+from course_agv.planning.path import Path
+from course_agv.planning.pipeline import GlobalPlanner
+from course_agv.settings import Settings
+
+
+def plan_path(
+    grid: Grid, start: Sequence[float], goal: Sequence[float], settings: Mapping[str, Any] | None = None, seed: int = 0
+) -> Path:
+    """`start` and `goal` are (x, y) or (x, y, yaw). Raises a NavigationFailure, or InputError for a bad setting."""
+    chosen = Settings().updated(settings or {})
+    return (
+        GlobalPlanner(chosen, np.random.default_rng(seed)).plan(Costmap(grid, chosen), Pose(*start), Goal(*goal)).path
+    )
+
+
+def run_scenario(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = None, seed: int = 0) -> Run:
+    """Drive a bundled scenario or a scenario file in the embedded simulator. Raises InputError."""
+    from course_agv.evaluation.runner import missions, simulate  # with MuJoCo, which planning does not need
+
+    (loaded,) = missions(scenario, [seed])
+    return simulate(loaded, loaded.settings_with(settings or {}), seed)

@@ -1,0 +1,159 @@
+"""A run from a bag, whether of Gazebo, MuJoCo or a real robot. What the bag lacks is left out of the report."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any, Mapping
+
+import numpy as np
+
+from course_agv import messages
+from course_agv.bags.frames import Frames, Link, find_odometry, odometry_link, scan_topic
+from course_agv.bags.reader import Bag, open_bag
+from course_agv.errors import InputError
+from course_agv.evaluation.record import Recorder, Run
+from course_agv.evaluation.setup import read_setup
+from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
+from course_agv.maps.grid import Grid
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario
+
+_SUCCEEDED = 3  # of actionlib_msgs/GoalStatus
+_COMMAND_LIFE = 0.5  # seconds
+_MOST_ROWS = 500_000
+
+
+def run_from_bag(path: Path, changes: Mapping[str, Any], grid: Grid | None = None) -> Run:
+    """`grid` stands in for the bag's own map, and `changes` for its settings."""
+    with open_bag(path) as bag:
+        frames = Frames(bag)
+        base, track = _robot_track(bag, frames)
+        scenario, settings, seed = _setup(bag, path.stem, grid or _map(bag, track))
+        settings, goals = settings.updated(changes), _goals(bag, frames, track.parent)
+        first, last = track.track[[0, -1], 0].tolist()
+        epoch = goals[0][0] if goals and first < goals[0][0] < last else first
+
+        recorder = Recorder()
+        times = np.arange(epoch, last + 1e-6, max(1 / settings.controller.rate, (last - epoch) / _MOST_ROWS))
+        _record_motion(recorder, bag, track, times)
+        _record_scans(recorder, bag, frames, base, track, epoch)
+        _record_planning(recorder, bag, frames, track.parent, epoch)
+        for time, goal in goals:
+            recorder.goal(time - epoch, goal)
+        outcome, reason = _outcome(recorder, bag, goals, epoch)
+    scenario = dataclasses.replace(scenario, start=track.at(epoch), goals=tuple(goal for _, goal in goals))
+    return dataclasses.replace(recorder.finish(scenario, settings, seed, outcome, reason, None), epoch=epoch)
+
+
+def _robot_track(bag: Bag, frames: Frames) -> tuple[str, Link]:
+    """The robot's frame and its track: the true one, else the one in tf's map frame, else odometry's."""
+    if topic := bag.find("Odometry", "ground_truth"):
+        base, track = odometry_link(bag, topic)
+    else:
+        scans = bag.messages(scan_topic(bag)) if bag.topics("LaserScan") else ()
+        usual = (name for name in ("robot_base", "base_footprint", "base_link") if name in frames.links)
+        base, track = find_odometry(bag, frames, next((scan.header.frame_id for _, scan in scans), next(usual, "")))
+        if "map" in frames.lineage(base)[1:]:
+            track = Link.of("map", [(time, *frames.lookup("map", base, time)[0]) for time in track.track[:, 0]])
+    if len(track.track) < 2:
+        raise InputError("has fewer than two poses of the robot")
+    return base, track
+
+
+def _map(bag: Bag, track: Link) -> Grid:
+    maps = [message for _, message in bag.messages(bag.find("OccupancyGrid", "/map"))]
+    if maps and len(maps[-1].data) and track.parent == maps[-1].header.frame_id.lstrip("/"):
+        return messages.grid_from(maps[-1])
+    (left, bottom), (right, top) = track.track[:, 1:3].min(axis=0) - 5, track.track[:, 1:3].max(axis=0) + 5
+    return Grid.blank(left, bottom, right, top, max(right - left, top - bottom) / 100)
+
+
+def _setup(bag: Bag, name: str, grid: Grid) -> tuple[Scenario, Settings, int]:
+    for _, message in list(bag.messages(bag.find("String", "course_agv/setup")))[-1:]:
+        try:
+            return read_setup(json.loads(message.data), grid)
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(f"its course_agv/setup message is damaged: {error}") from None
+    return Scenario(name, grid, ORIGIN), Settings(), 0
+
+
+def _placed(frames: Frames, fixed: str, frame: str, time: float) -> Pose:
+    return frames.lookup(fixed, frame, time)[0] if fixed in frames.lineage(frame) else ORIGIN
+
+
+def _goals(bag: Bag, frames: Frames, fixed: str) -> list[tuple[float, Goal]]:
+    stamped = [(time, each.goal.target_pose) for time, each in bag.messages(bag.find("MoveBaseActionGoal", "goal"))]
+    for topic in ("course_agv/goal", "move_base_simple/goal"):
+        stamped += bag.messages(bag.find("PoseStamped", topic))
+    goals: list[tuple[float, Goal]] = []
+    for time, message in sorted(stamped, key=lambda each: each[0]):
+        x, y, yaw = _placed(frames, fixed, message.header.frame_id, time).compose(messages.pose_from(message.pose))
+        goal = Goal(x, y, None if messages.heading_from(message.pose.orientation) is None else yaw)
+        # move_base sends itself each clicked goal again, as an action.
+        if all_finite(*goal) and not (goals and goals[-1][1] == goal and time - goals[-1][0] < 0.2):
+            goals.append((time, goal))
+    return goals
+
+
+def _record_motion(recorder: Recorder, bag: Bag, track: Link, times: np.ndarray) -> None:
+    x, y, yaw = (np.interp(times, track.track[:, 0], track.track[:, axis]) for axis in (1, 2, 3))
+    if topic := bag.find("Odometry", "ground_truth", "odom"):
+        twists = np.array(
+            [
+                (messages.seconds(each.header.stamp), *messages.velocity_from(each.twist.twist))
+                for _, each in bag.messages(topic)
+            ]
+        )
+        v, w = (np.interp(times, twists[:, 0], np.nan_to_num(twists[:, axis])) for axis in (1, 2))
+    else:
+        dx, dy, w = (np.gradient(axis, times) if len(times) > 1 else np.zeros(1) for axis in (x, y, yaw))
+        v = dx * np.cos(yaw) + dy * np.sin(yaw)
+    sent = [
+        (time, messages.velocity_from(each))
+        for time, each in bag.messages(bag.find("Twist", "course_agv/velocity", "cmd_vel", ""))
+    ]
+    sent = [(-np.inf, STOP), *(each for each in sent if all_finite(*each[1]))]
+    for i, latest in enumerate(np.searchsorted([time for time, _ in sent], times, "right") - 1):
+        command = sent[latest][1] if times[i] - sent[latest][0] < _COMMAND_LIFE else STOP
+        recorder.step(times[i] - times[0], Pose(x[i], y[i], wrap(yaw[i])), Velocity(v[i], w[i]), command)
+
+
+def _record_scans(recorder: Recorder, bag: Bag, frames: Frames, base: str, track: Link, epoch: float) -> None:
+    for _, message in bag.messages(scan_topic(bag) if bag.topics("LaserScan") else None):
+        time, laser = messages.seconds(message.header.stamp), message.header.frame_id
+        mount = frames.lookup(base, laser, time) if base in frames.lineage(laser) else (ORIGIN, True)
+        if time >= epoch - 0.2:
+            recorder.scan(
+                time - epoch, track.at(time).to_parent(messages.scan_from(message, *mount).cleaned().points())
+            )
+
+
+def _record_planning(recorder: Recorder, bag: Bag, frames: Frames, fixed: str, epoch: float) -> None:
+    for time, message in bag.messages(bag.find("Path", "global_path", "/plan", "global_plan")):
+        path = messages.path_from(message, _placed(frames, fixed, message.header.frame_id, time))
+        recorder.path(time - epoch, path.points if path else None)
+    for time, status in bag.messages(bag.find("FollowerStatus", "")):
+        recorder.state(max(time - epoch, 0.0), status.state)
+        if status.state != "Idle":
+            recorder.timing("controller", status.seconds)
+    for _, message in bag.messages(bag.find("Float64", "plan_seconds")):
+        recorder.timing("planner", message.data)
+
+
+def _outcome(recorder: Recorder, bag: Bag, goals: list[tuple[float, Goal]], epoch: float) -> tuple[str, str]:
+    results = [(time, each.status) for time, each in bag.messages(bag.find("MoveBaseActionResult", "result"))]
+    for time, status in results:
+        if status.status == _SUCCEEDED:
+            recorder.event(time - epoch, "reached")
+    for _, contact in bag.messages(bag.find("String", "course_agv/contact")):
+        return "collided", f"touched {contact.data}"
+    if not goals:
+        return "succeeded", "no goal was given"
+    ends = [status for _, status in results if "replaced" not in status.text]
+    if failures := [status.text for status in ends if status.status != _SUCCEEDED]:
+        return "failed", failures[0]
+    if ends and len(results) >= len(goals):
+        return "succeeded", ""
+    return "timed_out", "the bag ends before the last goal does"

@@ -1,0 +1,56 @@
+"""Finding and starting ROS from outside, without importing it."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+from typing import Iterable
+
+GAZEBO_PACKAGES = (
+    "gazebo_ros",
+    "gazebo_plugins",
+    "gazebo_ros_control",
+    "controller_manager",
+    "joint_state_controller",
+    "velocity_controllers",
+)
+QUIET_LAUNCH = ("roslaunch", "--no-summary", "--skip-log-check", "--disable-title")
+
+
+def has_package(name: str) -> bool:
+    return (
+        bool(shutil.which("rospack")) and subprocess.run(["rospack", "find", name], capture_output=True).returncode == 0
+    )
+
+
+def apt_names(packages: Iterable[str]) -> str:
+    return " ".join(f"ros-noetic-{package.replace('_', '-')}" for package in packages)
+
+
+def private_network() -> dict[str, str]:
+    """An environment for a ROS graph of its own: on loopback, at ports that are free."""
+    with socket.socket() as ros, socket.socket() as gazebo:
+        ros.bind(("127.0.0.1", 0))
+        gazebo.bind(("127.0.0.1", 0))
+        return {
+            "ROS_MASTER_URI": f"http://127.0.0.1:{ros.getsockname()[1]}",
+            "GAZEBO_MASTER_URI": f"http://127.0.0.1:{gazebo.getsockname()[1]}",
+            **dict.fromkeys(("ROS_IP", "ROS_HOSTNAME", "GAZEBO_IP"), "127.0.0.1"),
+        }
+
+
+def launch_privately(package: str, file: str, **arguments: object) -> None:
+    """Returns when the launch has ended. Its output goes to standard error."""
+    network = private_network()
+    command = [*QUIET_LAUNCH, "--port", network["ROS_MASTER_URI"].rpartition(":")[2], package, file]
+    command += (f"{key}:={value}" for key, value in arguments.items())
+    process = subprocess.Popen(
+        command, env={**os.environ, **network, "PWD": os.getcwd()}, stdout=2, start_new_session=True
+    )
+    # However this command is told to end, roslaunch is asked to end its nodes first.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: process.send_signal(signal.SIGINT))
+    process.wait()

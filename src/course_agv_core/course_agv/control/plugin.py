@@ -1,0 +1,24 @@
+"""A user's controller, held to the contract."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from course_agv import plugins
+from course_agv.control.interface import Situation
+from course_agv.geometry import Velocity
+from course_agv.settings import Settings
+
+
+class PluginController:
+    def __init__(self, settings: Settings) -> None:
+        self._name = settings.controller.name
+        self._controller = plugins.create(self._name, "command", settings)
+
+    def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
+        """The user gets copies, as the safety filter reads the same obstacles afterwards."""
+        with plugins.guarded(self._name):
+            wish = self._controller.command(situation._replace(obstacles=situation.obstacles.copy()), rng)
+            if np.shape(wish) != (2,):
+                raise TypeError(f"command must return (speed, turn rate), not {wish!r}")
+            return Velocity(float(wish[0]), float(wish[1]))

@@ -1,0 +1,69 @@
+"""The page of a sweep: its table, the overlaid paths, and means with confidence intervals."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from course_agv.evaluation.statistics import mean_of, success_rate
+from course_agv.reports.figures import scenario_figure
+from course_agv.reports.pages import figure_uri, write_page
+from course_agv.simulation.scenario import Scenario
+
+MEANS = {
+    "time": "s",
+    "distance": "m",
+    "turning": "rad",
+    "least_clearance": "m",
+    "planner_ms": "ms",
+    "controller_ms": "ms",
+}
+_MOST_TRACKS = 30  # of each variant
+
+
+def write_comparison_page(
+    path: Path,
+    title: str,
+    table: list[dict[str, Any]],
+    groups: dict[str, list[dict[str, Any]]],
+    scenario: Scenario | None,
+) -> None:
+    """`groups` has each variant's rows by its label. Paths are drawn if all ran in one `scenario`."""
+    write_page(
+        path,
+        "comparison.html",
+        title=title,
+        table=table,
+        paths=scenario and figure_uri(_paths_figure(scenario, groups)),
+        means=figure_uri(_means_figure(groups)),
+        failures=[(label, row) for label, rows in groups.items() for row in rows if row["outcome"] != "succeeded"],
+    )
+
+
+def _paths_figure(scenario: Scenario, groups: dict[str, list[dict[str, Any]]]) -> Figure:
+    """In the colours of `_means_figure`, which is its legend."""
+    figure, axes = scenario_figure(scenario, "Driven paths")
+    for number, rows in enumerate(groups.values()):
+        for row in rows[:_MOST_TRACKS]:
+            axes.plot(*np.reshape(row["track"], (-1, 2)).T, color=f"C{number}", linewidth=1, alpha=0.55)
+    return figure
+
+
+def _means_figure(groups: dict[str, list[dict[str, Any]]]) -> Figure:
+    panels = {"success rate": [success_rate(rows) for rows in groups.values()]}
+    panels.update(
+        {f"{column} ({unit})": [mean_of(rows, column) for rows in groups.values()] for column, unit in MEANS.items()}
+    )
+    figure = Figure(figsize=(7, len(panels) * (0.55 + 0.2 * len(groups))), layout="constrained")
+    for axes, (name, intervals) in zip(figure.subplots(len(panels)), panels.items()):
+        for number, (value, low, high) in enumerate(intervals):
+            axes.plot((low, high), (number, number), color=f"C{number}", linewidth=3, alpha=0.5)
+            axes.plot(value, number, "o", color=f"C{number}")
+        axes.set_yticks(range(len(groups)), list(groups), parse_math=False)
+        axes.set_title(name, loc="left", fontsize=10)
+        axes.set_ylim(len(groups) - 0.4, -0.6)
+        axes.grid(axis="x", alpha=0.3)
+    return figure

@@ -1,0 +1,87 @@
+"""A run as a workbook and as an animation."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import Any, Iterable, Sequence
+
+import numpy as np
+import xlsxwriter
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from course_agv.evaluation.record import Event, Run, Snapshot
+from course_agv.files import atomic
+from course_agv.geometry import Pose, rectangle
+from course_agv.reports import charts, figures
+from course_agv.settings import OPTIONS
+
+_MOST_FRAMES, _FRAME_MS = 160, 70
+_SHEET_ROWS = 1_000_000
+
+
+def save_workbook(run: Run, path: Path) -> None:
+    columns = charts.series(run)
+    rows = np.column_stack(list(columns.values()))
+    sheets: dict[str, tuple[Sequence[str], Iterable[Sequence[Any]]]] = {
+        "Figures": (("figure", "value", "unit"), charts.facts(run)),
+        "Trajectory": (list(columns), rows[:: len(rows) // _SHEET_ROWS + 1].round(5).tolist()),
+        "Events": (Event._fields, run.events),
+        "Settings": (
+            ("key", "value", "unit"),
+            [(key, run.settings.get(key), each.unit) for key, each in OPTIONS.items()],
+        ),
+    }
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        for name, (header, body) in sheets.items():
+            sheet = book.add_worksheet(name)
+            # Left to itself, the library would take some text for formulas or links.
+            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+            sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+            for number, row in enumerate(body, 1):
+                sheet.write_row(number, 0, row)
+            sheet.freeze_panes(1, 0)
+            sheet.set_column(0, len(header) - 1, 14 if name == "Trajectory" else 34)
+    with atomic(path) as scratch:
+        scratch.write_bytes(data.getvalue())
+
+
+def save_animation(run: Run, path: Path) -> None:
+    """Sped up as far as it takes to keep the file small."""
+    figure, axes = figures.map_figure(run.scenario.grid, run.scenario.name)
+    figures.draw_ends(axes, run.scenario.start, list(run.scenario.goals))
+    figure.set_dpi(80)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    background, frames, size = (
+        canvas.copy_from_bbox(figure.bbox),
+        [],
+        (run.settings.robot.length, run.settings.robot.width),
+    )
+    for row in np.unique(
+        np.linspace(0, len(run.trajectory) - 1, min(_MOST_FRAMES, int(run.time * 1000 / _FRAME_MS) + 2)).astype(int)
+    ):
+        time, x, y, yaw = run.trajectory[row, :4]
+        places = ((obstacle, run.poses_of(obstacle, np.array([time]))[0]) for obstacle in run.scenario.obstacles)
+        artists = [figures.draw_obstacle(axes, obstacle, pose) for obstacle, pose in places if pose]
+        artists += axes.plot(*_latest(run.scans, time).T, ".", color=figures.GOAL, markersize=2.5)
+        artists += axes.plot(*_latest(run.paths, time).T, color=figures.PLAN)
+        artists += axes.plot(*run.trajectory[: row + 1, 1:3].T, color=figures.TRACK, linewidth=1)
+        artists += axes.fill(*rectangle(Pose(x, y, yaw), size).T, color="#0b3c78")
+        artists += [axes.text(0.02, 0.02, f"{time:.1f} s", transform=axes.transAxes, backgroundcolor="white")]
+        canvas.restore_region(background)
+        for artist in artists:
+            axes.draw_artist(artist)
+            artist.remove()
+        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
+    # One palette for all frames lets the file hold only what changes between them.
+    palette = frames[len(frames) // 2].quantize(96, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    with atomic(path) as scratch:
+        first.save(scratch, save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
+
+
+def _latest(snapshots: list[Snapshot], time: float) -> np.ndarray:
+    return next((each.points for each in reversed(snapshots) if each.time <= time), np.empty((0, 2)))

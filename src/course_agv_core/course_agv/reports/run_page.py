@@ -1,0 +1,78 @@
+"""report.html: one self-contained page, with a replay."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from course_agv.evaluation.record import Run, Snapshot
+from course_agv.reports import charts
+from course_agv.reports.figures import known_extent, map_shades
+from course_agv.reports.pages import data_uri, figure_uri, write_page
+from course_agv.settings import OPTIONS
+
+_MOST_FRAMES = 6000
+_MOST_POINTS = 240  # of one scan or path
+
+
+def write_run_page(run: Run, path: Path) -> None:
+    settings = [
+        (key, run.settings.get(key), option.unit, run.settings.get(key) != option.default)
+        for key, option in OPTIONS.items()
+    ]
+    write_page(
+        path,
+        "run.html",
+        run=run,
+        facts=charts.facts(run),
+        charts=figure_uri(charts.chart_figure(run)),
+        settings=sorted(settings, key=lambda row: not row[3]),
+        replay=_replay(run),
+    )
+
+
+def _replay(run: Run) -> dict[str, Any]:
+    """What replay.js draws from."""
+    grid, robot, picture = run.scenario.grid, run.settings.robot, io.BytesIO()
+    Image.fromarray(map_shades(grid)).save(picture, format="png")
+    rows = _thinned(run.trajectory, _MOST_FRAMES)
+    return {
+        "map": {
+            "picture": data_uri("png", picture.getvalue()),
+            "origin": list(map(float, grid.origin)),
+            "size": [grid.width * grid.resolution, grid.height * grid.resolution],
+        },
+        "extent": np.concatenate(known_extent(grid)).tolist(),
+        "robot": [robot.length, robot.width],
+        "goals": [goal[:2] for goal in run.scenario.goals],
+        "frames": rows[:, :6].round(3).tolist(),
+        "obstacles": [
+            {
+                "round": obstacle.shape == "cylinder",
+                "size": obstacle.size,
+                "poses": [pose and np.round(pose, 3).tolist() for pose in run.poses_of(obstacle, rows[:, 0])],
+            }
+            for obstacle in run.scenario.obstacles
+        ],
+        "scans": _snapshots(run.scans),
+        "paths": _snapshots(run.paths),
+        "states": [(event.time, event.text) for event in run.events if event.kind == "state"],
+        "charts": [charts.LEFT, charts.RIGHT],
+    }
+
+
+def _snapshots(snapshots: list[Snapshot]) -> list[Any]:
+    """Times, and coordinates in whole centimetres."""
+    return [
+        (round(time, 3), np.rint(100 * _thinned(points, _MOST_POINTS)).astype(int).ravel().tolist())
+        for time, points in snapshots
+    ]
+
+
+def _thinned(rows: np.ndarray, most: int) -> np.ndarray:
+    """Evenly fewer, with the first and the last."""
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]

@@ -1,0 +1,43 @@
+"""What `record:=true` puts in the bag."""
+
+from __future__ import annotations
+
+import json
+import time
+from pathlib import Path
+
+import rospy
+from std_msgs.msg import String
+
+from course_agv.errors import InputError
+from course_agv.evaluation.setup import describe_setup
+from course_agv.files import make_folder
+from course_agv.geometry import ORIGIN
+from course_agv.maps.grid import Grid
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario, load_scenario
+from course_agv_ros import params
+from course_agv_ros.arguments import argument, file_argument
+
+_OURS = "laser/scan imu joint_states odom ground_truth contact velocity goal global_path mid_goal status"
+_OURS += " follower_status plan_seconds setup"
+_OTHERS = "tf tf_static map move_base_simple/goal move_base/goal move_base/result amcl_pose particlecloud"
+
+
+def prepare() -> dict[str, object]:
+    """Publish the scenario and settings for the bag's report, and give the recorder's arguments."""
+    bag = (
+        file_argument("bag")
+        if argument("bag")
+        else Path(argument("folder"), "runs", time.strftime("%Y-%m-%d_%H-%M-%S.bag"))
+    )
+    if bag.exists():
+        raise InputError(f"{bag}: exists already, and recording would overwrite it")
+    make_folder(bag.parent)
+    file = rospy.get_param(params.SCENARIO, None)
+    scenario = load_scenario(file) if file else Scenario(bag.stem, Grid.blank(0, 0, 1, 1), ORIGIN)
+    setup = describe_setup(scenario, Settings().updated(params.stored_changes()), params.seed())
+    rospy.Publisher("course_agv/setup", String, queue_size=1, latch=True).publish(json.dumps(setup))
+    rospy.loginfo("Recording to %s", bag)
+    topics = {*(f"course_agv/{name}" for name in _OURS.split()), *_OTHERS.split(), *argument("record_topics").split()}
+    return {"bag": bag, "record_topics": " ".join(sorted({rospy.resolve_name(topic) for topic in topics}))}

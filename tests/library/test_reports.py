@@ -1,0 +1,158 @@
+import csv
+import dataclasses
+import json
+import math
+import shutil
+
+import numpy as np
+import openpyxl
+import pytest
+from PIL import Image
+from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
+
+import course_agv
+from course_agv.evaluation.metrics import measure
+from course_agv.maps.rooms import room
+from support import DATA, ROOT, agv, drive, needs_data, refusal
+
+TINY, NAME = ROOT / "tests/data/tiny.yaml", "<b>=1+1"
+
+
+@pytest.fixture(scope="module")
+def run():
+    return course_agv.run_scenario(TINY, seed=7)
+
+
+@pytest.fixture
+def folder(run, tmp_path):
+    course_agv.save_run(run, tmp_path / "run")
+    return tmp_path / "run"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        pytest.skip("Chromium or its driver is not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = (
+        "headless no-sandbox disable-gpu disable-dev-shm-usage disable-background-networking disable-component-update"
+    )
+    for flag in (*flags.split(), "window-size=1300,1400", "host-resolver-rules=MAP * ~NOTFOUND"):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        driver.set_network_conditions(offline=True, latency=0, throughput=0)
+        yield driver
+
+
+def assert_sound(browser):
+    assert NAME in browser.find_element("tag name", "h1").text and not browser.find_elements("tag name", "b")
+    assert browser.execute_script("return [...document.images].every(each => each.naturalWidth > 0)")
+    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+    assert browser.get_log("browser") == []
+
+
+def test_the_page_replays_offline_without_errors(browser, run, folder):
+    browser.get((folder / "report.html").as_uri())
+    slider, label = browser.find_element("id", "slider"), browser.find_element("id", "now")
+    picture = "return document.getElementById('replay').toDataURL()"
+    first = browser.execute_script(picture)
+    assert label.text.startswith("0.00 s")
+    slider.send_keys(Keys.END)
+    assert label.text.startswith(f"{run.time:.2f} s") and browser.execute_script(picture) != first
+    slider.click()
+    assert float(label.text.split()[0]) == pytest.approx(run.time / 2, abs=0.2)
+    browser.save_screenshot(folder / "report.png")
+    browser.find_element("id", "play").click()
+    assert browser.find_element("id", "play").text == "Pause"
+    text = browser.find_element("tag name", "body").text
+    assert all(
+        word in text for word in ("Leg 1", "Replans", "Recoveries", "Compute, planner", "Seed 7", "laser.beams 90")
+    )
+    assert_sound(browser)
+
+
+def test_the_comparison_page_and_its_csv(browser, tmp_path):
+    result = agv("compare", TINY, "--vary", "controller.name=dwa,pursuit", "--seeds", 2, "--out", tmp_path)
+    assert result.returncode == 0 and NAME in result.stdout and "±" in result.stdout and "4 of 4" in result.stderr
+    rows = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
+    assert [(row["scenario"], row["controller.name"], row["seed"]) for row in rows] == [
+        (NAME, name, seed) for name in ("dwa", "pursuit") for seed in "01"
+    ]
+    browser.get((tmp_path / "report.html").as_uri())
+    browser.save_screenshot(tmp_path / "report.png")
+    assert len(browser.find_elements("tag name", "img")) == 2
+    assert_sound(browser)
+
+
+def test_a_report_is_rebuilt_the_same_and_exported(folder):
+    before = (folder / "report.html").read_text()
+    (folder / "report.html").unlink()
+    assert agv("report", folder, "--png", "--svg", "--gif", "--xlsx").returncode == 0
+    assert (folder / "report.html").read_text() == before
+    assert Image.open(folder / "run.gif").n_frames > 30 and Image.open(folder / "charts.png").width > 500
+    assert "<svg" in (folder / "run.svg").read_text()
+    book = openpyxl.load_workbook(folder / "run.xlsx")
+    assert (book["Figures"]["B2"].value, book["Figures"]["B2"].data_type) == (NAME, "s")
+    assert book["Trajectory"].max_row == len((folder / "trajectory.csv").read_text().splitlines())
+
+
+@pytest.mark.parametrize("name", ["=1+1", "{=1+1}", "@x", "$a_{$", "</script>"])
+def test_a_name_that_looks_like_code_stays_text(run, tmp_path, name):
+    from course_agv.reports import exports, figures, spreadsheet
+
+    named = dataclasses.replace(run, scenario=dataclasses.replace(run.scenario, name=name))
+    exports.save_workbook(named, tmp_path / "r.xlsx")
+    cell = openpyxl.load_workbook(tmp_path / "r.xlsx")["Figures"]["B2"]
+    assert (cell.value, cell.data_type) == (name, "s")
+    spreadsheet.write_csv(tmp_path / "r.csv", ["name", "x"], [{"name": name, "x": -1}])
+    assert (tmp_path / "r.csv").read_text().split()[1] == "'" * (name[0] in "=@") + f"{name},-1"
+    figures.save_figure(figures.run_figure(named), tmp_path / "r.png")
+
+
+def test_a_folder_of_format_1_opens_whole(tmp_path):
+    """The folder was written by the first release. It must never be regenerated."""
+    stored = ROOT / "tests/data/run_format_1"
+    run, result = course_agv.load_run(stored), json.loads((stored / "result.json").read_text())
+    assert (run.scenario.name, run.seed, run.settings.laser.beams, len(run.scenario.obstacles)) == (NAME, 7, 90, 2)
+    assert run.scans and run.paths and result.pop("format_version") == 1
+    assert {key: measure(run)[key] for key in result} == pytest.approx(result, abs=2e-3)
+    assert agv("report", stored, "--out", tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "damage", "cause"),
+    [
+        ("run.json", lambda data: data[:200], "run.json: is damaged"),
+        ("run.json", lambda data: data.replace(b'"format_version": 1', b'"format_version": 99'), "later release"),
+        ("arrays.npz", lambda data: data[:900], "arrays.npz: cannot be read"),
+    ],
+)
+def test_a_damaged_folder_is_refused_and_its_report_kept(folder, file, damage, cause):
+    (folder / file).write_bytes(damage((folder / file).read_bytes()))
+    assert cause in refusal(agv("report", folder))
+    assert (folder / "report.html").stat().st_size > 10000
+
+
+def test_figures_of_a_known_drive():
+    post = {"shape": "box", "size": [0.4, 0.4], "at": [3, 3.2]}
+    figures = measure(drive(room(), (1, 2, 0), [(5, 2, math.pi / 2), (5, 3)], [post]))
+    assert (figures["straight_line"], figures["goals_reached"], figures["replans"], figures["recoveries"]) == (
+        5,
+        2,
+        0,
+        0,
+    )
+    assert figures["distance"] == pytest.approx(5, abs=0.1) and figures["turning"] == pytest.approx(
+        math.pi / 2, abs=0.3
+    )
+    assert figures["least_clearance"] == pytest.approx(3.95 - 3 - 0.2, abs=0.05)
+
+
+@needs_data
+def test_a_real_robots_bag_gives_a_report(tmp_path):
+    assert agv("report", DATA / "laser/fr101.bag", "--out", tmp_path).returncode == 0
+    run = course_agv.load_run(tmp_path)
+    assert run.distance > 150 and len(run.scans) == 292 and np.abs(run.trajectory[:, 4]).max() > 0.1
