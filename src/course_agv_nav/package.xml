@@ -11,6 +11,7 @@
   <build_depend>message_generation</build_depend>
   <exec_depend>actionlib</exec_depend>
   <exec_depend>actionlib_msgs</exec_depend>
+  <exec_depend>course_agv_description</exec_depend>
   <exec_depend>course_agv_gazebo</exec_depend>
   <exec_depend>course_agv_ros</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -19,6 +20,7 @@
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rosbag</exec_depend>
   <exec_depend>rospy</exec_depend>
+  <exec_depend>rviz</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_ros</exec_depend>

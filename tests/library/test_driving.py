@@ -18,7 +18,7 @@ def test_the_bundled_scenarios_succeed(name):
     assert run.outcome == "succeeded", run.reason
     _, x, y, yaw, _, _, cmd_v, cmd_w = run.trajectory[-1]
     goal = scenario.goals[-1]
-    assert np.hypot(x - goal.x, y - goal.y) < 0.1 and abs(wrap(yaw - goal.yaw)) < 0.1
+    assert np.hypot(x - goal.x, y - goal.y) < 0.1 and (goal.yaw is None or abs(wrap(yaw - goal.yaw)) < 0.1)
     assert cmd_v == cmd_w == 0
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+import sys
 from pathlib import Path
 from typing import Any, Callable, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.cpython.unsafe import numbers
 from numba.extending import overload
 
@@ -36,6 +38,23 @@ def _lowest_bit(bits: Any) -> Any:
         return trailing_zeros(bits)
 
     return compiled_form
+
+
+class _Notice(event.Listener):
+    """Tells a person at a terminal why the first run is slow."""
+
+    said = False
+
+    def on_start(self, happening: event.Event) -> None:
+        if not self.said and sys.stderr and sys.stderr.isatty():
+            print("Compiling hot loops; this happens once.", file=sys.stderr)
+        self.said = True
+
+    def on_end(self, happening: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
 
 
 def compiled(function: Function) -> Function:

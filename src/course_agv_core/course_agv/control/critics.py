@@ -67,7 +67,7 @@ def _risk(
             fall = one + single(5) * room if inverse else (one + single(2.7 / 8) * room) ** 8
             pace = (v[step, k] / single(top)) ** 2 + (w[step, k] / single(top_turn)) ** 2
             squeeze = max(one - gaps[step, k] / single(tight), single(0))
-            total[k] += (one - room) / fall * (pace + single(0.02)) + single(0.4) * squeeze * squeeze
+            total[k] += (one - room) / fall * (pace + single(0.005)) + single(0.1) * squeeze * squeeze
     return total / single(steps)
 
 

@@ -55,8 +55,9 @@ def roll_out(targets: np.ndarray, situation: Situation, settings: Settings) -> R
     field = nearest_field(situation.obstacles, reach(settings) + radius, radius + far)
     clearance = gaps_along(field, poses, *robot.half_size, far)
     # A robot that is already inside the margin may still move, so long as it comes no nearer.
-    margin = min(settings.safety.margin, gap_at(situation.obstacles, 0.0, 0.0, 0.0, *robot.half_size) - 0.002)
-    collides = _collides(clearance, v, w, max(margin, 0.0), dt, radius, robot.length)
+    present = max(gap_at(situation.obstacles, 0.0, 0.0, 0.0, *robot.half_size) - 0.002, 0.0)
+    margins = np.array((settings.safety.margin, settings.safety.margin_time, min(present, 0.9 * far)), np.float32)
+    collides = _collides(clearance, v, w, margins, dt, radius, robot.length)
     return Rollouts(dt, poses, v, w, clearance, collides, *_compare_with_path(poses, situation.path))
 
 
@@ -115,20 +116,21 @@ def _collides(
     clearance: np.ndarray,
     v: np.ndarray,
     w: np.ndarray,
-    margin: float,
+    margins: np.ndarray,
     dt: float,
     radius: float,
     length: float,
 ) -> np.ndarray:
     """The margin grows by what the footprint can sweep between two steps and cover at neither."""
-    steps, count = clearance.shape
+    (steps, count), (at_rest, per_speed, most) = clearance.shape, margins
     hit = np.zeros(count, np.bool_)
     for step in range(steps):
         for k in range(count):
             swept = abs(w[step, k]) * single(dt * radius) + max(
                 abs(v[step, k]) * single(dt) - single(length), single(0)
             )
-            hit[k] |= clearance[step, k] <= max(single(margin), single(0.5) * swept)
+            margin = min(at_rest + per_speed * abs(v[step, k]), most)
+            hit[k] |= clearance[step, k] <= max(margin, single(0.5) * swept)
     return hit
 
 

@@ -23,7 +23,8 @@ def can_stop(velocity: Velocity, obstacles: np.ndarray, settings: Settings) -> b
     robot = settings.robot
     braking = max(abs(velocity.v) / robot.max_accel, abs(velocity.w) / robot.max_turn_accel)
     seconds = settings.safety.reaction_time + 1 / settings.laser.rate + braking / 2
-    return arc_is_free(obstacles, velocity.v * seconds, velocity.w * seconds, *robot.half_size, settings.safety.margin)
+    margin = settings.safety.margin + settings.safety.margin_time * abs(velocity.v)
+    return arc_is_free(obstacles, velocity.v * seconds, velocity.w * seconds, *robot.half_size, margin)
 
 
 def filtered(command: Velocity, current: Velocity, obstacles: np.ndarray, settings: Settings) -> Velocity:

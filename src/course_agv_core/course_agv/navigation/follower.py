@@ -85,7 +85,7 @@ class Follower:
             return self.brake(now, FollowerState.BROKEN)
         wish = clamp(wish, settings.robot) if all_finite(*wish) else STOP
         command = self._smoother.towards(wish, settings)
-        everything = np.vstack((situation.obstacles, pose.to_child(self.surroundings.moving)))
+        everything = np.vstack((situation.obstacles, pose.to_child(self.surroundings.returns)))
         return self._send(safety.filtered(command, situation.velocity, everything, settings))
 
     def brake(self, now: float, state: FollowerState) -> Velocity:

@@ -23,7 +23,8 @@ class Surroundings:
         self.memory.forget()
         self.tracker = Tracker()
         self.scan: Scan | None = None  # the newest, cleaned
-        self.moving = self.in_doubt = np.empty((0, 2))  # its returns that are not remembered
+        self.returns = np.empty((0, 2))  # all of its returns, of moving things too
+        self.in_doubt = np.empty((0, 2))  # those that are not yet known to stand or to move
 
     def observe(
         self,
@@ -41,7 +42,7 @@ class Surroundings:
             returns = returns[worth_keeping(returns)]
         moving, in_doubt = self.tracker.update(scan, pose, returns)
         self.memory.update(scan, pose, returns[~(moving | in_doubt)])
-        self.scan, self.moving, self.in_doubt = scan, returns[moving], returns[in_doubt]
+        self.scan, self.returns, self.in_doubt = scan, returns, returns[in_doubt]
 
     def forget_in_view(self, pose: Pose, radius: float = np.inf) -> None:
         """Drop the old returns that the laser could find again from here. What is behind it is kept."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import matplotlib
 from matplotlib.figure import Figure
 
 from course_agv.files import write_text
@@ -33,5 +34,6 @@ def data_uri(kind: str, data: bytes) -> str:
 
 def figure_uri(figure: Figure) -> str:
     picture = io.BytesIO()
-    figure.savefig(picture, format="svg", metadata={"Date": None})
+    with matplotlib.rc_context({"svg.hashsalt": ""}):  # so that the same run gives the same page
+        figure.savefig(picture, format="svg", metadata={"Date": None})
     return data_uri("svg+xml", picture.getvalue())

@@ -43,11 +43,11 @@ class PursuitSettings:
 @dataclass(frozen=True)
 class CriticSettings:
     goal: float = option(4.0, "Weight of the distance still to go", "", 0.0, 100.0)
-    path: float = option(1.0, "Weight of the distance from the path", "", 0.0, 100.0)
+    path: float = option(3.0, "Weight of the distance from the path", "", 0.0, 100.0)
     heading: float = option(0.6, "Weight of not facing along the path", "", 0.0, 100.0)
     orientation: float = option(0.1, "Weight of not ending turned to the local goal", "", 0.0, 100.0)
-    clearance: float = option(2.5, "Weight of passing near obstacles, above all at speed", "", 0.0, 100.0)
-    movers: float = option(3.0, "Weight of nearing moving obstacles", "", 0.0, 100.0)
+    clearance: float = option(20.0, "Weight of passing near obstacles, above all at speed", "", 0.0, 100.0)
+    movers: float = option(6.0, "Weight of nearing moving obstacles", "", 0.0, 100.0)
     speed: float = option(0.1, "Weight of driving slowly or backwards", "", 0.0, 100.0)
     smoothness: float = option(0.15, "Weight of turning and of changing the turn rate", "", 0.0, 100.0)
     clearance_shape: str = option("exponential", "How cost falls with room", choices=("exponential", "inverse"))
@@ -58,6 +58,7 @@ class CriticSettings:
 @dataclass(frozen=True)
 class SafetySettings:
     margin: float = option(0.02, "The footprint never comes nearer to a laser return", "m", 0.0, 0.5)
+    margin_time: float = option(0.05, "The margin grows by the distance driven in this time", "s", 0.0, 1.0)
     reaction_time: float = option(0.08, "Delay from scan to braking, beside the laser's period", "s", 0.0, 2.0)
     timeout: float = option(0.4, "Brake when a scan, pose or command is older", "s", 0.1, 10.0)
     ramp_time: float = option(0.15, "Time to reach full acceleration: the jerk limit", "s", 0.01, 2.0)

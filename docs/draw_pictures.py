@@ -1,0 +1,106 @@
+"""Draws the pictures in docs/pictures, but for the screenshots, and rewrites the table in settings.md."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+import course_agv
+from course_agv.cli.settings import reference_table
+from course_agv.evaluation.runner import Session
+from course_agv.geometry import ORIGIN, Goal, Pose, rectangle
+from course_agv.localization.mcl import Mcl
+from course_agv.maps.costmap import Costmap
+from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
+from course_agv.reports import exports, figures
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.world import World
+from course_agv.soccer import field
+from course_agv.soccer.localizer import FieldLocalizer
+from course_agv.soccer.walker import Walker
+
+DOCS = Path(__file__).resolve().parent
+
+
+def save(figure: Figure, name: str, dpi: int = 62) -> None:
+    figure.savefig(DOCS / "pictures" / f"{name}.png", dpi=dpi, bbox_inches="tight")
+
+
+def planners() -> None:
+    grid, query = course_agv.load_scenario("office").grid, (Pose(0, -2.5, 0), Goal(9, 2, 0))
+    for name in PLANNERS:
+        settings = Settings().updated({"planner.name": name, "rrt.goal_pull": 0.6 if name == "rrt_goal" else 1.0})
+        costmap = Costmap(grid, settings)
+        figure = figures.plan_figure(
+            costmap, [query], [GlobalPlanner(settings, np.random.default_rng(1)).plan(costmap, *query)]
+        )
+        figure.legends.clear()
+        save(figure, name)
+
+
+def controllers() -> None:
+    figure = Figure(figsize=(12, 4), layout="constrained")
+    for axes, name in zip(figure.subplots(1, 3), ("dwa", "mppi", "pursuit")):
+        session = Session(course_agv.load_scenario("arena"), Settings().updated({"controller.name": name}))
+        session.navigator.go_to(session.scenario.goals[0], 0.0)
+        while session.world.time < 1.6:
+            session.tick()
+        pose, judgement = session.world.pose(), session.follower.judgement
+        axes.plot(*session.follower.surroundings.returns.T, ".", color=figures.GOAL, markersize=3)
+        axes.plot(*session.navigator.plan.path.points.T, color=figures.PLAN)
+        if judgement:
+            tried = pose.to_parent(judgement.sample(150))
+        else:
+            v, w = session.command
+            angles = w * np.linspace(0, 1.2, 20)
+            tried = pose.to_parent(v / w * np.column_stack((np.sin(angles), 1 - np.cos(angles))))[None]
+        axes.add_collection(LineCollection(list(tried), color=figures.TRACK, linewidth=0.5, alpha=0.4))
+        axes.plot(*tried[0].T, color=figures.TRACK, linewidth=3)
+        axes.fill(*rectangle(pose, (0.4, 0.254)).T, color="#0b3c78", zorder=3)
+        axes.set(title=name, xlim=(-0.5, 3.7), ylim=(-2.3, 1.4), aspect="equal")
+    save(figure, "controllers", 80)
+
+
+def clouds(name: str, grid: object, stages: list[tuple[str, np.ndarray, Pose]]) -> None:
+    figure = Figure(figsize=(13, 3.6), layout="constrained")
+    for axes, (title, poses, truth) in zip(figure.subplots(1, len(stages)), stages):
+        figures.draw_map(axes, grid)
+        axes.plot(*poses[:, :2].T, ".", color=figures.GOAL, markersize=3)
+        axes.plot(truth.x, truth.y, "o", color=figures.TRACK, markersize=16, fillstyle="none")
+        axes.set(title=title, xticks=[], yticks=[])
+    save(figure, name, 75)
+
+
+def by_laser() -> None:
+    grid, settings, rng = course_agv.load_scenario("office").grid, Settings(), np.random.default_rng(0)
+    mcl, here, there = Mcl(grid, settings, rng), Pose(4.5, 4, 1), Pose(11, -3, 2)
+    stages = [("from nowhere", mcl.filter.poses, here)]
+    for title, pose in (("after one scan", here), ("one scan after being carried off", there)):
+        mcl.observe(World(Scenario("", grid, pose), settings, rng).scan(), ORIGIN)
+        stages.append((title, mcl.filter.poses, pose))
+    clouds("mcl", grid, stages)
+
+
+def by_landmarks() -> None:
+    settings, rng = Settings().updated({"soccer.view_deg": 60}), np.random.default_rng(3)
+    walker, localizer = Walker(Pose(-2.5, -1.5, -2.2), settings, rng), FieldLocalizer(settings, rng)
+    stages = [("at first", localizer.filter.poses.copy(), walker.pose)]
+    for title, cycles in (("after the first sighting", 1), ("after turning to the centre circle", 7)):
+        for _ in range(cycles):
+            localizer.update(walker.step(np.array((ORIGIN, Pose(yaw=0.4)))))
+        stages.append((title, localizer.filter.poses.copy(), walker.pose))
+    clouds("soccer", field.field_map(), stages)
+
+
+if __name__ == "__main__":
+    for draw in (planners, controllers, by_laser, by_landmarks):
+        draw()
+    exports.save_animation(course_agv.run_scenario("crossing"), DOCS / "pictures/run.gif")
+    page = DOCS / "settings.md"
+    page.write_text(
+        page.read_text(encoding="utf-8").partition("| Key |")[0] + reference_table() + "\n", encoding="utf-8"
+    )
