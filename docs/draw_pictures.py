@@ -89,9 +89,11 @@ def by_landmarks() -> None:
     settings, rng = Settings().updated({"soccer.view_deg": 60}), np.random.default_rng(3)
     walker, localizer = Walker(Pose(-2.5, -1.5, -2.2), settings, rng), FieldLocalizer(settings, rng)
     stages = [("at first", localizer.filter.poses.copy(), walker.pose)]
-    for title, cycles in (("after the first sighting", 1), ("after turning to the centre circle", 7)):
-        for _ in range(cycles):
-            localizer.update(walker.step(np.array((ORIGIN, Pose(yaw=0.4)))))
+    for title, kind in (("after seeing a T corner", "T corner"), ("after turning to the centre circle", field.CIRCLE)):
+        seen = []
+        while kind not in seen:
+            localizer.update(observation := walker.step(np.array((ORIGIN, Pose(yaw=0.4)))))
+            seen = [each.kind for each in observation.sightings]
         stages.append((title, localizer.filter.poses.copy(), walker.pose))
     clouds("soccer", field.field_map(), stages)
 

@@ -20,6 +20,10 @@ def pytest_pycollect_makemodule(module_path, parent):
     return None if HAS_ROS else Unavailable.from_parent(parent, path=module_path)
 
 
+def pytest_itemcollected(item):
+    item.add_marker(pytest.mark.xdist_group("ros"))  # in order, and on one roscore
+
+
 @pytest.fixture(scope="session")
 def master(tmp_path_factory):
     """One roscore on loopback, with this process as a node that keeps wall time."""

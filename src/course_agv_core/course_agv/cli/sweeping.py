@@ -83,12 +83,12 @@ class Sweep(NamedTuple):
 
     def _print(self, title: str, table: list[dict[str, Any]]) -> None:
         from rich.console import Console
-        from rich.table import Table
+        from rich.table import Column, Table
 
         if self.as_json:
             click.echo("\n".join(map(json.dumps, table)))
             return
-        shown = Table(*table[0], title=title)
+        shown = Table(*(Column(name, overflow="fold") for name in table[0]), title=title)
         for row in table:
             shown.add_row(*("–" if value is None else str(value) for value in row.values()))
         console = Console(markup=False, emoji=False)

@@ -69,7 +69,7 @@ class Mcl:
         if self._nowhere or self.fit < options.lost_fit + _DOUBT:
             self._consider_elsewhere(returns, scan.mount)
         self.filter.resample_if_depleted()
-        self.trusted = self.estimate.converged and self.fit > options.lost_fit
+        self.trusted = bool(self.estimate.converged and self.fit > options.lost_fit)
         self.correction = self.estimate.pose.compose(odometry.inverse())
         return True
 
