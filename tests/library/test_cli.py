@@ -71,11 +71,18 @@ def test_run(tmp_path, rest, outcome, status):
         (["run", "arena", "--set", "robot.width"], "key=value"),
         (["run", "arena", "--out", ARENA], "cannot be used as a folder"),
         (["plan", ARENA, "--start", 0, 0], "--goal"),
+        (["plan", ARENA, "--start", 0, 0, "--goal", 1, 1, "--plot", "p.doc"], "must end in"),
         (["map", WORLDS], "cannot be read"),
     ],
 )
 def test_bad_input(arguments, cause):
     assert cause in refusal(agv(*arguments))
+
+
+def test_an_input_is_not_overwritten(tmp_path):
+    (tmp_path / "s.yaml").write_text("bounds: [0, 0, 4, 4]")
+    assert "overwritten" in refusal(agv("world", "s.yaml", "--out", tmp_path / "s.yaml", cwd=tmp_path))
+    assert (tmp_path / "s.yaml").read_text() == "bounds: [0, 0, 4, 4]"
 
 
 def test_the_library_imports_no_ros():

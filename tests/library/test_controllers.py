@@ -75,6 +75,11 @@ def test_a_goal_behind_the_robot_and_one_close_beside_it(chosen):
     assert arrives(FLOOR, (0, 0, 0), [(-3, 0), (-3, 0.15), (-3, 0.15, 1)], changes=chosen).time < 20
 
 
+def test_a_robot_that_is_blind_behind_does_not_reverse(chosen):
+    run = arrives(FLOOR, (0, 0, 0), [(-0.5, 0)], changes={**chosen, "laser.fov_deg": 270})
+    assert run.trajectory[:, 6].min() >= 0
+
+
 def test_a_door_of_sixty_centimetres(chosen):
     assert arrives(two_rooms(0.6), (1, 1, 0), [(5, 1)], changes=chosen).time < 15
 

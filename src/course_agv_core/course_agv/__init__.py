@@ -4,6 +4,8 @@ The names below are the public API, and keep working in later releases; the modu
 Each is imported on first use, so that a small node does not wait for numba and MuJoCo.
 """
 
+from __future__ import annotations
+
 import importlib
 from typing import Any
 
@@ -28,5 +30,5 @@ def __getattr__(name: str) -> Any:
     return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
-def __dir__() -> "list[str]":
+def __dir__() -> list[str]:
     return __all__

@@ -99,6 +99,11 @@ def make_folder(path: Path) -> None:
         raise InputError(f"{path}: cannot be used as a folder: {error.strerror}") from None
 
 
+def refuse_overwriting(out: Path, *inputs: Path | None) -> None:
+    if any(file and os.path.realpath(file) == os.path.realpath(out) for file in inputs):
+        raise InputError(f"{out}: is an input too, and would be overwritten")
+
+
 @contextlib.contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """A scratch path with the same suffix, which replaces `path` if the block ends well."""

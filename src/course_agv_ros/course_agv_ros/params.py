@@ -8,6 +8,7 @@ from typing import Any
 
 import rospy
 
+from course_agv import values
 from course_agv.files import naming
 from course_agv.settings import SECTIONS, Settings, check_changes
 from course_agv_ros.node import wait_for
@@ -41,7 +42,7 @@ def name_of(key: str) -> str:
 
 
 def seed() -> int:
-    return int(rospy.get_param(SEED, 0))
+    return values.whole_number(rospy.get_param(SEED, 0), "seed", 0)
 
 
 def frame(name: str, default: str) -> str:

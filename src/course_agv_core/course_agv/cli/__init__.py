@@ -42,6 +42,7 @@ def main() -> None:
     try:
         sys.exit(agv.main(prog_name="agv", standalone_mode=False))
     except click.Abort:
+        click.echo("agv: interrupted", err=True)
         sys.exit(130)
     except (InputError, click.ClickException) as error:
         message = error.format_message() if isinstance(error, click.ClickException) else str(error)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.files import make_folder, naming
+from course_agv.files import make_folder, naming, refuse_overwriting
 from course_agv.geometry import Pose
 from course_agv.settings import Settings
 from course_agv.values import numbers
@@ -46,6 +46,7 @@ def localize(
     start, grid = Pose(*numbers(initial, "--initial", 3)) if initial else None, load_map(map_file)
     plot = plot or out.with_name(f"{out.stem}_track.png")
     check_picture_name(plot)
+    refuse_overwriting(out, bag_file, map_file)
     with naming(map_file):
         mcl = Mcl(grid, Settings().updated(changes), np.random.default_rng(seed))
     make_folder(out.parent)

@@ -57,6 +57,10 @@ def plan(
         pairs = read_queries(queries)
     else:
         raise click.UsageError("give either --start and --goal, or --queries")
+    if plot:
+        from course_agv.reports.figures import check_picture_name, plan_figure, save_figure
+
+        check_picture_name(plot)
     costmap = load_costmap(map_file, changes)
     planner = GlobalPlanner(costmap.settings, np.random.default_rng(seed))
     warm_planner(costmap.settings.planner.name)
@@ -80,8 +84,6 @@ def plan(
             click.echo(json.dumps(facts) if as_json else _SENTENCE.format(**facts, ms=1000 * found.seconds))
             plans += [found] if plot else []
     if plot:
-        from course_agv.reports.figures import plan_figure, save_figure
-
         save_figure(plan_figure(costmap, pairs, plans), plot)
     return int(failed)
 

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.files import write_text
+from course_agv.files import refuse_overwriting, write_text
 
 
 @click.command()
@@ -20,5 +20,7 @@ def world(source: str, out: Path, **_: Any) -> None:
     from course_agv.simulation.scenario import load_scenario
     from course_agv.simulation.sdf import world_sdf
 
-    write_text(out, world_sdf(load_scenario(source)))
+    scenario = load_scenario(source)
+    refuse_overwriting(out, scenario.file)
+    write_text(out, world_sdf(scenario))
     click.echo(out)

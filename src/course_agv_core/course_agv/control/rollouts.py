@@ -17,6 +17,7 @@ from course_agv.settings import Settings
 
 _PATH_SAMPLES = 8  # poses of each rollout that are compared with the path
 _STEER_AHEAD = 4  # path points between a pose and the one that it should face
+_ALL_ROUND = 330.0  # degrees
 _ARRIVAL_BRAKING = 0.6  # share of max_accel
 
 
@@ -24,6 +25,11 @@ def horizon(settings: Settings) -> float:
     """Seconds that a rollout lasts."""
     robot = settings.robot
     return settings.controller.lookahead / robot.max_speed + robot.max_speed / robot.max_accel
+
+
+def reverse_share(settings: Settings) -> float:
+    """Of the top speed. A robot whose laser does not see behind it does not choose to drive there."""
+    return settings.controller.reverse if settings.laser.fov_deg >= _ALL_ROUND else 0.0
 
 
 def reach(settings: Settings) -> float:

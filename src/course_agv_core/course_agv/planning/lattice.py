@@ -145,7 +145,7 @@ def _search(
             continue
         best[state] = -1.0  # expanded, and beyond improving
         expanded.append(state)
-        (y, x), heading = divmod(state // _COUNT, width), state % _COUNT
+        (y, x), heading = divmod(int(state) // _COUNT, width), int(state) % _COUNT
         if x == ends[2] and y == ends[3] and last_headings[heading]:
             way.append(state)
             while way[-1] != start:

@@ -31,7 +31,7 @@ class Scratch:
     """
 
     def __init__(self, cells: int, came_type: type, wide: bool = False) -> None:
-        self.best = np.zeros(cells, np.int64 if wide else np.int32)
+        self.best: np.ndarray = np.zeros(cells, np.int64 if wide else np.int32)
         self.came: np.ndarray = np.zeros(cells, came_type)
         self.zero = -(2**62) if wide else -(2**31) + 1
         self.heads, self.pool = new_queue(1 << 14)

@@ -42,7 +42,7 @@ class Obstacle:
 
     def as_keys(self) -> dict[str, Any]:
         """As a scenario file has it."""
-        size = {"size": list(self.size)} if self.shape == "box" else {"radius": self.size[0] / 2}
+        size: dict[str, Any] = {"size": list(self.size)} if self.shape == "box" else {"radius": self.size[0] / 2}
         place = (
             {"route": list(map(list, self.route)), "speed": self.speed}
             if len(self.route) > 1

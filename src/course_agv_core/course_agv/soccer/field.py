@@ -46,7 +46,7 @@ def field_map() -> Grid:
     x, y = HALF
     grid = Grid.blank(-x - 0.71, -y - 0.71, x + 0.71, y + 0.71, 0.02)
     angles = np.linspace(0, math.tau, 60)
-    lines = [_CIRCLE_RADIUS * np.column_stack((np.cos(angles), np.sin(angles)))]
+    lines: list[np.ndarray] = [_CIRCLE_RADIUS * np.column_stack((np.cos(angles), np.sin(angles)))]
     for side in (1, -1):
         for far, near, half_width in ((0.0, x, y), (_AREA_X, x, _AREA_Y), (x + 0.5, x, _POST_Y)):
             corners = [
@@ -56,7 +56,7 @@ def field_map() -> Grid:
                 (far, -half_width),
                 (far, half_width),
             ]
-            lines.append(np.array(corners) * (side, 1))
+            lines.append(np.array(corners) * (float(side), 1.0))
     columns, rows = grid.to_cells(np.vstack([subdivide(line, 0.01) for line in lines])).astype(int).T
     for dx, dy in np.ndindex(3, 3):
         grid.cells[rows + dy - 1, columns + dx - 1] = 60
