@@ -31,7 +31,7 @@ def crowd_scenario(seed: int) -> Scenario:
 def _walker(rng: np.random.Generator, kind: str) -> Obstacle:
     speed, diameter = rng.uniform(0.3, 0.7), rng.uniform(0.4, 0.6)
     if kind == "crossing":
-        course = rng.choice((-1, 1)) * rng.uniform(0.25, 0.75) * math.pi
+        course = float(rng.choice((-1, 1))) * rng.uniform(0.25, 0.75) * math.pi
     else:
         course = (math.pi if kind == "head-on" else 0.0) + rng.uniform(-0.15, 0.15)
     meeting = np.array((rng.uniform(-3.5, 4.5), rng.uniform(-0.25, 0.25)))
