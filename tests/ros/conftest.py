@@ -62,7 +62,7 @@ def display():
     """The name of a virtual screen."""
     if not all(map(shutil.which, ("Xvfb", "xdotool", "rviz"))):
         pytest.skip("Xvfb, xdotool or rviz is not installed")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x900x24", "-nolisten", "tcp"]
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x900x24", "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         yield f":{server.stdout.readline().strip()}"
         server.terminate()
