@@ -156,6 +156,11 @@ def test_a_laser_that_stops_brakes_the_robot_until_it_is_back(cruising):
     assert cruising.navigator.goal is None and cruising.navigator.failure is None
 
 
+def test_a_robot_that_has_dodged_off_the_map_keeps_its_path(cruising):
+    cruising.navigator.step(9.0, Pose(3, -0.1), FollowerState.STRAYED)
+    assert cruising.navigator.plan and cruising.navigator.failure is None
+
+
 def test_the_route_is_kept_while_the_gain_is_small():
     post = {"shape": "cylinder", "radius": 0.3, "at": [3, 0]}
     run = session(Grid.blank(-1, -3, 7, 3), (0, 0, 0), [(6, 0)], [post]).run()

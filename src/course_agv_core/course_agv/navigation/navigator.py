@@ -129,7 +129,8 @@ class Navigator:
         try:
             plan = self._plan(pose, goal)
         except NavigationFailure as failure:
-            if price == math.inf:
+            # A robot that has dodged to where no plan can start is led back by the path that it has.
+            if price == math.inf and not (isinstance(failure, StartBlocked) and self.plan):
                 self._wait_or_fail(now, pose, goal, failure)
             return
         self._blocked_since = math.inf
