@@ -96,4 +96,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    node.run("keyboard_velocity", main, disable_signals=True)
+    node.run("keyboard_velocity", main)

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import time
+
 import rospy
 from geometry_msgs.msg import Twist
 from std_msgs.msg import Float64
@@ -27,8 +29,9 @@ def main() -> None:
 
     def stop_for_good() -> None:
         """Wheel controllers hold their last command for ever."""
-        drive.reset()
-        publish((0.0, 0.0))
+        for _ in range(3):  # the loop below may be sending its last speeds just now
+            publish((0.0, 0.0))
+            time.sleep(0.03)
 
     rospy.Subscriber("course_agv/velocity", Twist, on_twist, queue_size=1, tcp_nodelay=True)
     rospy.on_shutdown(stop_for_good)

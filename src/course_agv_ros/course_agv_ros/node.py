@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import signal
 import sys
+import threading
 import time
 from typing import Any, Callable, Iterator, NamedTuple, TypeVar
 
@@ -15,8 +17,11 @@ from course_agv.errors import InputError
 Thing = TypeVar("Thing")
 
 
-def run(name: str, main: Callable[[], Any], **options: Any) -> None:
-    rospy.init_node(name, **options)
+def run(name: str, main: Callable[[], Any]) -> None:
+    # rospy's own handlers shut down on the interrupted thread, and so deadlock if that was publishing.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: threading.Thread(target=rospy.signal_shutdown, args=("signal",)).start())
+    rospy.init_node(name, disable_signals=True)
     library = logging.getLogger("course_agv")
     library.disabled, library.propagate = False, False
     library.addHandler(_ToRosout())
@@ -66,7 +71,7 @@ def ticks(rate: float | Callable[[], float]) -> Iterator[Tick]:
     """Once a period of ROS time, until shutdown. Nothing comes while the clock is paused."""
     last: float = wait_for("the simulator's clock", rospy.get_time)
     due = last
-    while not rospy.is_shutdown():
+    while not rospy.core.is_shutdown_requested():
         now, period = rospy.get_time(), 1 / (rate() if callable(rate) else rate)
         yield Tick(now, min(max(now - last, 0.0), 3 * period), now < last)
         last, due = now, (due if abs(now - due) < period else now) + period
