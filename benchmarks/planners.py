@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 from common import DATA
@@ -17,6 +18,7 @@ from course_agv.errors import NoPath
 from course_agv.evaluation.goals import random_goals
 from course_agv.geometry import Goal, Pose
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner, Plan, load_costmap
+from course_agv.resources import WORLDS
 from course_agv.simulation.scenario import load_scenario
 from course_agv.warmup import warm_planner
 
@@ -48,9 +50,9 @@ def large_map() -> None:
     print(f"4000 × 4000 map: {plan['status']}, {plan['length']} m, {seconds:.2f} s, {usage.ru_maxrss / 1024:.0f} MB")
 
 
-def attempts(name: str, queries: list[tuple[Pose, Goal]]) -> list[Plan | None]:
+def attempts(name: str, queries: list[tuple[Pose, Goal]], map_file: Path = COURSE) -> list[Plan | None]:
     warm_planner(name)
-    costmap, plans = load_costmap(COURSE, {"planner.name": name}), []
+    costmap, plans = load_costmap(map_file, {"planner.name": name}), []
     for seed, query in enumerate(queries):
         try:
             plans.append(GlobalPlanner(costmap.settings, np.random.default_rng(seed)).plan(costmap, *query))
@@ -83,7 +85,15 @@ def sampling() -> None:
     Console(width=130).print(table)
 
 
+def sampling_through_doors() -> None:
+    query = Pose(0, -2.5), Goal(9, 2)
+    for name in ("rrt", "rrt_adaptive"):
+        plans = attempts(name, [query] * 100, WORLDS / "maps/office.yaml")
+        print(f"office, through two doors, {name}: median {np.median([plan.effort for plan in plans]):.0f} samples")
+
+
 if __name__ == "__main__":
     warehouse()
     large_map()
     sampling()
+    sampling_through_doors()
