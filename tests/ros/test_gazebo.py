@@ -34,6 +34,7 @@ def test_ten_goals_in_arena(graph):
 def test_past_two_moving_obstacles(graph):
     robot = graph.navigate(sim="gazebo", scenario="crossing", record="true", bag="run.bag")
     visit(robot, load_scenario("crossing").goals)
+    robot.wait(0.5)
     graph.processes[0].stop()
     assert agv("report", graph.folder / "run.bag").returncode == 0
     result = json.loads((graph.folder / "run/result.json").read_text())

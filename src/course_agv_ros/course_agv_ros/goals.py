@@ -39,6 +39,7 @@ class GoalServer:
     ) -> None:
         self._on_goal, self._on_cancel = on_goal, on_cancel
         self._handle: ServerGoalHandle | None = None
+        self._current = rospy.Publisher("move_base/current_goal", PoseStamped, queue_size=5, latch=True)
         self._server = ActionServer(
             "move_base",
             MoveBaseAction,
@@ -84,6 +85,7 @@ class GoalServer:
         self.finish(Cancelled("a new goal replaced this one"))
         handle.set_accepted()
         self._handle = handle
+        self._current.publish(handle.get_goal().target_pose)
         self._on_goal(handle.get_goal().target_pose)
 
     def _cancel(self, handle: ServerGoalHandle) -> None:

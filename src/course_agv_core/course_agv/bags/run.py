@@ -87,6 +87,8 @@ def _goals(bag: Bag, frames: Frames, fixed: str) -> list[tuple[float, Goal]]:
     stamped = [(time, each.goal.target_pose) for time, each in bag.messages(bag.find("MoveBaseActionGoal", "goal"))]
     for topic in ("course_agv/goal", "move_base_simple/goal"):
         stamped += bag.messages(bag.find("PoseStamped", topic))
+    # The planner's own word is best: a recorder can miss the one message of a sender that has just started.
+    stamped = list(bag.messages(bag.find("PoseStamped", "move_base/current_goal"))) or stamped
     goals: list[tuple[float, Goal]] = []
     for time, message in sorted(stamped, key=lambda each: each[0]):
         x, y, yaw = _placed(frames, fixed, message.header.frame_id, time).compose(messages.pose_from(message.pose))
