@@ -13,6 +13,7 @@ from course_agv.bags.reader import open_bag
 from course_agv.geometry import Pose, wrap
 from course_agv.localization.mcl import Mcl
 from course_agv.maps.reader import load_map
+from course_agv.perception.cleaning import ScanCleaner
 from course_agv.settings import Settings
 from course_agv.warmup import warm_localizer
 
@@ -25,7 +26,10 @@ class Log:
         self.name, self.grid = name, load_map(DATA / f"laser/{name}.yaml")
         self.reference = np.loadtxt(DATA / f"laser/{name}_reference.csv", delimiter=",", skiprows=1)[:, 1:]
         with open_bag(DATA / f"laser/{name}.bag") as bag:
-            self.scans, self.odometry = zip(*scans_with_odometry(bag, scan_topic(bag)))
+            cleaner = ScanCleaner(Settings().robot.footprint)
+            self.scans, self.odometry = zip(
+                *(cleaner.clean(*each) for each in scans_with_odometry(bag, scan_topic(bag)))
+            )
 
     def filter(self, seed: int, first: int | None, settings: Settings | None = None) -> Mcl:
         mcl = Mcl(self.grid, settings or Settings(), np.random.default_rng(seed))

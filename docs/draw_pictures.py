@@ -14,6 +14,7 @@ from course_agv.evaluation.runner import Session
 from course_agv.geometry import ORIGIN, Goal, Pose, rectangle
 from course_agv.localization.mcl import Mcl
 from course_agv.maps.costmap import Costmap
+from course_agv.perception.cleaning import ScanCleaner
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.reports import exports, figures
 from course_agv.settings import Settings
@@ -80,7 +81,8 @@ def by_laser() -> None:
     mcl, here, there = Mcl(grid, settings, rng), Pose(4.5, 4, 1), Pose(11, -3, 2)
     stages = [("from nowhere", mcl.filter.poses, here)]
     for title, pose in (("after one scan", here), ("one scan after being carried off", there)):
-        mcl.observe(World(Scenario("", grid, pose), settings, rng).scan(), ORIGIN)
+        scan = World(Scenario("", grid, pose), settings, rng).scan()
+        mcl.observe(*ScanCleaner(settings.robot.footprint).clean(scan, lambda time: ORIGIN))
         stages.append((title, mcl.filter.poses, pose))
     clouds("mcl", grid, stages)
 

@@ -8,6 +8,6 @@ catkin_package()
 course_agv_install_nodes(
   scripts/print_urdf.py
 )
-install(DIRECTORY launch rviz urdf DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
+install(DIRECTORY launch robots rviz urdf DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
 # The installed library reads its own copy.
-install(DIRECTORY urdf DESTINATION ${CATKIN_GLOBAL_PYTHON_DESTINATION}/course_agv/data)
+install(DIRECTORY robots urdf DESTINATION ${CATKIN_GLOBAL_PYTHON_DESTINATION}/course_agv/data)

@@ -7,6 +7,7 @@ catkin_package()
 
 course_agv_install_nodes(
   scripts/gazebo_bridge.py
+  scripts/gazebo_faults.py
   scripts/map_server.py
   scripts/mujoco_world.py
   scripts/robot_tf.py

@@ -101,4 +101,5 @@ def test_the_wheel_carries_the_robot_and_the_worlds(tmp_path):
     code = "from course_agv.simulation import scenario, urdf; print(urdf.URDF, scenario.load_scenario('arena').name)"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path / "site", text=True)
     assert printed == f"{tmp_path}/site/course_agv/data/urdf arena\n"
+    assert (tmp_path / "site/course_agv/data/robots/tug.yaml").exists()
     assert (tmp_path / "site/bin/agv").exists()

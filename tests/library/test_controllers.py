@@ -15,35 +15,19 @@ from course_agv.maps.rooms import room, two_rooms
 from course_agv.navigation.follower import CONTROLLERS
 from course_agv.settings import OPTIONS
 from course_agv.simulation.scenario import load_scenario
-from support import DATA, drive, needs_data
+from support import DATA, arrives, box, drive, needs_data
 
 FLOOR = Grid.blank(-7, -7, 7, 7)
 U_TRAP = [(2, 0, 0.1, 3), (1, 1.5, 2, 0.1), (1, -1.5, 2, 0.1)]
-
-
-def box(x, y, length, width, **more):
-    return {"shape": "box", "size": [length, width], "at": [x, y], **more}
 
 
 def walker(start, end, speed):
     return {"shape": "cylinder", "radius": 0.25, "route": [start, end], "speed": speed}
 
 
-@pytest.fixture(params=CONTROLLERS)
-def chosen(request):
-    return {"controller.name": request.param}
-
-
 @pytest.fixture(params=["dwa", "mppi"])
 def dodging(request):
     return {"controller.name": request.param}
-
-
-def arrives(*arguments, **keywords):
-    run = drive(*arguments, **keywords)
-    assert run.outcome == "succeeded", run.reason
-    assert math.dist(run.trajectory[-1, 1:3], run.scenario.goals[-1][:2]) <= run.settings.goal.tolerance
-    return run
 
 
 def test_the_settings_offer_exactly_these_controllers():

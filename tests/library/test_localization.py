@@ -20,13 +20,17 @@ from course_agv.navigation.state import FollowerState
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv.simulation.world import World
-from support import DATA, advance, agv, needs_data, refusal, session
+from support import DATA, advance, agv, cleaned, needs_data, refusal, session
 
 SETTINGS = Settings()
 FURNISHED = room(8, 5, walls=[(0, 0, 1.5, 1), (4, 3, 4.3, 5), (6, 1, 6.5, 1.4)])
 
 
-def scan_from(pose, grid=FURNISHED):
+def scan_from(pose):
+    return cleaned(raw_scan_from(pose))
+
+
+def raw_scan_from(pose, grid=FURNISHED):
     return World(Scenario("", grid, pose), SETTINGS, np.random.default_rng(0)).scan()
 
 
@@ -93,8 +97,8 @@ def test_the_robot_is_found(start):
 
 def test_a_scan_that_fits_nowhere_and_a_symmetric_room_are_not_trusted():
     mcl = mcl_at(Pose(3, 2, 0))
-    scan = scan_from(Pose(3, 2, 0))
-    mcl.observe(dataclasses.replace(scan, ranges=np.full(360, 9.0)), ORIGIN)
+    scan = raw_scan_from(Pose(3, 2, 0))
+    mcl.observe(cleaned(dataclasses.replace(scan, ranges=np.full(360, 9.0))), ORIGIN)
     assert not mcl.trusted
     running = session(room(), (2, 1, 0), [], changes={"localizer": {"name": "mcl", "start_known": False}})
     running.navigator.go_to(Goal(4, 3), 0)
@@ -110,12 +114,12 @@ def test_a_scan_that_fits_nowhere_and_a_symmetric_room_are_not_trusted():
 def test_a_turned_map_and_a_laser_mounted_otherwise_give_the_same_pose():
     grid, mount = Grid(FURNISHED.cells, 0.05, Pose(1, 2, 1.5708)), Pose(0.15, 0.05, math.pi)
     pose = grid.origin.compose(Pose(3, 2, 0.5))
-    scan = scan_from(pose.compose(mount), grid)
+    scan = raw_scan_from(pose.compose(mount), grid)
     inverted = dataclasses.replace(
         scan, ranges=np.roll(scan.ranges[::-1], 1), angle_min=math.pi, angle_step=-scan.angle_step, mount=mount
     )
     mcl = mcl_at(None, grid)
-    mcl.observe(inverted, ORIGIN)
+    mcl.observe(cleaned(inverted), ORIGIN)
     assert mcl.correction == pytest.approx(pose, abs=0.04)
 
 

@@ -111,7 +111,9 @@ def test_a_heuristic_saves_work():
 def test_the_costmap_speaks_ros_scale():
     costmap = Costmap(room(unknown=[(2, 1.9, 3, 2.1)]), Settings())
     column = costmap.cost[1:-1, 50]
-    assert column[:4].tolist() == [254, 253, 253, 253] and column[[20, 37, 40]].tolist() == [0, 100, 255]
+    assert column[:4].tolist() == [254, 253, 253, 253] and column[[20, 37, 40]].tolist() == [0, 253, 255]
+    speck = Costmap(room(unknown=[(2.5, 1.9, 2.6, 2)]), Settings())
+    assert speck.cost[1:-1, 51][[37, 38]].tolist() == [100, 255]
     assert column[4:14].tolist() == [int(252 * math.exp(-8 * (0.175 + 0.05 * i - 0.167))) for i in range(10)]
 
 

@@ -22,10 +22,10 @@ from course_agv.perception.scan import Scan
 from course_agv.perception.surroundings import Surroundings
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
-from support import advance, session
+from support import advance, cleaned, session
 
 SETTINGS = Settings()
-SIZE = SETTINGS.robot.half_size
+SIZE, FOOTPRINT = SETTINGS.robot.half_size, SETTINGS.robot.footprint
 AHEAD = np.column_stack((np.linspace(0, 3, 31), np.zeros(31)))
 
 
@@ -61,7 +61,7 @@ def test_looked_up_clearance_is_close_to_the_exact_one(seed):
     points = rng.uniform(-1, 2.5, (25, 2))
     rollouts = roll_out(*steady(0.6, rng.uniform(-1, 1), points), SETTINGS)
     exact = [
-        min(gap_at(points, x, y, math.atan2(sin, cos), *SIZE), 0.3)
+        min(gap_at(points, x, y, math.atan2(sin, cos), FOOTPRINT), 0.3)
         for x, y, cos, sin in rollouts.poses[..., 0].T.tolist()
     ]
     assert rollouts.clearance[:, 0] == pytest.approx(exact, abs=0.04)
@@ -86,7 +86,7 @@ def test_stopping_distance():
 
 @pytest.mark.parametrize("wish", [Velocity(5, 0), Velocity(0.8, 0.5), Velocity(-0.8, 0), Velocity(math.nan, 0)])
 def test_the_safety_filter_stops_a_reckless_controller(wish):
-    running = session(room(4, 3), (2, 1.5, 0), [])
+    running = session(room(4, 3), (2, 1.5, 0), [], changes={"controller.reverse": 1})
     running.follower.controller.command = lambda situation, rng: wish
     running.follower.follow(Path(np.array([(2.0, 1.5), (9.0, 1.5)])))
     advance(running, 4.4)
@@ -97,11 +97,11 @@ def test_the_safety_filter_stops_a_reckless_controller(wish):
 @pytest.mark.parametrize(("value", "left"), [(math.inf, 0), (math.nan, 1), (0.0, 1), (-math.inf, 1), (0.1, 1)])
 def test_which_ranges_clear_and_that_none_of_these_marks(value, left):
     seen = Surroundings(0.03)
-    seen.observe(ring(0, 2.0), Pose(), SIZE)
+    seen.observe(cleaned(ring(0, 2.0)), Pose())
     before = len(seen.memory.points)
     later = ring(0.1, value)
     later.ranges[0] = math.inf
-    seen.observe(later, Pose(), SIZE)
+    seen.observe(cleaned(later), Pose())
     assert before > 300 and len(seen.memory.points) == left * before and not len(seen.in_doubt)
 
 
@@ -114,9 +114,9 @@ def test_a_laser_mounted_otherwise_sees_the_same_walls(mount, sense):
             scan, ranges=np.roll(scan.ranges[::-1], 1), angle_min=math.pi, angle_step=-scan.angle_step
         )
     seen = Surroundings(0.03)
-    seen.observe(dataclasses.replace(scan, mount=mount), pose, SIZE)
+    seen.observe(cleaned(dataclasses.replace(scan, mount=mount)), pose)
     assert np.abs((np.abs(seen.memory.points - (3, 2)) - (2.95, 1.95)).max(axis=1)).max() < 1e-3
-    seen.observe(dataclasses.replace(scan, stamp=1, mount=mount, ranges=scan.ranges + np.inf), pose, SIZE)
+    seen.observe(cleaned(dataclasses.replace(scan, stamp=1, mount=mount, ranges=scan.ranges + np.inf)), pose)
     assert not len(seen.memory.points)
 
 
@@ -147,7 +147,7 @@ def test_a_goal_in_a_wall_brakes_at_once_and_fails_by_name(cruising):
 
 
 def test_a_laser_that_stops_brakes_the_robot_until_it_is_back(cruising):
-    cruising.sense = lambda: None
+    cruising.sense = lambda scan: None
     advance(cruising, 0.5)
     assert cruising.command.v < 0.76 and cruising.follower.state is FollowerState.STALE_SCAN
     advance(cruising, 6)

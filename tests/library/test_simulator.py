@@ -74,6 +74,7 @@ def test_the_laser_agrees_with_the_map(name):
         low, high = ((corners + side - cell[::-1] - 0.5) / beams for side in (0, 1))
         enters, leaves = np.minimum(low, high).max(axis=2), np.maximum(low, high).min(axis=2)
         expected = np.where((enters > 0) & (enters <= leaves), enters, np.inf).min(axis=1) * grid.resolution
+        expected[expected < settings.laser.min_range] = -np.inf
         assert np.minimum(scan.ranges, 10) == pytest.approx(np.minimum(expected, 10), abs=1e-4)
 
 

@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import math
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ from scipy.spatial import cKDTree
 from course_agv.evaluation.runner import Session
 from course_agv.geometry import Goal, Pose, subdivide
 from course_agv.maps.costmap import Costmap
+from course_agv.perception.cleaning import ScanCleaner
 from course_agv.planning.pipeline import GlobalPlanner
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import read_obstacle
@@ -53,6 +55,26 @@ def session(grid, start, goals, obstacles=(), changes=None, limit=60.0, seed=0):
     return Session(
         Scenario("test", grid, Pose(*start), goals, limit, obstacles), Settings().updated(changes or {}), seed
     )
+
+
+def cleaned(scan, footprint=None):
+    """As a robot at rest would have it, from a laser that it has not heard before."""
+    return ScanCleaner(footprint or Settings().robot.footprint).clean(scan, lambda time: Pose())[0]
+
+
+def box(x, y, length, width, **more):
+    return {"shape": "box", "size": [length, width], "at": [x, y], **more}
+
+
+def arrives(*arguments, **keywords):
+    run = drive(*arguments, **keywords)
+    assert run.outcome == "succeeded", run.reason
+    assert math.dist(run.trajectory[-1, 1:3], run.scenario.goals[-1][:2]) <= run.settings.goal.tolerance
+    return run
+
+
+def states(run):
+    return [event.text for event in run.events if event.kind == "state"]
 
 
 def drive(*arguments, **keywords):

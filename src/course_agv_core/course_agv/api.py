@@ -30,5 +30,5 @@ def run_scenario(scenario: str | os.PathLike[str], settings: Mapping[str, Any] |
     """Drive a bundled scenario or a scenario file in the embedded simulator. Raises InputError."""
     from course_agv.evaluation.runner import missions, simulate  # with MuJoCo, which planning does not need
 
-    (loaded,) = missions(scenario, [seed])
+    (loaded,) = missions(scenario, [seed], settings or {})
     return simulate(loaded, loaded.settings_with(settings or {}), seed)

@@ -46,6 +46,10 @@ class Stuck(NavigationFailure):
     """There is a path, but the robot makes no progress along it."""
 
 
+class Stalled(NavigationFailure):
+    """The robot is told to move, and its odometry says that it does not."""
+
+
 class Lost(NavigationFailure):
     """The robot has not known where it is for too long."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -52,6 +53,29 @@ class Pose(NamedTuple):
 
 
 ORIGIN = Pose()
+
+
+class PoseHistory:
+    """The poses of the last few seconds, to look up between them as tf does."""
+
+    def __init__(self, size: int = 500) -> None:
+        self._poses: deque[tuple[float, Pose]] = deque(maxlen=size)
+
+    def add(self, time: float, pose: Pose) -> None:
+        self._poses.append((time, pose))
+
+    def at(self, time: float) -> Pose | None:
+        """None for a time before the oldest; the newest for any time after it."""
+        later: tuple[float, Pose] | None = None
+        for stamp, pose in reversed(self._poses):
+            if stamp <= time + 1e-9:
+                if later is None:
+                    return pose
+                share, (x, y, yaw) = (time - stamp) / (later[0] - stamp), later[1]
+                turned = wrap(pose.yaw + share * wrap(yaw - pose.yaw))
+                return Pose(pose.x + share * (x - pose.x), pose.y + share * (y - pose.y), turned)
+            later = stamp, pose
+        return None
 
 
 class Goal(NamedTuple):

@@ -59,6 +59,7 @@ def scan_from(message: Any, mount: Pose, upright: bool) -> Scan:
         message.range_min,
         message.range_max,
         mount,
+        message.time_increment,
     )
 
 

@@ -1,4 +1,4 @@
-"""Where the robot model and the bundled worlds are, installed or in a checkout."""
+"""Where the robot model and the bundled robots and worlds are, installed or in a checkout."""
 
 from __future__ import annotations
 
@@ -13,4 +13,5 @@ def _find(package: str, folder: str) -> Path:
 
 
 URDF = _find("course_agv_description", "urdf")
+ROBOTS = _find("course_agv_description", "robots")
 WORLDS = _find("course_agv_gazebo", "worlds")

@@ -10,7 +10,9 @@ from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import OCCUPIED, Grid
 from course_agv.navigation.follower import CONTROLLERS, Follower
 from course_agv.navigation.navigator import Navigator
-from course_agv.perception.scan import Scan
+from course_agv.perception.cleaning import ScanCleaner
+from course_agv.perception.mapped import MappedObstacles
+from course_agv.perception.scan import CleanScan, Scan
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.settings import Settings
@@ -18,11 +20,14 @@ from course_agv.settings import Settings
 _ROOM = Grid.blank(-2, -2, 2, 2, 0.1)
 
 
-def _scan(stamp: float) -> Scan:
+def _scan(stamp: float) -> tuple[CleanScan, Pose]:
     """A round room, in which something comes towards the robot from behind."""
     ranges = np.full(90, 1.8)
     ranges[2:6] = 1.6 - 0.4 * stamp
-    return Scan(stamp, ranges, -np.pi, np.pi / 45, 0.05, 10.0)
+    scan = Scan(stamp, ranges, -np.pi, np.pi / 45, 0.05, 10.0, time_step=1e-4)
+    cleaned = ScanCleaner(Settings().robot.footprint).clean(scan, lambda time: Pose(0.02 * time))
+    assert cleaned
+    return cleaned
 
 
 def _defaults_but(role: str, name: str) -> Settings:
@@ -42,15 +47,16 @@ def warm_navigator(planner: str) -> None:
     navigator = Navigator(_ROOM, _defaults_but("planner", planner), np.random.default_rng(0), lambda path: None)
     navigator.go_to(Goal(1.0, 0.5, 0.0), 0.0)
     for now in (0.0, 0.3, 0.6, 0.9, 1.2):
-        navigator.observe(_scan(now), Pose())
+        navigator.observe(*_scan(now))
         navigator.step(now, Pose(), None)
 
 
 def warm_follower(controller: str) -> None:
     follower = Follower(_defaults_but("controller", controller), np.random.default_rng(0))
+    follower.vicinity.use_map(MappedObstacles(_ROOM, Settings()))
     follower.follow(Path(np.array(((0.0, 0.0), (1.0, 0.5)))))
     for now in (0.0, 0.3, 0.6, 0.9, 1.2):
-        follower.observe(_scan(now), Pose())
+        follower.observe(*_scan(now))
         follower.step(now, Pose())
 
 
@@ -58,7 +64,7 @@ def warm_localizer() -> None:
     from course_agv.localization.mcl import Mcl  # with scipy, which is slow to import
 
     walled = Grid(np.pad(_ROOM.cells, 1, constant_values=OCCUPIED), _ROOM.resolution)
-    Mcl(walled, Settings(), np.random.default_rng(0)).observe(_scan(0.0), Pose())
+    Mcl(walled, Settings(), np.random.default_rng(0)).observe(*_scan(0.0))
 
 
 def warm_everything() -> None:

@@ -6,9 +6,13 @@
   <xacro:property name="figures_file" value="$(arg figures)"/>
   <xacro:property name="figures" value="${xacro.load_yaml(figures_file)}"/>
   <xacro:property name="length" value="${figures['robot']['length']}"/>
+  <xacro:property name="width" value="${figures['robot']['width']}"/>
+  <xacro:property name="offset" value="${figures['robot'].get('body_offset', 0)}"/>
+  <xacro:property name="corner" value="${figures['robot'].get('corner_radius', 0)}"/>
+  <xacro:property name="laser" value="${figures['laser']}"/>
   <xacro:property name="wheel_radius" value="${figures['robot']['wheel_radius']}"/>
   <xacro:property name="wheel_width" value="${figures['robot']['wheel_width']}"/>
-  <xacro:property name="track" value="${figures['robot']['width'] - wheel_width}"/>
+  <xacro:property name="track" value="${width - wheel_width}"/>
   <xacro:property name="body_width" value="${track - wheel_width}"/>
   <xacro:property name="body_height" value="${1.25 * wheel_radius}"/>
   <xacro:property name="caster_radius" value="${0.375 * wheel_radius}"/>
@@ -30,32 +34,59 @@
     <xacro:inertial mass="${mass}" xx="${(y*y + z*z) / 12}" yy="${(x*x + z*z) / 12}" zz="${(x*x + y*y) / 12}"/>
   </xacro:macro>
 
-  <xacro:macro name="solid" params="colour *shape">
+  <xacro:macro name="solid" params="colour x:=0 y:=0 *shape">
     <visual>
+      <origin xyz="${x} ${y} 0"/>
       <geometry><xacro:insert_block name="shape"/></geometry>
       <material name="${colour}"/>
     </visual>
     <collision>
+      <origin xyz="${x} ${y} 0"/>
       <geometry><xacro:insert_block name="shape"/></geometry>
     </collision>
   </xacro:macro>
 
-  <xacro:macro name="fix" params="link xyz parent:=robot_chassis">
+  <xacro:macro name="rounded_corner" params="ahead left">
+    <xacro:solid colour="blue" x="${offset + ahead * (length / 2 - corner)}" y="${left * (width / 2 - corner)}">
+      <cylinder radius="${corner}" length="${body_height}"/>
+    </xacro:solid>
+  </xacro:macro>
+
+  <xacro:macro name="fix" params="link xyz rpy:='0 0 0' parent:=robot_chassis">
     <joint name="${link}_joint" type="fixed">
       <parent link="${parent}"/>
       <child link="${link}"/>
-      <origin xyz="${xyz}"/>
+      <origin xyz="${xyz}" rpy="${rpy}"/>
     </joint>
   </xacro:macro>
 
   <link name="robot_base"/>
 
   <link name="robot_chassis">
-    <xacro:solid colour="blue"><box size="${length} ${body_width} ${body_height}"/></xacro:solid>
-    <!-- The wheels' outline from above, so that the chassis feels every touch, and never the floor. -->
-    <collision>
-      <geometry><box size="${2 * wheel_radius} ${track + wheel_width} ${wheel_radius / 2}"/></geometry>
-    </collision>
+    <xacro:if value="${corner == 0}">
+      <xacro:solid colour="blue" x="${offset}"><box size="${length} ${body_width} ${body_height}"/></xacro:solid>
+      <!-- The wheels' outline from above, so that the chassis feels every touch, and never the floor. -->
+      <xacro:property name="wheels_front" value="${min(wheel_radius, offset + length / 2)}"/>
+      <xacro:property name="wheels_back" value="${max(-wheel_radius, offset - length / 2)}"/>
+      <collision>
+        <origin xyz="${(wheels_front + wheels_back) / 2} 0 0"/>
+        <geometry><box size="${wheels_front - wheels_back} ${width} ${wheel_radius / 2}"/></geometry>
+      </collision>
+    </xacro:if>
+    <!-- A rounded body covers its wheels: two crossed boxes, and a disc in each corner. -->
+    <xacro:unless value="${corner == 0}">
+      <xacro:solid colour="blue" x="${offset}">
+        <box size="${length} ${max(width - 2 * corner, 0.001)} ${body_height}"/>
+      </xacro:solid>
+      <xacro:solid colour="blue" x="${offset}">
+        <box size="${max(length - 2 * corner, 0.001)} ${width} ${body_height}"/>
+      </xacro:solid>
+      <xacro:rounded_corner ahead="1" left="1"/>
+      <xacro:rounded_corner ahead="1" left="-1"/>
+      <xacro:rounded_corner ahead="-1" left="1"/>
+      <xacro:rounded_corner ahead="-1" left="-1"/>
+    </xacro:unless>
+    <!-- The weight is over the axle, wherever the body is. -->
     <xacro:box_inertial mass="6.0" x="${length}" y="${body_width}" z="${body_height}"/>
   </link>
   <xacro:fix link="robot_chassis" parent="robot_base" xyz="0 0 ${wheel_radius}"/>
@@ -93,7 +124,7 @@
       <xacro:inertial mass="0.1" xx="${ball}" yy="${ball}" zz="${ball}"/>
     </link>
     <xacro:fix link="course_agv__${end}_caster"
-               xyz="${sign * (length / 2 - caster_radius)} 0 ${caster_radius + caster_gap - wheel_radius}"/>
+               xyz="${offset + sign * (length / 2 - caster_radius)} 0 ${caster_radius + caster_gap - wheel_radius}"/>
   </xacro:macro>
   <xacro:caster end="front" sign="1"/>
   <xacro:caster end="rear" sign="-1"/>
@@ -106,12 +137,13 @@
     </visual>
     <xacro:box_inertial mass="0.15" x="0.06" y="0.06" z="0.08"/>
   </link>
-  <xacro:fix link="course_agv__hokuyo__link" xyz="0 0 ${body_height / 2 + 0.06}"/>
+  <xacro:fix link="course_agv__hokuyo__link" xyz="${laser.get('x', 0)} ${laser.get('y', 0)} ${body_height / 2 + 0.06}"
+             rpy="${pi if laser.get('upside_down') else 0} 0 ${radians(laser.get('yaw_deg', 0))}"/>
 
   <!-- Drawn ahead of its frame, where it also shows which end is the front. -->
   <link name="course_agv__imu">
     <visual>
-      <origin xyz="${0.35 * length} 0 0.005"/>
+      <origin xyz="${offset + 0.35 * length} 0 0.005"/>
       <geometry><box size="0.05 0.05 0.01"/></geometry>
       <material name="orange"/>
     </visual>

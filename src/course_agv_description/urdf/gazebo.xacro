@@ -1,7 +1,6 @@
 <?xml version="1.0"?>
 <!-- What Gazebo needs beyond the model: friction, motors and sensors, all by stock plugins. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
-  <xacro:property name="laser" value="${figures['laser']}"/>
   <xacro:property name="imu" value="${figures['imu']}"/>
   <xacro:property name="fov" value="${radians(laser['fov_deg'])}"/>
   <!-- A full circle does not repeat its first beam. -->
@@ -113,6 +112,12 @@
         <!-- Gazebo merges fixed links into robot_base, and names their shapes so. -->
         <collision>robot_base_fixed_joint_lump__robot_chassis_collision</collision>
         <collision>robot_base_fixed_joint_lump__robot_chassis_collision_1</collision>
+        <xacro:unless value="${corner == 0}">
+          <collision>robot_base_fixed_joint_lump__robot_chassis_collision_2</collision>
+          <collision>robot_base_fixed_joint_lump__robot_chassis_collision_3</collision>
+          <collision>robot_base_fixed_joint_lump__robot_chassis_collision_4</collision>
+          <collision>robot_base_fixed_joint_lump__robot_chassis_collision_5</collision>
+        </xacro:unless>
       </contact>
       <plugin name="bumper" filename="libgazebo_ros_bumper.so">
         <robotNamespace>/course_agv</robotNamespace>

@@ -2,6 +2,8 @@
 robot:
   length: 0.40
   width: 0.254          # wheels included
+  body_offset: 0.0      # the body's centre, ahead of the axle
+  corner_radius: 0.0
   wheel_radius: 0.08
   wheel_width: 0.0273   # so the track is 0.2267
   max_speed: 0.8
@@ -15,6 +17,10 @@ laser:
   min_range: 0.05
   fov_deg: 360.0
   noise: 0.01
+  x: 0.0                # from the middle of the axle
+  y: 0.0
+  yaw_deg: 0.0
+  upside_down: false
 imu:
   rate: 50.0
   gyro_noise: 0.002

@@ -4,17 +4,28 @@
   <arg name="world"/>
   <arg name="spawn" doc="spawn_model's pose arguments"/>
   <arg name="gui"/>
+  <arg name="faults" doc="Put gazebo_faults.py between Gazebo and the rest"/>
 
   <!-- Not a host, so Gazebo does not wait for the online model database. -->
   <env name="GAZEBO_MODEL_DATABASE_URI" value="$(optenv GAZEBO_MODEL_DATABASE_URI /)"/>
-  <include file="$(find gazebo_ros)/launch/empty_world.launch">
-    <arg name="world_name" value="'$(arg world)'"/>
-    <arg name="gui" value="$(arg gui)"/>
-    <arg name="server_required" value="true"/>
-    <!-- Or else every Python node would be woken at each physics step. -->
-    <arg name="use_clock_frequency" value="true"/>
-    <arg name="pub_clock_frequency" value="101"/>
-  </include>
+  <group>
+    <remap if="$(arg faults)" from="/course_agv/laser/scan" to="/course_agv/gazebo/laser/scan"/>
+    <remap if="$(arg faults)" from="/course_agv/joint_states" to="/course_agv/gazebo/joint_states"/>
+    <remap if="$(arg faults)" from="/course_agv/left_wheel_velocity_controller/command"
+           to="/course_agv/gazebo/left_wheel_velocity_controller/command"/>
+    <remap if="$(arg faults)" from="/course_agv/right_wheel_velocity_controller/command"
+           to="/course_agv/gazebo/right_wheel_velocity_controller/command"/>
+    <include file="$(find gazebo_ros)/launch/empty_world.launch">
+      <arg name="world_name" value="'$(arg world)'"/>
+      <arg name="gui" value="$(arg gui)"/>
+      <arg name="server_required" value="true"/>
+      <!-- Or else every Python node would be woken at each physics step. -->
+      <arg name="use_clock_frequency" value="true"/>
+      <arg name="pub_clock_frequency" value="101"/>
+    </include>
+  </group>
+  <node if="$(arg faults)" pkg="course_agv_gazebo" type="gazebo_faults.py" name="gazebo_faults" output="screen"
+        required="true"/>
   <node pkg="gazebo_ros" type="spawn_model" name="spawn_model"
         args="-urdf -param robot_description -model course_agv $(arg spawn)"/>
 

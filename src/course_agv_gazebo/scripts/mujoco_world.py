@@ -15,6 +15,7 @@ from sensor_msgs.msg import Imu, JointState, LaserScan
 from std_msgs.msg import Float64, String
 from std_srvs.srv import Empty
 
+from course_agv.simulation.hardware import Hardware
 from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_JOINTS
 from course_agv.simulation.scenario import load_scenario
 from course_agv.simulation.world import World
@@ -27,20 +28,22 @@ _STATE_RATE = 50.0  # Hz
 
 class MujocoWorld:
     def __init__(self) -> None:
-        self._settings = settings = params.read_settings()
+        self._settings = settings = params.read_simulator_settings()
         scenario = load_scenario(rospy.get_param(params.SCENARIO, "arena"))
-        self._world = World(scenario, settings, np.random.default_rng(params.seed()))
+        self._rng = np.random.default_rng(params.seed())
+        self._world = World(scenario, settings, self._rng)
+        self._hardware = Hardware(self._world, settings, self._rng)
         self._wheels = [0.0, 0.0]
         self._paused = False
         self._clock = rospy.Publisher("/clock", Clock, queue_size=1, tcp_nodelay=True)
         self._contact = rospy.Publisher("course_agv/contact", String, queue_size=5)
+        self._scans = rospy.Publisher("course_agv/laser/scan", LaserScan, queue_size=5, tcp_nodelay=True)
         self._outputs = [
             (rospy.Publisher(f"course_agv/{topic}", kind, queue_size=5, tcp_nodelay=True), rate, build)
             for topic, kind, rate, build in (
                 ("ground_truth", Odometry, _STATE_RATE, self._truth),
                 ("imu", Imu, settings.imu.rate, self._imu),
                 ("joint_states", JointState, _STATE_RATE, self._joints),
-                ("laser/scan", LaserScan, settings.laser.rate, self._scan),
             )
         ]
         for index, side in enumerate(("left", "right")):
@@ -64,12 +67,14 @@ class MujocoWorld:
 
     def _tick(self) -> None:
         before = self._world.time
-        self._world.advance((self._wheels[0], self._wheels[1]), _TICK)
+        self._hardware.advance((self._wheels[0], self._wheels[1]), _TICK)
         stamp = rospy.Time(nsecs=round(self._world.time * 1e9))
         self._clock.publish(stamp)
         for publisher, rate, build in self._outputs:
             if int(self._world.time * rate + 1e-6) > int(before * rate + 1e-6):
                 publisher.publish(build(stamp))
+        for scan in self._hardware.scans():
+            self._scans.publish(convert.scan_message(scan, LASER_FRAME, self._settings.laser))
         touched = self._world.contact()
         if touched:
             self._contact.publish(touched)
@@ -81,6 +86,7 @@ class MujocoWorld:
 
     def _reset(self) -> tuple[()]:
         self._world.reset()
+        self._hardware = Hardware(self._world, self._settings, self._rng)
         self._wheels = [0.0, 0.0]
         return ()
 
@@ -108,22 +114,9 @@ class MujocoWorld:
         return JointState(
             convert.header("", stamp),
             WHEEL_JOINTS,
-            self._world.wheel_angles(),
-            self._world.wheel_speeds(),
+            self._hardware.wheel_angles(),
+            self._hardware.wheel_speeds(),
             [],
-        )
-
-    def _scan(self, stamp: rospy.Time) -> LaserScan:
-        scan = self._world.scan()
-        return LaserScan(
-            header=convert.header(LASER_FRAME, stamp),
-            angle_min=scan.angle_min,
-            angle_max=scan.angle_min + scan.angle_step * (len(scan.ranges) - 1),
-            angle_increment=scan.angle_step,
-            scan_time=1 / self._settings.laser.rate,
-            range_min=scan.range_min,
-            range_max=scan.range_max,
-            ranges=scan.ranges.tolist(),
         )
 
 

@@ -25,6 +25,7 @@ from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
+from course_agv.simulation.faults import check_gazebo_can_have
 from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario
 from course_agv.simulation.sdf import world_sdf
 from course_agv.simulation.urdf import robot_urdf
@@ -95,6 +96,8 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
         save_map(load_map(file_argument("map_file")) if both else scenario.grid, folder / "map.yaml")
         parts.update(map_file=folder / "map.yaml", stock_map_server=installed("map_server"))
     if scenario and sim == "gazebo":
+        check_gazebo_can_have(settings.faults)
+        parts.update(faults=bool(settings.faults.switched_on()))
         world = folder / "scenario.world"
         if argument("world"):
             read_text(file_argument("world"))  # given a file that it cannot read, Gazebo starts an empty world

@@ -7,7 +7,7 @@
   <arg name="world" default="" doc="Your own Gazebo .world file, in place of the scenario's"/>
   <arg name="tf_source" default="ground_truth" doc="Or link_states, in Gazebo"/>
   <arg name="gui" default="true" doc="Open windows, where there is a display"/>
-  <arg name="settings" default="" doc="A YAML file of settings"/>
+  <arg name="settings" default="" doc="A YAML file of settings, or jackal, tug or turtlebot3"/>
   <arg name="planner" default="" doc="planner.name"/>
   <arg name="controller" default="" doc="controller.name"/>
   <arg name="localizer" default="" doc="localizer.name"/>

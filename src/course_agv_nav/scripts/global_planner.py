@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 import rospy
-from course_agv_nav.msg import FollowerStatus
+from course_agv_nav.msg import DriveStatus, FollowerStatus
 from course_agv_nav.srv import Plan
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import MapMetaData
@@ -18,6 +18,7 @@ from nav_msgs.srv import GetPlan, GetPlanRequest
 from std_msgs.msg import Empty, Float64
 from std_srvs.srv import Empty as EmptyService
 
+from course_agv.control.interface import DriveEstimate
 from course_agv.errors import Cancelled, ClockReset, NavigationFailure
 from course_agv.geometry import ORIGIN, Goal, Pose
 from course_agv.navigation.navigator import Navigator
@@ -40,7 +41,7 @@ _LIVE = ("planner", "costmap", "potential", "rrt", "lattice", "navigation")
 class GlobalPlannerNode:
     def __init__(self) -> None:
         self._inbox, self._frames, self._maps = Inbox(), Frames(), MapSource()
-        self._scans, self._display = ScanFeed(self._frames), GlobalDisplay(self._frames.map)
+        self._display = GlobalDisplay(self._frames.map)
         self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
         self._plan_seconds = rospy.Publisher("course_agv/plan_seconds", Float64, queue_size=5)
         self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
@@ -49,6 +50,7 @@ class GlobalPlannerNode:
         self._now, self._shown_at = 0.0, -math.inf
 
         settings = params.read_settings()
+        self._scans = ScanFeed(self._frames, settings.robot.footprint)
         warm_navigator(settings.planner.name)
         grid = self._maps.wait()
         self._navigator = Navigator(grid, settings, np.random.default_rng(params.seed()), self._publish)
@@ -58,6 +60,7 @@ class GlobalPlannerNode:
         )
 
         rospy.Subscriber("course_agv/follower_status", FollowerStatus, self._on_status, queue_size=1)
+        rospy.Subscriber("course_agv/drive_status", DriveStatus, self._on_drive, queue_size=1)
         rospy.Subscriber("map_metadata", MapMetaData, lambda info: self._inbox.defer(lambda: self._on_map(info)))
         self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
         self._inbox.service("move_base/make_plan", GetPlan, self._make_plan)
@@ -129,6 +132,9 @@ class GlobalPlannerNode:
 
     def _on_status(self, status: FollowerStatus) -> None:
         self._status = status
+
+    def _on_drive(self, status: DriveStatus) -> None:
+        self._display.footnote = str(DriveEstimate(status.delay, status.lag, status.uncertainty))
 
     def _follower_state(self) -> FollowerState | None:
         """What the local planner says of the present path, if it says anything."""

@@ -13,6 +13,7 @@ from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
 
+from course_agv.footprint import Footprint
 from course_agv.geometry import Pose, all_finite
 from course_agv.localization.locator import Locator
 from course_agv.messages import pose_from
@@ -21,7 +22,6 @@ from course_agv_ros import convert, node, params
 from course_agv_ros.frames import Frames
 from course_agv_ros.inbox import Inbox
 from course_agv_ros.maps import MapSource
-from course_agv_ros.scans import ScanFeed
 
 _RATE = 20.0  # Hz
 _AHEAD = rospy.Duration(0.1)  # map → odom is dated ahead, as by amcl, so that tf can serve the newest scan
@@ -45,11 +45,13 @@ class LocalizerNode:
         )
         self._inbox.service("global_localization", Empty, lambda request: self._ask(self._locator.forget))
         self._inbox.service("request_nomotion_update", Empty, lambda request: self._ask(self._locator.look_again))
-        self._spin()
+        self._spin(settings.robot.footprint)
 
-    def _spin(self) -> None:
+    def _spin(self, footprint: Footprint) -> None:
+        from course_agv_ros.scans import ScanFeed  # with numba, too
+
         frames, locator = self._frames, self._locator
-        scans, broadcaster, stamps = ScanFeed(frames), tf2_ros.TransformBroadcaster(), node.RisingStamps()
+        scans, broadcaster, stamps = ScanFeed(frames, footprint), tf2_ros.TransformBroadcaster(), node.RisingStamps()
         node.wait_for(f"tf from {frames.odom} to {frames.base}", lambda: frames.lookup(frames.odom, frames.base))
         for tick in node.ticks(_RATE):
             if tick.jumped_back:

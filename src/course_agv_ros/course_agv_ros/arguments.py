@@ -26,7 +26,8 @@ def file_argument(name: str) -> Path:
 
 
 def launch_changes() -> dict[str, Any]:
-    changes = read_changes(file_argument("settings")) if argument("settings") else {}
+    settings = os.path.expanduser(argument("settings"))
+    changes = read_changes(settings, Path(argument("folder"))) if settings else {}
     with naming("launch arguments"):
         roles = (role for role in ("planner", "controller", "localizer") if argument(role))
         return {

@@ -8,11 +8,14 @@ import numpy as np
 import rospy
 from geometry_msgs import msg as geometry
 from nav_msgs import msg as nav
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
 from course_agv.geometry import Pose, Velocity
 from course_agv.maps.grid import Grid
+from course_agv.perception.scan import Scan
 from course_agv.planning.path import Path
+from course_agv.settings.hardware import LaserSettings
 
 
 def header(frame: str, stamp: rospy.Time | None = None) -> Header:
@@ -40,6 +43,21 @@ def grid_message(grid: Grid, frame: str) -> nav.OccupancyGrid:
     stamped = header(frame)
     info = nav.MapMetaData(stamped.stamp, grid.resolution, grid.width, grid.height, pose_message(*grid.origin))
     return nav.OccupancyGrid(stamped, info, grid.cells.ravel().tolist())
+
+
+def scan_message(scan: Scan, frame: str, laser: LaserSettings) -> LaserScan:
+    """With the angles of the laser's own frame, whichever way up that is."""
+    return LaserScan(
+        header=header(frame, rospy.Time(nsecs=round(scan.stamp * 1e9))),
+        angle_min=laser.angle_min,
+        angle_max=laser.angle_min + laser.angle_step * (laser.beams - 1),
+        angle_increment=laser.angle_step,
+        time_increment=scan.time_step,
+        scan_time=1 / laser.rate,
+        range_min=scan.range_min,
+        range_max=scan.range_max,
+        ranges=scan.ranges.tolist(),
+    )
 
 
 def path_message(path: Path | None, frame: str) -> nav.Path:

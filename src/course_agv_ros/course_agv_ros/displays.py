@@ -37,7 +37,7 @@ def _shaded(field: np.ndarray | None, frame: Grid) -> Grid:
 
 class GlobalDisplay:
     def __init__(self, frame: str) -> None:
-        self._frame = frame
+        self._frame, self.footnote = frame, ""
         self._costmap = rospy.Publisher("course_agv/costmap", OccupancyGrid, queue_size=1)
         self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
         self._potential = rospy.Publisher("course_agv/potential", OccupancyGrid, queue_size=1)
@@ -53,10 +53,13 @@ class GlobalDisplay:
         self._potential.publish(convert.grid_message(_shaded(field, costmap.frame), self._frame))
 
     def say(self, text: str, pose: Pose, good: bool) -> None:
-        """In the log, and in rviz above `pose`."""
+        """In the log, and in rviz above `pose`. There the footnote follows."""
         (rospy.loginfo if good else rospy.logwarn)("%s", text)
         label = marker(self._frame, "status", Marker.TEXT_VIEW_FACING, 0.45, GREEN if good else RED)
-        label.text, label.pose.position = text.replace(": ", "\n", 1), Point(pose.x, pose.y + 0.9, 1.0)
+        label.text, label.pose.position = (
+            "\n".join((text.replace(": ", "\n", 1), self.footnote)).strip(),
+            Point(pose.x, pose.y + 0.9, 1.0),
+        )
         self._status.publish(label)
 
     @property

@@ -11,10 +11,12 @@ from std_msgs.msg import Bool
 
 from course_agv.geometry import ORIGIN, Pose, all_finite
 from course_agv.messages import pose_from
+from course_agv.perception.freshness import oldest_healthy
 from course_agv.settings import Settings
 from course_agv_ros import params
 
 LATEST = rospy.Time(0)
+_ROUNDING = 1e-6  # seconds: a stamp that went through a float must not come out later than the newest transform
 
 
 class Fix(NamedTuple):
@@ -22,6 +24,7 @@ class Fix(NamedTuple):
 
     frame: str
     pose: Pose
+    stamp: float  # of the pose
     correction: Pose
     trusted: bool = True  # false while our localizer says that it is lost
 
@@ -63,18 +66,24 @@ class Frames:
         the localizer's last word.
         """
         timeout = settings.safety.timeout
-        pose = self._recent(self.odom, self.base, now, timeout)
-        if pose is not None:
-            correction = self._recent(self.map, self.odom, now, max(timeout, 0.2 + 1.2 / settings.laser.rate))
-            return None if correction is None else Fix(self.odom, pose, correction, self._trusted)
-        pose = self._recent(self.map, self.base, now, timeout)
-        return None if pose is None else Fix(self.map, pose, ORIGIN)
+        if odometry := self._recent(self.odom, self.base, now, timeout):
+            # A localizer may stamp its word as the scan that it is based on.
+            correction = self._recent(self.map, self.odom, now, oldest_healthy(settings))
+            return Fix(self.odom, *odometry, correction[0], self._trusted) if correction else None
+        on_map = self._recent(self.map, self.base, now, timeout)
+        return Fix(self.map, *on_map, ORIGIN) if on_map else None
 
-    def _recent(self, parent: str, child: str, now: float, timeout: float) -> Pose | None:
+    def pose_at(self, frame: str, time: float) -> Pose | None:
+        """The robot's, in this frame."""
+        found = self.lookup(frame, self.base, rospy.Time.from_sec(max(time - _ROUNDING, _ROUNDING)))
+        return pose_from(found.transform) if found else None
+
+    def _recent(self, parent: str, child: str, now: float, timeout: float) -> tuple[Pose, float] | None:
+        """The latest transform and its stamp."""
         found = self.lookup(parent, child)
         if found is None:
             return None
         age = 0.0 if found.header.stamp.is_zero() else now - found.header.stamp.to_sec()
         if age < -2.0:  # sent just before the clock jumped back; it would hide all that is newer
             self._buffer.clear()
-        return pose_from(found.transform) if -2.0 <= age <= timeout else None
+        return (pose_from(found.transform), now - age) if -2.0 <= age <= timeout else None

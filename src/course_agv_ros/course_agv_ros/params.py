@@ -32,6 +32,11 @@ def wait_until_ready() -> None:
 
 
 def read_settings() -> Settings:
+    return read_simulator_settings().for_the_stack()
+
+
+def read_simulator_settings() -> Settings:
+    """With the faults."""
     wait_until_ready()
     return Settings().updated(stored_changes())
 

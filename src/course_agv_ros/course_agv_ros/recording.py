@@ -20,7 +20,7 @@ from course_agv_ros import params
 from course_agv_ros.arguments import argument, file_argument
 
 _OURS = "laser/scan imu joint_states odom ground_truth contact velocity goal global_path mid_goal status"
-_OURS += " follower_status plan_seconds setup"
+_OURS += " follower_status drive_status plan_seconds setup"
 _OTHERS = "tf tf_static map amcl_pose particlecloud move_base_simple/goal"
 _OTHERS += " move_base/goal move_base/current_goal move_base/result"
 

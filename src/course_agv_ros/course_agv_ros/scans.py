@@ -1,40 +1,45 @@
-"""Laser scans, each paired with the pose from which it was taken."""
+"""Clean laser scans, each paired with the pose from which it was taken."""
 
 from __future__ import annotations
 
+import functools
 from collections import deque
 from typing import Iterator
 
 import rospy
 from sensor_msgs.msg import LaserScan
 
+from course_agv.footprint import Footprint
 from course_agv.geometry import Pose
 from course_agv.messages import is_upright, pose_from, scan_from
-from course_agv.perception.scan import Scan
+from course_agv.perception.cleaning import ScanCleaner
+from course_agv.perception.scan import CleanScan
 from course_agv_ros.frames import Frames
 
-_TF_WAIT = 0.25  # seconds
+_TF_WAIT = 0.25  # seconds after a scan's arrival, and one sweep more in case its driver stamps it late
 
 
 class ScanFeed:
-    def __init__(self, frames: Frames) -> None:
-        self._frames = frames
-        self._waiting: deque[LaserScan] = deque(maxlen=10)
-        rospy.Subscriber("course_agv/laser/scan", LaserScan, self._waiting.append, queue_size=3, tcp_nodelay=True)
+    def __init__(self, frames: Frames, footprint: Footprint) -> None:
+        self._frames, self._cleaner = frames, ScanCleaner(footprint)
+        self._waiting: deque[tuple[LaserScan, float]] = deque(maxlen=20)
+        rospy.Subscriber("course_agv/laser/scan", LaserScan, self._on_scan, queue_size=3, tcp_nodelay=True)
 
-    def take(self, now: float, frame: str) -> Iterator[tuple[Scan, Pose]]:
-        """The new scans for whose stamps tf has the robot's pose in `frame`."""
-        frames = self._frames
+    def _on_scan(self, message: LaserScan) -> None:
+        self._waiting.append((message, rospy.get_time()))
+
+    def take(self, now: float, frame: str) -> Iterator[tuple[CleanScan, Pose]]:
+        """The new scans through whose sweeps tf has the robot's pose in `frame`."""
+        frames, pose_at = self._frames, functools.partial(self._frames.pose_at, frame)
         while self._waiting:
-            message = self._waiting.popleft()
-            age = now - message.header.stamp.to_sec()
+            message, arrived = self._waiting.popleft()
             mount = frames.lookup(frames.base, message.header.frame_id)
-            pose = frames.lookup(frame, frames.base, message.header.stamp)
-            if mount and pose:
-                laser = mount.transform
-                yield scan_from(message, pose_from(laser), is_upright(laser.rotation)), pose_from(pose.transform)
-            elif abs(age) < _TF_WAIT:
-                self._waiting.appendleft(message)
+            scan = mount and scan_from(message, pose_from(mount.transform), is_upright(mount.transform.rotation))
+            if scan and pose_at(scan.end):
+                if cleaned := self._cleaner.clean(scan, pose_at):
+                    yield cleaned
+            elif abs(now - arrived) < _TF_WAIT + (abs(scan.duration) if scan else 0.0):
+                self._waiting.appendleft((message, arrived))
                 return
             elif mount is None:
                 rospy.logwarn_throttle(

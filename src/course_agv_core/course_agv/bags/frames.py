@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Iterator, NamedTuple, Sequence
+from typing import Callable, Iterator, NamedTuple, Sequence
 
 import numpy as np
 
@@ -99,11 +99,12 @@ def find_odometry(bag: Bag, frames: Frames, laser: str) -> tuple[str, Link]:
     return base, frames.links[base]
 
 
-def scans_with_odometry(bag: Bag, topic: str) -> Iterator[tuple[Scan, Pose]]:
+def scans_with_odometry(bag: Bag, topic: str) -> Iterator[tuple[Scan, Callable[[float], Pose]]]:
+    """Each scan as it was recorded, and what gives the odometry's pose at any time."""
     frames, found = Frames(bag), {}
     for _, message in bag.messages(topic):
         laser, time = message.header.frame_id, messages.seconds(message.header.stamp)
         if laser not in found:
             found[laser] = find_odometry(bag, frames, laser)
         base, odometry = found[laser]
-        yield messages.scan_from(message, *frames.lookup(base, laser, time)), odometry.at(time)
+        yield messages.scan_from(message, *frames.lookup(base, laser, time)), odometry.at

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Iterator
 
 from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
 
 from course_agv.errors import InputError
 
@@ -50,7 +51,7 @@ def open_bag(path: Path) -> Iterator[Bag]:
             raise InputError("no such file")
         with contextlib.ExitStack() as stack:
             with _as_input_error():
-                reader = stack.enter_context(AnyReader([path]))
+                reader = stack.enter_context(AnyReader([path], default_typestore=get_typestore(Stores.LATEST)))
             yield Bag(reader)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -12,11 +12,13 @@ import numpy as np
 from course_agv import messages
 from course_agv.bags.frames import Frames, Link, find_odometry, odometry_link, scan_topic
 from course_agv.bags.reader import Bag, open_bag
+from course_agv.control.interface import DriveEstimate
 from course_agv.errors import InputError
 from course_agv.evaluation.record import Recorder, Run
 from course_agv.evaluation.setup import read_setup
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
 from course_agv.maps.grid import Grid
+from course_agv.perception.cleaning import ScanCleaner
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 
@@ -38,10 +40,12 @@ def run_from_bag(path: Path, changes: Mapping[str, Any], grid: Grid | None = Non
         recorder = Recorder()
         times = np.arange(epoch, last + 1e-6, max(1 / settings.controller.rate, (last - epoch) / _MOST_ROWS))
         _record_motion(recorder, bag, track, times)
-        _record_scans(recorder, bag, frames, base, track, epoch)
+        _record_scans(recorder, bag, frames, base, track, epoch, ScanCleaner(settings.robot.footprint))
         _record_planning(recorder, bag, frames, track.parent, epoch)
         for time, goal in goals:
             recorder.goal(time - epoch, goal)
+        for _, status in bag.messages(bag.find("DriveStatus", "")):
+            recorder.drive = DriveEstimate(status.delay, status.lag, status.uncertainty)
         outcome, reason = _outcome(recorder, bag, goals, epoch)
     scenario = dataclasses.replace(scenario, start=track.at(epoch), goals=tuple(goal for _, goal in goals))
     return dataclasses.replace(recorder.finish(scenario, settings, seed, outcome, reason, None), epoch=epoch)
@@ -122,14 +126,15 @@ def _record_motion(recorder: Recorder, bag: Bag, track: Link, times: np.ndarray)
         recorder.step(times[i] - times[0], Pose(x[i], y[i], wrap(yaw[i])), Velocity(v[i], w[i]), command)
 
 
-def _record_scans(recorder: Recorder, bag: Bag, frames: Frames, base: str, track: Link, epoch: float) -> None:
+def _record_scans(
+    recorder: Recorder, bag: Bag, frames: Frames, base: str, track: Link, epoch: float, cleaner: ScanCleaner
+) -> None:
     for _, message in bag.messages(scan_topic(bag) if bag.topics("LaserScan") else None):
         time, laser = messages.seconds(message.header.stamp), message.header.frame_id
         mount = frames.lookup(base, laser, time) if base in frames.lineage(laser) else (ORIGIN, True)
-        if time >= epoch - 0.2:
-            recorder.scan(
-                time - epoch, track.at(time).to_parent(messages.scan_from(message, *mount).cleaned().points())
-            )
+        if time >= epoch - 0.2 and (cleaned := cleaner.clean(messages.scan_from(message, *mount), track.at)):
+            scan, pose = cleaned
+            recorder.scan(scan.stamp - epoch, pose.to_parent(scan.returns))
 
 
 def _record_planning(recorder: Recorder, bag: Bag, frames: Frames, fixed: str, epoch: float) -> None:

@@ -63,6 +63,23 @@ def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 
 
 @bench.command()
+@click.option("--seeds", type=click.IntRange(min=1), default=100, show_default=True, help="Tasks, from --seed on.")
+@sweep_options
+@common_options
+def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
+    """Seeded robots with seeded faults, in seeded places: for finding what still goes wrong."""
+    from course_agv.cli.progress import with_progress
+    from course_agv.evaluation.soak import results
+    from course_agv.evaluation.soak.tasks import soak_scenarios
+
+    def cases(changed: dict[str, Any]) -> list[tuple[Any, int, None]]:
+        drawn = soak_scenarios(range(seed, seed + seeds), changed, sweep.workers, sweep.scheduler)
+        return [(scenario, each, None) for each, scenario in sorted(with_progress(drawn, "Tasks", seeds, 5.0))]
+
+    return sweep.run("Soak", cases, changes, results.summary, results.labels, results.breakdowns)
+
+
+@bench.command()
 @click.option("--data", type=PATH, required=True, help="A folder of one robot's MRCLAM files.")
 @common_options
 def landmarks(data: Path, changes: dict[str, Any], seed: int) -> None:

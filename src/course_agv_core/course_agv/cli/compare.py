@@ -31,6 +31,6 @@ def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], se
         return cells
 
     numbers = range(seed, seed + seeds)
-    cases = [(each, number, None) for each, number in zip(missions(scenario, numbers), numbers)]
+    cases = [(each, number, None) for each, number in zip(missions(scenario, numbers, changes), numbers)]
     sweep = sweep._replace(out=sweep.out or Path("runs", f"compare_{Path(scenario).stem}"))
     return sweep.run(cases[0][0].name, cases, changes, summary)

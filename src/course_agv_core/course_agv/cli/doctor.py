@@ -4,32 +4,60 @@ from __future__ import annotations
 
 import importlib.metadata
 import importlib.util
+import json
 import os
 import platform
 import shutil
+import subprocess
+import sys
 from typing import Any, Iterator
 
 import click
 
 from course_agv.cli.options import common_options
-from course_agv.cli.ros import GAZEBO_PACKAGES, apt_names, has_package
+from course_agv.cli.ros import GAZEBO_PACKAGES, apt_names, has_package, master_answers
 
 _LIBRARIES = ("numpy", "scipy", "numba", "mujoco", "xacro", "pillow", "matplotlib", "rosbags")
+_PATIENCE = 60.0  # seconds
 _SETUP = "run ./agv setup in a checkout"
 
 
 @click.command()
+@click.option("--scan-topic", help="The robot's. [default: the local planner's, or else any]")
+@click.option("--base-frame", help="The robot's. [default: nav.launch's]")
 @common_options
-def doctor(**_: Any) -> int:
-    """Say what is installed, what is missing, and how to get it."""
+def doctor(scan_topic: str | None, base_frame: str | None, changes: dict[str, Any], seed: int) -> int:
+    """Say what is installed, what is missing, and how to get it.
+
+    Beside a running robot, also check its scans and transforms against the settings.
+    """
     from rich.console import Console
     from rich.table import Table
 
-    table, findings = Table("Part", "Found", "To get it"), list(_findings())
+    table, findings, console = Table("Part", "Found", "To get it"), list(_findings()), Console(markup=False)
     for part, found, remedy in findings:
         table.add_row(part, found or "missing", "" if found else remedy)
-    Console(markup=False).print(table)
-    return int(any(part in _LIBRARIES and not found for part, found, _ in findings))
+    console.print(table)
+    robot = _robot_findings({"changes": changes, "scan_topic": scan_topic, "base_frame": base_frame})
+    table = Table("The robot", "Found", "To do")
+    for row in robot:
+        table.add_row(*row)
+    console.print(
+        table if robot else "No ROS master answers, or the workspace is not sourced, so no robot was checked."
+    )
+    return int(any(part in _LIBRARIES and not found for part, found, _ in findings) or any(row[2] for row in robot))
+
+
+def _robot_findings(arguments: dict[str, Any]) -> list[list[str]]:
+    """Rows of what, what was found, and a remedy or none."""
+    if not (importlib.util.find_spec("course_agv_ros") and master_answers()):
+        return []
+    command = [sys.executable, "-m", "course_agv_ros.checkup", json.dumps(arguments)]
+    try:
+        output = subprocess.run(command, capture_output=True, text=True, timeout=_PATIENCE, check=True).stdout
+        return list(json.loads(output.splitlines()[-1]))
+    except (subprocess.SubprocessError, ValueError, IndexError):
+        return [["ROS master", "does not answer as one", "check ROS_MASTER_URI and ROS_IP"]]
 
 
 def _findings() -> Iterator[tuple[str, str | None, str]]:

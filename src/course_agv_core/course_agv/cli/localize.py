@@ -40,6 +40,7 @@ def localize(
     from course_agv.cli.progress import with_progress
     from course_agv.localization.mcl import Mcl
     from course_agv.maps.reader import load_map
+    from course_agv.perception.cleaning import ScanCleaner
     from course_agv.reports.figures import check_picture_name, save_figure, track_figure
     from course_agv.reports.spreadsheet import write_numbers
 
@@ -47,17 +48,21 @@ def localize(
     plot = plot or out.with_name(f"{out.stem}_track.png")
     check_picture_name(plot)
     refuse_overwriting(out, bag_file, map_file)
+    settings = Settings().updated(changes).for_the_stack()
+    cleaner = ScanCleaner(settings.robot.footprint)
     with naming(map_file):
-        mcl = Mcl(grid, Settings().updated(changes), np.random.default_rng(seed))
+        mcl = Mcl(grid, settings, np.random.default_rng(seed))
     make_folder(out.parent)
     rows, trusted = [], []
     with open_bag(bag_file) as bag:
         topic = scan_topic(bag, topic)
-        for scan, odometry in with_progress(scans_with_odometry(bag, topic), "Scans", bag.count(topic), 5.0):
+        for scan, odometry_at in with_progress(scans_with_odometry(bag, topic), "Scans", bag.count(topic), 5.0):
+            odometry = odometry_at(scan.stamp)
             if start:
                 mcl.start_at(start, odometry)
                 start = None
-            mcl.observe(scan, odometry)
+            if cleaned := cleaner.clean(scan, odometry_at):
+                mcl.observe(*cleaned)
             rows.append((scan.stamp, *mcl.correction.compose(odometry)))
             trusted.append(mcl.trusted)
     write_numbers(out, ("t", "x", "y", "yaw"), np.array(rows))

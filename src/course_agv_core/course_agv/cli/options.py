@@ -17,7 +17,7 @@ PATH = click.Path(path_type=Path, readable=False)
 def common_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Gives the command `changes`, the checked settings to apply last, and `seed`."""
 
-    @click.option("--settings", "file", type=PATH, help="A YAML file of settings.")
+    @click.option("--settings", "file", type=PATH, help="A YAML file of settings, or jackal, tug or turtlebot3.")
     @click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One setting; repeatable.")
     @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Seed of all randomness.")
     @functools.wraps(command)

@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 from typing import Iterable
+from urllib.parse import urlsplit
 
 GAZEBO_PACKAGES = (
     "gazebo_ros",
@@ -24,6 +25,17 @@ def has_package(name: str) -> bool:
     return (
         bool(shutil.which("rospack")) and subprocess.run(["rospack", "find", name], capture_output=True).returncode == 0
     )
+
+
+def master_answers() -> bool:
+    """Whether anything listens at ROS_MASTER_URI."""
+    try:
+        address = urlsplit(os.getenv("ROS_MASTER_URI", ""))
+        if address.hostname:
+            socket.create_connection((address.hostname, address.port or 11311), timeout=2).close()
+    except (OSError, ValueError):
+        return False
+    return bool(address.hostname)
 
 
 def apt_names(packages: Iterable[str]) -> str:

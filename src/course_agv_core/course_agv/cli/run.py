@@ -18,12 +18,13 @@ from course_agv.files import make_folder
 def run(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> int:
     """Drive SCENARIO in the embedded simulator, without ROS.
 
-    SCENARIO is a file, or one of arena, crossing, office, warehouse and soccer.
+    SCENARIO is a file, or one of arena, crossing, office, warehouse and soccer; or soak, for
+    that seed of the soak suite.
     """
     from course_agv.evaluation.folder import save_run
     from course_agv.evaluation.runner import missions, simulate
 
-    (loaded,) = missions(scenario, [seed])
+    (loaded,) = missions(scenario, [seed], changes)
     settings = loaded.settings_with(changes)
     out = out or Path("runs", Path(scenario).stem)
     make_folder(out)

@@ -6,7 +6,7 @@ import functools
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Callable, NamedTuple, Sequence
+from typing import TYPE_CHECKING, Any, Callable, Dict, List, NamedTuple, Sequence
 
 import click
 
@@ -16,7 +16,12 @@ from course_agv.files import make_folder, naming
 
 if TYPE_CHECKING:
     from course_agv.evaluation.sweep import Trial
+    from course_agv.settings import Settings
     from course_agv.simulation.scenario import Scenario
+
+    Cases = Sequence[tuple[Scenario, int, Any]]
+
+Rows = List[Dict[str, Any]]
 
 
 class Sweep(NamedTuple):
@@ -29,11 +34,17 @@ class Sweep(NamedTuple):
     def run(
         self,
         title: str,
-        cases: Sequence[tuple[Scenario, int, Any]],
+        cases: Cases | Callable[[dict[str, Any]], Cases],
         changes: dict[str, Any],
-        summary: Callable[[list[dict[str, Any]]], dict[str, Any]],
+        summary: Callable[[Rows], dict[str, Any]],
+        labels: Callable[[Settings, int, dict[str, Any]], dict[str, Any]] = lambda *_: {},
+        breakdowns: Callable[[Rows], dict[str, Rows]] = lambda _: {},
     ) -> int:
-        """Each case (scenario, seed, extra figures) under each variation. Returns the exit status."""
+        """Each case (scenario, seed, extra figures) under each variation. Returns the exit status.
+
+        The cases may depend on the changes to the settings. `labels` gives a run more columns, from its settings,
+        seed and changes; `breakdowns` gives more tables, by their titles.
+        """
         from course_agv.evaluation.sweep import Trial
         from course_agv.evaluation.variations import variations
         from course_agv.reports.comparison_page import write_comparison_page
@@ -41,43 +52,47 @@ class Sweep(NamedTuple):
 
         with naming("--vary"):
             variants = variations(self.vary)
-        trials = [
-            Trial(
-                {"scenario": scenario.name, **_labels(variant)},
-                scenario,
-                scenario.settings_with({**changes, **variant}),
-                seed,
-                extra,
-            )
-            for variant in variants
-            for scenario, seed, extra in cases
-        ]
-        rows = self._results(trials)
-        groups = [(variant, rows[len(cases) * i : len(cases) * (i + 1)]) for i, variant in enumerate(variants)]
+        trials = []
+        for variant in variants:
+            changed = {**changes, **variant}
+            for scenario, seed, extra in cases(changed) if callable(cases) else cases:
+                settings = scenario.settings_with(changed)
+                columns = {"scenario": scenario.name, **_labels(variant), **labels(settings, seed, changed)}
+                trials.append(Trial(columns, scenario, settings, seed, extra))
+        rows, each = self._results(trials), len(trials) // len(variants)
+        groups = [(variant, rows[each * i : each * (i + 1)]) for i, variant in enumerate(variants)]
         table = [{**_labels(variant), "runs": len(group), **summary(group)} for variant, group in groups]
+        more = breakdowns(rows)
         if self.out:
             write_csv(self.out / "results.csv", [*{key: 0 for row in rows for key in row if key != "track"}], rows)
-            shared = cases[0][0] if all(case[0] is cases[0][0] for case in cases) else None
+            shared = trials[0].scenario if all(trial.scenario is trials[0].scenario for trial in trials) else None
             labelled = {", ".join(map(str, _labels(variant).values())) or "all": group for variant, group in groups}
-            write_comparison_page(self.out / "report.html", title, table, labelled, shared)
+            write_comparison_page(self.out / "report.html", title, table, labelled, shared, more)
             click.echo(f"Results: {self.out / 'results.csv'}\nReport:  {self.out / 'report.html'}", err=True)
-        self._print(title, table)
+        for heading, shown in {title: table, **({} if self.as_json else more)}.items():
+            self._print(heading, shown)
         crashes = [row["reason"] for row in rows if row["outcome"] == "crashed"]
         if crashes:
             click.echo(f"warning: {len(crashes)} of {len(rows)} runs crashed; the first: {crashes[0]}", err=True)
         return int(len(crashes) == len(rows))
 
+    @property
+    def workers(self) -> int:
+        """Processes to start. One job needs none."""
+        from course_agv.evaluation.workers import core_count
+
+        return 0 if self.jobs == 1 else self.jobs or core_count()
+
     def _results(self, trials: list[Trial]) -> list[dict[str, Any]]:
         from course_agv.cli.progress import with_progress
         from course_agv.evaluation.sweep import sweep
-        from course_agv.evaluation.workers import core_count
 
         for name in {name for trial in trials for name in trial.plugin_names()}:
             plugins.load_class(name, "search", "command")  # a typing mistake is bad input, and no result
         folder = self.out / "runs" if self.out else None
         if folder:
             make_folder(folder)
-        results = sweep(trials, folder, 0 if self.jobs == 1 else self.jobs or core_count(), self.scheduler)
+        results = sweep(trials, folder, self.workers, self.scheduler)
         done = dict(with_progress(results, "Runs", len(trials)))
         return [{**trial.labels, "seed": trial.seed, **done[number]} for number, trial in enumerate(trials)]
 

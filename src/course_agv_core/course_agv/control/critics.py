@@ -8,9 +8,10 @@ from typing import Callable
 import numpy as np
 
 from course_agv.compiled import compiled, single
-from course_agv.control.footprint import squared_gap
+from course_agv.control.footprint import core_of, squared_gap
 from course_agv.control.interface import Situation
 from course_agv.control.rollouts import Rollouts, reach
+from course_agv.footprint import Footprint
 from course_agv.settings import Settings
 
 Critic = Callable[[Rollouts, Situation, Settings], np.ndarray]
@@ -77,17 +78,15 @@ def movers(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.n
     A collision is dear but not forbidden: with no way out, the latest and lightest one is still chosen.
     """
     return _crowding(
-        rollouts.poses, situation.movers, rollouts.dt, *settings.robot.half_size, settings.critics.mover_range
+        rollouts.poses, situation.movers, rollouts.dt, settings.robot.footprint, settings.critics.mover_range
     )
 
 
 @compiled
-def _crowding(
-    poses: np.ndarray, movers: np.ndarray, dt: float, half_length: float, half_width: float, far: float
-) -> np.ndarray:
+def _crowding(poses: np.ndarray, movers: np.ndarray, dt: float, footprint: Footprint, far: float) -> np.ndarray:
     _, steps, count = poses.shape
     total, zero, stride = np.zeros(count, np.float32), single(0), max(int(0.13 / dt), 1)
-    length, width = single(half_length), single(half_width)
+    length, width, offset, corner = core_of(footprint)
     for step in range(stride - 1, steps, stride):
         time, x, y, cos, sin = (step + 1) * dt, poses[0, step], poses[1, step], poses[2, step], poses[3, step]
         weight = single(stride * dt * math.exp(-time / _FORESIGHT))
@@ -100,9 +99,10 @@ def _crowding(
                     single(movers[i, 0] + pace * time * movers[i, 2]),
                     single(movers[i, 1] + pace * time * movers[i, 3]),
                 )
-                radius, stake = single(movers[i, 4] + 0.05 + _DOUBT * time), single(weight * chance)
+                radius, stake = single(movers[i, 4] + 0.05 + _DOUBT * time) + corner, single(weight * chance)
                 for k in range(count):
-                    gap = math.sqrt(squared_gap(at_x - x[k], at_y - y[k], cos[k], sin[k], length, width)) - radius
+                    dx, dy = at_x - x[k] - offset * cos[k], at_y - y[k] - offset * sin[k]
+                    gap = math.sqrt(squared_gap(dx, dy, cos[k], sin[k], length, width)) - radius
                     near = max(single(1) - gap / single(far), zero)
                     total[k] += stake * (near * near + single(30) * max(-gap, zero))
     return total

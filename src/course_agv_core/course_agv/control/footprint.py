@@ -1,4 +1,4 @@
-"""Distance from the robot's rectangle to laser returns."""
+"""Distance from the robot's footprint to obstacles, at many poses."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.compiled import at, compiled, inlined, single
+from course_agv.footprint import Footprint
+from course_agv.perception.distance import signed_gap
 
 _CELL = single(0.05)
 _ZERO = single(0)
@@ -21,13 +23,21 @@ def squared_gap(dx: float, dy: float, cos: float, sin: float, half_length: float
     return ahead * ahead + aside * aside
 
 
+@inlined
+def core_of(footprint: Footprint) -> tuple[float, float, float, float]:
+    """The footprint is all within `corner` of a rectangle: that one's half length and width, the offset, `corner`."""
+    half_length, half_width, offset, corner = footprint
+    return single(half_length - corner), single(half_width - corner), single(offset), single(corner)
+
+
 @compiled
-def gap_at(points: np.ndarray, x: float, y: float, yaw: float, half_length: float, half_width: float) -> float:
+def gap_at(points: np.ndarray, x: float, y: float, yaw: float, footprint: Footprint) -> float:
     """Exact distance from the footprint at one pose to the nearest of the points (N, 2)."""
     cos, sin, least = math.cos(yaw), math.sin(yaw), np.inf
     for i in range(len(points)):
-        least = min(least, squared_gap(points[i, 0] - x, points[i, 1] - y, cos, sin, half_length, half_width))
-    return math.sqrt(least)
+        dx, dy = points[i, 0] - x, points[i, 1] - y
+        least = min(least, signed_gap(cos * dx + sin * dy, cos * dy - sin * dx, footprint))
+    return max(least, 0.0)
 
 
 class NearestField(NamedTuple):
@@ -67,15 +77,15 @@ def _nearest(nearest: np.ndarray, x: float, y: float) -> int:
 
 
 @compiled
-def gaps_along(field: NearestField, poses: np.ndarray, half_length: float, half_width: float, far: float) -> np.ndarray:
+def gaps_along(field: NearestField, poses: np.ndarray, footprint: Footprint, far: float) -> np.ndarray:
     """The footprint's clearance (steps, rollouts), at most `far`, for poses (4, steps, rollouts).
 
     Each pose looks up the returns nearest to the footprint's corners and to three places on its axis,
     and measures those exactly. That is seven points instead of hundreds.
     """
     nearest, points = field
-    length, width, far = single(half_length), single(half_width), single(far)
-    out_of_reach = (far + single(math.hypot(length, width))) ** 2
+    (length, width, offset, corner), far = core_of(footprint), single(far)
+    out_of_reach = (far + corner + single(math.hypot(length, width))) ** 2
     # The axis runs along the longer side.
     axis_x, axis_y = (length * single(0.6), _ZERO) if length >= width else (_ZERO, width * single(0.6))
     probes = (
@@ -89,7 +99,8 @@ def gaps_along(field: NearestField, poses: np.ndarray, half_length: float, half_
     gaps = np.full(poses.shape[1:], far)
     for step in range(poses.shape[1]):
         for k in range(poses.shape[2]):
-            x, y, cos, sin = poses[0, step, k], poses[1, step, k], poses[2, step, k], poses[3, step, k]
+            cos, sin = poses[2, step, k], poses[3, step, k]
+            x, y = poses[0, step, k] + offset * cos, poses[1, step, k] + offset * sin
             i = np.uint32(_nearest(nearest, x, y))
             dx, dy = points[i, 0] - x, points[i, 1] - y
             if dx * dx + dy * dy > out_of_reach:
@@ -98,5 +109,5 @@ def gaps_along(field: NearestField, poses: np.ndarray, half_length: float, half_
             for ahead, aside in probes:
                 i = np.uint32(_nearest(nearest, x + cos * ahead - sin * aside, y + sin * ahead + cos * aside))
                 least = min(least, squared_gap(points[i, 0] - x, points[i, 1] - y, cos, sin, length, width))
-            gaps[step, k] = min(math.sqrt(least), far)
+            gaps[step, k] = min(max(math.sqrt(least) - corner, _ZERO), far)
     return gaps

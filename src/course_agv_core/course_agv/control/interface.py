@@ -13,13 +13,27 @@ PATH_SPACING = 0.1  # metres between the points of `Situation.path`, at most
 
 
 class Situation(NamedTuple):
-    """One control cycle's knowledge, in the robot's frame: the robot is at (0, 0) and faces +x."""
+    """One control cycle's knowledge, in the robot's frame: the robot is at (0, 0) and faces +x.
+
+    That is the pose to which the commands so far will bring it, so a controller need not mind the drive's delay.
+    """
 
     velocity: Velocity
     path: np.ndarray  # (N, 2), N ≥ 2, evenly spaced: from abreast of the robot to the local goal
     remaining: float  # metres that the robot may drive before it must have stopped
-    obstacles: np.ndarray  # (M, 2) laser returns from things that stand still
+    obstacles: np.ndarray  # (M, 2) points of things that stand still, and of what the map forbids
     movers: np.ndarray = np.empty((0, 5))  # rows of x, y, vx, vy and radius
+
+
+class DriveEstimate(NamedTuple):
+    """How the wheels follow commands, in seconds."""
+
+    delay: float  # until a command begins to act
+    lag: float  # the time constant with which it then takes effect
+    uncertainty: float  # the standard deviation of their sum
+
+    def __str__(self) -> str:
+        return f"commands act {self.delay:.2f} s late, motors lag {self.lag:.2f} s (± {self.uncertainty:.2f} s)"
 
 
 class Controller(Protocol):

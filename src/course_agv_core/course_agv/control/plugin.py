@@ -16,9 +16,10 @@ class PluginController:
         self._controller = plugins.create(self._name, "command", settings)
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
-        """The user gets copies, as the safety filter reads the same obstacles afterwards."""
+        """The user gets copies, as the follower reads the same situation afterwards."""
+        copies = {name: getattr(situation, name).copy() for name in ("path", "obstacles", "movers")}
         with plugins.guarded(self._name):
-            wish = self._controller.command(situation._replace(obstacles=situation.obstacles.copy()), rng)
+            wish = self._controller.command(situation._replace(**copies), rng)
             if np.shape(wish) != (2,):
                 raise TypeError(f"command must return (speed, turn rate), not {wish!r}")
             return Velocity(float(wish[0]), float(wish[1]))

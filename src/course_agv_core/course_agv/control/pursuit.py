@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.control.footprint import gap_at
 from course_agv.control.interface import Situation
-from course_agv.control.safety import arc_is_free
+from course_agv.control.sweep import arc_is_free
 from course_agv.geometry import Velocity
 from course_agv.settings import Settings
 
@@ -31,7 +31,7 @@ class Pursuit:
         if abs(bearing) > (_WIDEST_BEARING if free else 0.15):
             return Velocity(0.0, math.copysign(top_turn, bearing))
 
-        gap = gap_at(situation.obstacles, 0.0, 0.0, 0.0, *robot.half_size)
+        gap = gap_at(situation.obstacles, 0.0, 0.0, 0.0, robot.footprint)
         speed = min(
             robot.max_speed * min(0.25 + 0.75 * gap / options.slow_distance, 1.0),  # obstacles
             (top_turn + 1e-9) / (abs(curvature) + 1e-12),  # curvature
@@ -50,7 +50,7 @@ class Pursuit:
             x, y = path[beyond[0] + 1 if len(beyond) else -1].tolist()
             bearing = math.atan2(y, x)
             length = math.hypot(x, y) / float(np.sinc(min(abs(bearing), _WIDEST_BEARING) / math.pi))
-            size, margin = self._settings.robot.half_size, 1.5 * self._settings.safety.margin
-            if arc_is_free(situation.obstacles, length, 2 * bearing, *size, margin):
+            footprint, margin = self._settings.robot.footprint, 1.5 * self._settings.safety.margin
+            if arc_is_free(situation.obstacles, length, 2 * bearing, footprint, margin):
                 return x, y, True
         return x, y, False

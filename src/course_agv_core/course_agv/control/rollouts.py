@@ -17,7 +17,7 @@ from course_agv.settings import Settings
 
 _PATH_SAMPLES = 8  # poses of each rollout that are compared with the path
 _STEER_AHEAD = 4  # path points between a pose and the one that it should face
-_ALL_ROUND = 330.0  # degrees
+_ALL_ROUND = 345.0  # degrees
 _ARRIVAL_BRAKING = 0.6  # share of max_accel
 
 
@@ -28,8 +28,9 @@ def horizon(settings: Settings) -> float:
 
 
 def reverse_share(settings: Settings) -> float:
-    """Of the top speed. A robot whose laser does not see behind it does not choose to drive there."""
-    return settings.controller.reverse if settings.laser.fov_deg >= _ALL_ROUND else 0.0
+    """Of the top speed. A robot whose laser does not see behind it reverses no faster than `safety.blind_speed`."""
+    blind_share = settings.safety.blind_speed / settings.robot.max_speed
+    return min(settings.controller.reverse, 1.0 if settings.laser.fov_deg >= _ALL_ROUND else blind_share)
 
 
 def reach(settings: Settings) -> float:
@@ -59,11 +60,11 @@ def roll_out(targets: np.ndarray, situation: Situation, settings: Settings) -> R
     poses, v, w = _integrate(targets, np.array(situation.velocity, np.float32), limits)
 
     field = nearest_field(situation.obstacles, reach(settings) + radius, radius + far)
-    clearance = gaps_along(field, poses, *robot.half_size, far)
+    clearance = gaps_along(field, poses, robot.footprint, far)
     # A robot that is already inside the margin may still move, so long as it comes no nearer.
-    present = max(gap_at(situation.obstacles, 0.0, 0.0, 0.0, *robot.half_size) - 0.002, 0.0)
+    present = max(gap_at(situation.obstacles, 0.0, 0.0, 0.0, robot.footprint) - 0.002, 0.0)
     margins = np.array((settings.safety.margin, settings.safety.margin_time, min(present, 0.9 * far)), np.float32)
-    collides = _collides(clearance, v, w, margins, dt, radius, robot.length)
+    collides = _collides(clearance, v, w, margins, dt, robot.footprint.swing, robot.length)
     return Rollouts(dt, poses, v, w, clearance, collides, *_compare_with_path(poses, situation.path))
 
 
@@ -124,7 +125,7 @@ def _collides(
     w: np.ndarray,
     margins: np.ndarray,
     dt: float,
-    radius: float,
+    swing: float,
     length: float,
 ) -> np.ndarray:
     """The margin grows by what the footprint can sweep between two steps and cover at neither."""
@@ -132,9 +133,7 @@ def _collides(
     hit = np.zeros(count, np.bool_)
     for step in range(steps):
         for k in range(count):
-            swept = abs(w[step, k]) * single(dt * radius) + max(
-                abs(v[step, k]) * single(dt) - single(length), single(0)
-            )
+            swept = abs(w[step, k]) * single(dt * swing) + max(abs(v[step, k]) * single(dt) - single(length), single(0))
             margin = min(at_rest + per_speed * abs(v[step, k]), most)
             hit[k] |= clearance[step, k] <= max(margin, single(0.5) * swept)
     return hit

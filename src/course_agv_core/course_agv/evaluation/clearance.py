@@ -9,7 +9,6 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from course_agv.evaluation.record import Run
-from course_agv.geometry import Pose, rectangle, subdivide
 from course_agv.maps.grid import Grid
 from course_agv.simulation.obstacles import Obstacle
 
@@ -19,7 +18,7 @@ _OUTLINE_SPACING = 0.02
 
 def true_clearances(run: Run) -> np.ndarray:
     robot = run.settings.robot
-    outline = subdivide(rectangle(Pose(), (robot.length, robot.width))[[0, 1, 2, 3, 0]], _OUTLINE_SPACING)
+    outline = robot.footprint.outline(_OUTLINE_SPACING)
     walls, result = _Walls(run.scenario.grid), []
     for rows in np.array_split(run.trajectory, len(run.trajectory) // 1000 + 1):
         centres = rows[:, 1] + 1j * rows[:, 2]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from course_agv import values
+from course_agv.control.interface import DriveEstimate
 from course_agv.errors import InputError
 from course_agv.evaluation.metrics import measure
 from course_agv.evaluation.record import COLUMNS, Event, Run, Snapshot
@@ -40,6 +41,7 @@ def save_run(run: Run, folder: str | os.PathLike[str]) -> None:
     with atomic(folder / "arrays.npz") as scratch:
         np.savez_compressed(scratch, **arrays)
     facts = {"format_version": FORMAT_VERSION, **run.result(), "epoch": run.epoch, "events": run.events}
+    facts["drive"] = run.drive and run.drive._asdict()
     write_text(
         folder / "run.json", json.dumps({**facts, **describe_setup(run.scenario, run.settings, run.seed)}, indent=1)
     )
@@ -71,6 +73,9 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
                 events=[Event(float(time), kind, note) for time, kind, note in facts["events"]],
                 timings={name[len("seconds_") :]: arrays[name] for name in arrays if name.startswith("seconds_")},
                 epoch=float(facts["epoch"]),
+                drive=DriveEstimate(*(float(facts["drive"][key]) for key in DriveEstimate._fields))
+                if facts.get("drive")
+                else None,
             )
         except InputError:
             raise

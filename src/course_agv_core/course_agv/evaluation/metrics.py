@@ -22,6 +22,8 @@ def measure(run: Run) -> dict[str, Any]:
         "least_clearance": run.clearances.min(),
         "final_speed": abs(run.trajectory[-1, 4]),
     }
+    if run.drive:
+        figures.update(drive_delay=run.drive.delay, drive_lag=run.drive.lag)
     return {
         **run.result(),
         **{name: round(float(value), 3) for name, value in figures.items()},

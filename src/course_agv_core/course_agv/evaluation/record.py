@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from course_agv.control.interface import DriveEstimate
 from course_agv.geometry import Goal, Pose, Velocity, arc_lengths
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import Obstacle
@@ -47,6 +48,7 @@ class Run:
     events: list[Event]
     timings: dict[str, np.ndarray]  # wall seconds of each call, by part: planner, controller, scan, localizer
     epoch: float = 0.0  # the world's clock at the run's time 0
+    drive: DriveEstimate | None = None  # what the local planner had learned by the end
 
     def poses_of(self, obstacle: Obstacle, times: np.ndarray) -> list[Pose | None]:
         """At these times of the run; just one for an obstacle that never changes."""
@@ -102,6 +104,7 @@ class Recorder:
         self._events: list[Event] = []
         self._state = ""
         self._timings: dict[str, array[float]] = {}
+        self.drive: DriveEstimate | None = None
 
     def step(self, time: float, pose: Pose, velocity: Velocity, command: Velocity) -> None:
         if self._rows and self._rows[-len(COLUMNS)] >= time:
@@ -147,4 +150,5 @@ class Recorder:
             self._paths.snapshots,
             sorted(self._events, key=lambda event: event.time),
             {part: np.array(seconds) for part, seconds in self._timings.items()},
+            drive=self.drive,
         )

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import os
 import time
-from typing import Any, Callable, Iterable
+from typing import Any, Callable, Iterable, Mapping
 
 import numpy as np
 
 from course_agv.control.kinematics import Drive
 from course_agv.evaluation.record import Recorder, Run
-from course_agv.geometry import ORIGIN, STOP, Pose
+from course_agv.geometry import ORIGIN, STOP, Pose, PoseHistory
 from course_agv.localization.locator import Locator
 from course_agv.localization.odometry import Odometry
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.state import FollowerState
+from course_agv.perception.cleaning import ScanCleaner
+from course_agv.perception.mapped import MappedObstacles
+from course_agv.perception.scan import Scan
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
+from course_agv.simulation.hardware import Hardware
 from course_agv.simulation.scenario import Scenario, load_mission
 from course_agv.simulation.world import World
 from course_agv.warmup import warm_follower, warm_localizer, warm_navigator
@@ -33,8 +37,12 @@ def simulate(scenario: Scenario, settings: Settings, seed: int) -> Run:
     return Session(scenario, settings, seed).run()
 
 
-def missions(name_or_file: str | os.PathLike[str], seeds: Iterable[int]) -> list[Scenario]:
-    """The scenario to drive under each seed. On the soccer field the seed also draws start and target."""
+def missions(name_or_file: str | os.PathLike[str], seeds: Iterable[int], changes: Mapping[str, Any]) -> list[Scenario]:
+    """The scenario to drive under each seed. For `soccer` and `soak` the seed draws that too."""
+    if name_or_file == "soak" and not os.path.isfile(name_or_file):
+        from course_agv.evaluation.soak.tasks import soak_scenario  # with scipy, which is slow to import
+
+        return [soak_scenario(seed, changes) for seed in seeds]
     if name_or_file == "soccer":
         from course_agv.soccer.match import soccer_scenario
 
@@ -48,17 +56,23 @@ class Session:
 
     def __init__(self, scenario: Scenario, settings: Settings, seed: int = 0) -> None:
         self.scenario, self.settings, self.seed = scenario, settings, seed
-        world_rng, global_rng, local_rng, filter_rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(4))
+        world_rng, global_rng, local_rng, filter_rng, fault_rng = map(
+            np.random.default_rng, np.random.SeedSequence(seed).spawn(5)
+        )
         self.world = World(scenario, settings, world_rng)
+        self.hardware = Hardware(self.world, settings, fault_rng)
+        settings = settings.for_the_stack()
+        self.cleaner = ScanCleaner(settings.robot.footprint)
         self.navigator = Navigator(scenario.grid, settings, global_rng, self._publish)
         self.follower = Follower(settings, local_rng)
+        self.follower.vicinity.use_map(MappedObstacles(scenario.grid, settings))
         self.drive = Drive(settings)
         self.odometry = Odometry(settings.robot)
         by_truth = settings.localizer.name == "truth"
         self.locator = None if by_truth else Locator(scenario.grid, scenario.start, settings, filter_rng)
         self.recorder = Recorder()
         self.command = STOP
-        self._scans = self._cycles = 0
+        self._poses, self._true_poses, self._cycles = PoseHistory(), PoseHistory(), 0
 
     def run(self) -> Run:
         """Visit the goals in order, until one fails, the robot touches something, or time is up."""
@@ -69,6 +83,7 @@ class Session:
         began = time.perf_counter()
         outcome, reason = self._visit_goals()
         self._record()
+        self.recorder.drive = self.follower.drive.estimate
         return self.recorder.finish(
             self.scenario, self.settings, self.seed, outcome, reason, time.perf_counter() - began
         )
@@ -78,24 +93,27 @@ class Session:
         now = self.world.time
         if self.locator:
             self.odometry.gyro(now, self.world.imu().angular_velocity[2])
-            self.odometry.wheels(now, *self.world.wheel_angles())
-        if now >= self._scans / self.settings.laser.rate - 1e-9:
-            self._scans += 1
-            self.sense()
+            self.odometry.wheels(now, *self.hardware.wheel_angles())
+            self._true_poses.add(now, self.world.pose())
+        self._poses.add(now, self._belief()[0])
+        for scan in self.hardware.scans():
+            self.sense(scan)
         if now >= self._cycles / self.settings.controller.rate - 1e-9:
             self._cycles += 1
             self.steer()
-        self.world.advance(self.drive.step(now, _TICK), _TICK)
+        self.hardware.advance(self.drive.step(now, _TICK), _TICK)
 
-    def sense(self) -> None:
-        scan = self.world.scan()
+    def sense(self, raw: Scan) -> None:
+        cleaned = self._timed("cleaning", self.cleaner.clean, raw, self._poses.at)
+        if cleaned is None:
+            return
+        scan, pose = cleaned
         if self.locator:
-            self._timed("localizer", self.locator.observe, scan, self.odometry.pose)
-        pose, correction = self._belief()
-        if correction:
+            self._timed("localizer", self.locator.observe, scan, pose)
+        if correction := self._belief()[1]:
             self.navigator.observe(scan, correction.compose(pose))
         self._timed("scan", self.follower.observe, scan, pose)
-        self.recorder.scan(scan.stamp, self.world.pose().to_parent(scan.points()))
+        self.recorder.scan(scan.stamp, (self._true_poses.at(scan.stamp) or pose).to_parent(scan.returns))
 
     def steer(self) -> None:
         now, (pose, correction) = self.world.time, self._belief()

@@ -67,9 +67,7 @@ def sweep(
             waiting[number] = trial
     if not waiting:
         return
-    results = (
-        workers.on_cluster(run_trial, waiting, scheduler) if scheduler else workers.on_cores(run_trial, waiting, jobs)
-    )
+    results = workers.elsewhere(run_trial, waiting, jobs, scheduler)
     with contextlib.closing(results):
         for number, result in results:
             result = result or crashed("the worker process died")

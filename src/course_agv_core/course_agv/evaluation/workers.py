@@ -20,6 +20,10 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def elsewhere(function: Callable[[Any], Any], tasks: Mapping[int, Any], jobs: int, scheduler: str | None) -> Results:
+    return on_cluster(function, tasks, scheduler) if scheduler else on_cores(function, tasks, jobs)
+
+
 def on_cores(function: Callable[[Any], Any], tasks: Mapping[int, Any], jobs: int) -> Results:
     """With no jobs at all, the tasks run in this process.
 

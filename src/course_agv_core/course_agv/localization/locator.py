@@ -7,7 +7,7 @@ import numpy as np
 from course_agv.errors import InputError
 from course_agv.geometry import ORIGIN, Pose
 from course_agv.maps.grid import Grid
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
 NO_LANDMARKS = "localizer.name: only the soccer field has landmarks; use truth, odometry or mcl here"
@@ -50,7 +50,7 @@ class Locator:
         if self.mcl:
             self.mcl.look_again()
 
-    def observe(self, scan: Scan, odometry: Pose) -> bool:
+    def observe(self, scan: CleanScan, odometry: Pose) -> bool:
         return bool(self.mcl and self.mcl.observe(scan, odometry))
 
     @property

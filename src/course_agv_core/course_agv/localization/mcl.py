@@ -12,7 +12,7 @@ from course_agv.localization.laser_model import LikelihoodField
 from course_agv.localization.motion import OdometryMotion
 from course_agv.localization.particles import ParticleFilter
 from course_agv.maps.grid import Grid
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
 _FEWEST_RETURNS = 5
@@ -47,10 +47,10 @@ class Mcl:
         """Use the next scans although the robot has not moved."""
         self._idle = 0
 
-    def observe(self, scan: Scan, odometry: Pose) -> bool:
+    def observe(self, scan: CleanScan, odometry: Pose) -> bool:
         """Take a scan, and the odometry's pose at its stamp. Returns whether the filter was updated."""
-        options, returns = self._settings.mcl, scan.cleaned(self._settings.robot.half_size).points()
-        returns = _evenly(returns, options.beams)
+        options = self._settings.mcl
+        returns = _evenly(scan.returns, options.beams)
         if not (all_finite(*odometry) and max(map(abs, odometry)) < 1e7) or len(returns) < _FEWEST_RETURNS:
             return False
         motion = self._odometry.inverse().compose(odometry) if self._odometry else ORIGIN

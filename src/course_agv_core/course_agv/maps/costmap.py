@@ -9,6 +9,7 @@ import numpy as np
 from course_agv.compiled import compiled
 from course_agv.geometry import Goal, Pose, subdivide
 from course_agv.maps.distance import interpolate_all, wall_distances
+from course_agv.maps.forbidden import keep_out
 from course_agv.maps.grid import OCCUPIED, UNKNOWN, Grid
 from course_agv.maps.inflation import Inflation, inflate, mark, restore, shun_unknown
 from course_agv.maps.terrain import NO_INFORMATION, Terrain, polyline_price
@@ -25,16 +26,20 @@ class Costmap:
     def __init__(self, grid: Grid, settings: Settings, point_robot: bool = False) -> None:
         options, step = settings.costmap, grid.resolution
         self.grid, self.settings = grid, settings
-        radius = 0.0 if point_robot else settings.robot.inscribed_radius + options.padding
+        radius = 0.0 if point_robot else settings.robot.width / 2 + options.padding
         limit = radius + (0.0 if point_robot else options.inflation)
         self._inflation = Inflation(radius, limit, options.cost_decay, settings.planner.allow_unknown)
         self._known_to = max(limit, settings.robot.circumscribed_radius + options.padding) + step
         cells = np.pad(grid.cells, 1, constant_values=OCCUPIED)
         self.frame = Grid(cells, step, grid.origin.compose(Pose(-step, -step)))
         self.clearance = wall_distances(np.pad(grid.occupied(), 1), step, self._known_to)
+        forbidden = np.zeros_like(cells, bool) if point_robot else np.pad(keep_out(grid, settings), 1)
+        if forbidden.any():
+            # Not quite 0 inside, so that a robot that starts there can leave, though never through a wall.
+            np.minimum(self.clearance, wall_distances(forbidden, step, self._known_to).clip(1e-4), out=self.clearance)
         self.cost = inflate(cells, self.clearance, self._inflation)
         if limit > 0 and not settings.planner.allow_unknown:
-            shun_unknown(self.cost, cells == UNKNOWN, step, self._inflation)
+            shun_unknown(self.cost, (cells == UNKNOWN) & ~forbidden, step, self._inflation)
         price = _prices(settings)
         limits = self._needed_clearance(), self._known_to, float(price[price < np.inf].max()), float(step)
         self.terrain = Terrain(self.cost, self.clearance, price, *limits)

@@ -24,12 +24,14 @@ class Inflation(NamedTuple):
 
 @inlined
 def _cost(clearance: float, unknown: bool, inflation: Inflation) -> int:
-    if clearance < inflation.radius:
-        return LETHAL if clearance <= 0 else INSCRIBED
-    if clearance >= inflation.limit:
-        return NO_INFORMATION if unknown else 0
-    if unknown and not inflation.allow_unknown:
+    if clearance <= 0:
+        return LETHAL
+    if unknown and (clearance >= inflation.limit or not inflation.allow_unknown):
         return NO_INFORMATION
+    if clearance < inflation.radius:
+        return INSCRIBED
+    if clearance >= inflation.limit:
+        return 0
     return int(252 * math.exp(-inflation.decay * (clearance - inflation.radius)))
 
 
@@ -46,10 +48,7 @@ def inflate(cells: np.ndarray, clearance: np.ndarray, inflation: Inflation) -> n
 
 
 def shun_unknown(cost: np.ndarray, unknown: np.ndarray, resolution: float, inflation: Inflation) -> None:
-    """A mild cost beside forbidden unknown cells, which no laser keeps the robot from cutting across.
-
-    It is never lethal, or the stray unknown cells of a SLAM map would close corridors.
-    """
+    """A mild cost beside the unknown cells that the footprint may cover, but the path may not."""
     distances = wall_distances(unknown, resolution, inflation.limit)
     near = (distances > 0) & (distances < np.float32(inflation.limit))
     mild = _BESIDE_UNKNOWN * np.exp(-inflation.decay * (distances[near] - inflation.radius).clip(0))

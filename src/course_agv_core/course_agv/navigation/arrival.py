@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from course_agv.control.interface import Situation
-from course_agv.control.safety import arc_is_free
+from course_agv.control.safety import SafetyFilter
 from course_agv.geometry import Velocity
 from course_agv.settings import Settings
 
@@ -15,13 +15,13 @@ _WARNING = 3.0  # seconds
 _PERSONAL_SPACE = 0.25  # metres
 
 
-def turn_on_the_spot(error: float, current: Velocity, obstacles: np.ndarray, settings: Settings) -> Velocity:
+def turn_on_the_spot(error: float, current: Velocity, safety: SafetyFilter) -> Velocity:
     """The velocity that turns the robot by `error` radians, the long way round if the short one is blocked."""
-    robot = settings.robot
+    robot = safety.settings.robot
     ways = [error, error - math.copysign(math.tau, error)]
     if abs(error) > 2.5 and current.w * error < 0:
         ways.reverse()  # about a half turn either way: keep going as begun
-    free = (way for way in ways if arc_is_free(obstacles, 0.0, way, *robot.half_size, settings.safety.margin))
+    free = (way for way in ways if safety.is_free(0.0, way))
     angle = next(free, ways[0])
     rate = min(robot.max_turn_rate, math.sqrt(robot.max_turn_accel * abs(angle)), 3 * abs(angle))
     return Velocity(0.0, math.copysign(rate, angle))

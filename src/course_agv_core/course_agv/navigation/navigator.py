@@ -7,22 +7,25 @@ from typing import Callable
 
 import numpy as np
 
-from course_agv.errors import GoalBlocked, Lost, NavigationFailure, NoPath, PluginError, StartBlocked, Stuck
+from course_agv.errors import GoalBlocked, Lost, NavigationFailure, NoPath, PluginError, Stalled, StartBlocked, Stuck
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.navigation.state import RECOVERIES, FollowerState
-from course_agv.perception.scan import Scan
+from course_agv.perception.mapped import ON_THE_MAP
+from course_agv.perception.scan import CleanScan
 from course_agv.perception.surroundings import Surroundings
+from course_agv.planning.interface import Work
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import GlobalPlanner, Plan
 from course_agv.settings import Settings
 
-_ON_THE_MAP = 0.1  # metres: a return this near a mapped wall is that wall
 _REVIEW_EVERY = 0.4  # metres at top speed
 _SLACK = 0.02  # metres of clearance that noise may take from a path before it counts as blocked
 _CLEARED_RADIUS = 2.0  # metres
 _ON_THE_GOAL, _CLOSE_LOOK = 0.2, 2.5  # metres
+_LONGEST_STALL = 6.0  # seconds
+_ROUND = 0.001  # metres
 _NO_POINTS = np.empty((0, 2))
 
 
@@ -62,10 +65,9 @@ class Navigator:
         self.goal, self.failure = None, failure
         self._adopt(None)
 
-    def observe(self, scan: Scan, pose: Pose) -> None:
+    def observe(self, scan: CleanScan, pose: Pose) -> None:
         """`pose` is where the robot was at the scan's stamp."""
-        half_size = self.settings.robot.half_size
-        self.surroundings.observe(scan, pose, half_size, lambda returns: self.costmap.unmapped(returns, _ON_THE_MAP))
+        self.surroundings.observe(scan, pose, lambda returns: self.costmap.unmapped(returns, ON_THE_MAP))
 
     def live_costmap(self) -> Costmap:
         """The costmap, with all that the laser has seen standing."""
@@ -90,6 +92,8 @@ class Navigator:
             self.finish(None)
         elif follower is FollowerState.BROKEN:
             self.finish(PluginError("the controller failed; the log has the line"))
+        elif follower is FollowerState.STALLED and now - self._moved_at > _LONGEST_STALL:
+            self.finish(Stalled(f"the wheels do not follow the commands at ({pose.x:.2f}, {pose.y:.2f})"))
         elif follower is FollowerState.STUCK or now - self._moved_at > self._longest_rest():
             cause = f" ({follower.value})" if follower and follower.value.startswith("Stale") else ""
             self.finish(Stuck(f"no progress at ({pose.x:.2f}, {pose.y:.2f}){cause}"))
@@ -152,6 +156,9 @@ class Navigator:
         return self.settings.goal.tolerance - self.settings.goal.aim
 
     def _plan(self, pose: Pose, goal: Goal) -> Plan:
+        if self.settings.robot.footprint.swing < _ROUND and pose.distance(goal) <= self._leeway():
+            # A round robot can turn wherever it stands, also where no path would have its padding.
+            return Plan(Path(np.array([pose[:2]]), goal.yaw), 0.0, 0, Work)
         try:
             return self._planner.plan(self.costmap, pose, goal, self._leeway())
         except GoalBlocked:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
-import numpy as np
-
 from course_agv.control.footprint import gap_at
-from course_agv.control.safety import arc_is_free
+from course_agv.control.safety import SafetyFilter
+from course_agv.control.sweep import along_arc
+from course_agv.footprint import Footprint
 from course_agv.geometry import STOP, Pose, Velocity
 from course_agv.navigation.state import RECOVERIES, FollowerState
 from course_agv.settings import Settings
 
-_MOMENT = 0.35  # seconds
+_ARC_LENGTHS, _ARC_TURNS = (0.15, 0.5, 1.2), (0.0, -0.1, 0.1, -0.3, 0.3, -0.7, 0.7)  # robot lengths, and radians
+_ARC_COST, _FORWARDS_COST, _TURNING_ROOM = 0.02, 0.02, 0.12  # metres of room: the first for each metre or radian
+_POINT = Footprint(0.0, 0.0)
 _NEW_ROUTE = 0.5  # metres by which a new path's length must differ to count as a fresh start
-_LEFT_BEHIND = 1.0  # metres from the place of trouble, after which the recoveries begin at the first again
+_LEFT_BEHIND = 1.0  # metres beyond where backing out can lead, after which the recoveries begin at the first again
 
 
 class Recovery:
@@ -23,7 +26,7 @@ class Recovery:
         self._patience = settings.navigation.progress_time + math.pi / robot.max_turn_rate
         self._step = min(0.1, robot.max_speed * settings.navigation.progress_time / 4)
         self._back_speed, self._turn_rate = min(0.25, robot.max_speed / 2), robot.max_turn_rate / 2
-        durations = (0.3, robot.length / self._back_speed, math.pi / 2 / self._turn_rate, 3.0)
+        durations = (0.3, 2 * robot.length / self._back_speed, math.pi / 2 / self._turn_rate, 3.0)
         self._durations = dict(zip(RECOVERIES, durations))
         self.restart()
 
@@ -45,7 +48,7 @@ class Recovery:
         if self._running or excused or to_go < self._least - self._step or to_go > self._last + _NEW_ROUTE:
             self._running, self._least, self._since = None, to_go, now
         self._last = to_go
-        if pose.distance(self._place) > _LEFT_BEHIND:
+        if pose.distance(self._place) > _LEFT_BEHIND + 2 * self._settings.robot.length:
             self._tried = 0
         if now - self._since > self._patience:
             self._running = (*RECOVERIES, FollowerState.STUCK)[self._tried]
@@ -56,28 +59,37 @@ class Recovery:
         """Whether progress has paused for long enough to settle for less."""
         return now - self._since > self._patience / 3
 
-    def excuse(self, now: float) -> None:
-        """The robot could not drive just now, through no fault of its way."""
+    def excuse(self, now: float, afresh: bool = False) -> None:
+        """The robot could not drive just now, through no fault of its way. `afresh` forgives lost ground too."""
         if not self._running:
-            self._since = now
+            self._since, self._least = now, math.inf if afresh else self._least
 
-    def motion(self, obstacles: np.ndarray) -> Velocity:
+    def motion(self, safety: SafetyFilter) -> Velocity:
         """For the running recovery. The safety filter ends it short of any obstacle."""
         if self._running is FollowerState.BACKING_OUT:
-            speeds, turns = (-self._back_speed, 0.0, self._back_speed), np.linspace(-1, 1, 7) * self._turn_rate / 2
-            options = [Velocity(v, float(w)) for v in speeds for w in sorted(turns, key=abs)]
-            return max(options, key=lambda option: self._room_after(option, obstacles))
+            return self._towards_room(safety)
         if self._running is FollowerState.LOOKING_ROUND:
-            size, margin = self._settings.robot.half_size, self._settings.safety.margin
-            free = (turn for turn in (1.5, -1.5, 0.5, -0.5) if arc_is_free(obstacles, 0.0, turn, *size, margin))
+            free = (turn for turn in (1.5, -1.5, 0.5, -0.5) if safety.is_free(0.0, turn))
             self._sense = self._sense or math.copysign(1.0, next(free, 1.0))
             return Velocity(0.0, self._sense * self._turn_rate)
         return STOP
 
-    def _room_after(self, velocity: Velocity, obstacles: np.ndarray) -> float:
-        """The clearance after a moment of this motion, with a little extra for going backwards."""
-        robot, (distance, turn) = self._settings.robot, (_MOMENT * each for each in velocity)
-        if not arc_is_free(obstacles, distance, turn, *robot.half_size, self._settings.safety.margin):
-            return -math.inf
-        gap = gap_at(obstacles, distance * math.cos(turn / 2), distance * math.sin(turn / 2), turn, *robot.half_size)
-        return min(gap, robot.circumscribed_radius - robot.inscribed_radius) - 0.3 * distance
+    def _towards_room(self, safety: SafetyFilter) -> Velocity:
+        """Along the free arc, backwards or else forwards, that leads to the most room."""
+        backwards, forwards = (min(limit, self._back_speed) for limit in safety.speed_limits())
+        best, most = STOP, self._room_after(0.0, 0.0, safety)
+        for speed in filter(None, (-backwards, forwards)):
+            for share, turn in itertools.product(_ARC_LENGTHS, _ARC_TURNS):
+                distance = math.copysign(share * self._settings.robot.length, speed)
+                room = self._room_after(distance, turn, safety) - _FORWARDS_COST * (speed > 0)
+                if room > most and safety.is_free(distance, turn):
+                    seconds = max(distance / speed, abs(turn) / self._turn_rate)
+                    best, most = Velocity(distance / seconds, turn / seconds), room
+        return best
+
+    def _room_after(self, distance: float, turn: float, safety: SafetyFilter) -> float:
+        """Metres from the axle to the nearest obstacle, and from the outline, as far as it takes to turn round."""
+        robot, pose = self._settings.robot, along_arc(0.0, 0.0, 0.0, distance, turn)
+        enough = robot.circumscribed_radius + _TURNING_ROOM
+        from_axle, from_outline = (gap_at(safety.obstacles, *pose, shape) for shape in (_POINT, robot.footprint))
+        return min(from_axle, enough) + min(from_outline, _TURNING_ROOM) - _ARC_COST * (abs(distance) + abs(turn))

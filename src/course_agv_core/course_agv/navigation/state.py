@@ -13,6 +13,7 @@ class FollowerState(str, Enum):
     STALE_POSE = "StalePose"
     STALE_PATH = "StalePath"  # the global planner has fallen silent
     LOST = "Lost"  # the localizer does not trust its estimate
+    STALLED = "Stalled"  # the wheels do not follow the commands
     CLEARING = "Clearing"
     BACKING_OUT = "BackingOut"
     LOOKING_ROUND = "LookingRound"

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from course_agv.compiled import compiled
 from course_agv.geometry import Pose
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan
 from course_agv.perception.sight import reach_beyond
 
 _SAME_SURFACE = 0.05  # metres: a return this near a remembered one is the same thing, measured again
+_NOISE = 0.02  # metres
 
 
 class ObstacleMemory:
@@ -23,16 +27,18 @@ class ObstacleMemory:
         self.points = np.empty((0, 2))
         self.seen_at = np.empty(0)
 
-    def update(self, scan: Scan, pose: Pose, returns: np.ndarray) -> None:
-        """Clear by the cleaned `scan`, taken at `pose`, then mark `returns` (N, 2) of the fixed frame."""
+    def update(self, scan: CleanScan, pose: Pose, returns: np.ndarray) -> None:
+        """Clear by the `scan`, taken at `pose`, then mark `returns` (N, 2) of the fixed frame."""
         stays = ~(reach_beyond(scan, pose, self.points, _SAME_SURFACE) > -_SAME_SURFACE)
+        if not scan.tells_too_close:
+            stays |= self.within(pose.compose(scan.mount), scan.range_min + _NOISE)
         points = np.vstack((returns, self.points[stays]))
         seen_at = np.concatenate((np.full(len(returns), scan.stamp), self.seen_at[stays]))
-        # Squares are counted from the fixed frame's origin, and the newest point in each wins.
-        squares = np.floor(points / self._spacing).astype(np.int64)
-        kept = np.unique(squares[:, 0] * 2**32 + squares[:, 1], return_index=True)[1]
-        kept = kept[np.hypot(points[kept, 0] - pose.x, points[kept, 1] - pose.y) < self.radius]
+        kept = _one_a_square(points, self._spacing, pose.x, pose.y, self.radius)
         self.points, self.seen_at = points[kept], seen_at[kept]
+
+    def within(self, pose: Pose, distance: float) -> np.ndarray:
+        return (self.points[:, 0] - pose.x) ** 2 + (self.points[:, 1] - pose.y) ** 2 < distance**2
 
     def forget(self, before: float = np.inf) -> None:
         """Drop what was last seen before this time; by default, everything."""
@@ -40,3 +46,16 @@ class ObstacleMemory:
 
     def keep(self, which: np.ndarray) -> None:
         self.points, self.seen_at = self.points[which], self.seen_at[which]
+
+
+@compiled
+def _one_a_square(points: np.ndarray, spacing: float, x: float, y: float, radius: float) -> np.ndarray:
+    """The numbers of the points within the radius that are the first, and so the newest, in their squares."""
+    taken, kept, count = {0}, np.empty(len(points), np.int64), 0
+    taken.clear()
+    for i in range(len(points)):
+        square = math.floor(points[i, 0] / spacing) * 2654435761 + math.floor(points[i, 1] / spacing)
+        if (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 < radius**2 and square not in taken:
+            taken.add(square)
+            kept[count], count = i, count + 1
+    return kept[:count]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.geometry import Pose
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan
 from course_agv.perception.sight import reach_beyond
 
 _AGES = (0.25, 0.7)  # seconds back to the scans compared with: one for the quick, one for the slow
@@ -18,7 +18,7 @@ _NOISE = 0.04  # metres by which a return may stick out of a standing thing's ou
 
 
 class _Sweep(NamedTuple):
-    scan: Scan
+    scan: CleanScan
     pose: Pose
     returns: np.ndarray
 
@@ -27,8 +27,8 @@ class MotionDetector:
     def __init__(self) -> None:
         self._past: deque[_Sweep] = deque(maxlen=64)
 
-    def signs(self, scan: Scan, pose: Pose, returns: np.ndarray) -> np.ndarray:
-        """Places (N, 2) that something has moved into or out of. `returns` are the cleaned scan's."""
+    def signs(self, scan: CleanScan, pose: Pose, returns: np.ndarray) -> np.ndarray:
+        """Places (N, 2) that something has moved into or out of. `returns` are the scan's."""
         now, past = _Sweep(scan, pose, returns), self._past
         while len(past) > 1 and scan.stamp - past[1].scan.stamp >= _AGES[-1]:
             past.popleft()

@@ -1,20 +1,23 @@
-"""One sweep of a planar laser."""
+"""One sweep of a planar laser: as its driver gives it, and as the stack uses it."""
 
 from __future__ import annotations
 
 import dataclasses
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from course_agv.geometry import ORIGIN, Pose
 
+_LONGEST_SWEEP = 1.0  # seconds; a driver that claims more has its time_increment wrong
+
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Scan:
-    """Beam i points at `angle_min + i · angle_step` from `mount`, the laser's pose on the robot.
+    """Beam i is cast at `stamp + i · time_step`, towards `angle_min + i · angle_step` from `mount`.
 
-    A laser that hangs upside down has both angles negated.
+    `mount` is the laser's pose on the robot. A laser that hangs upside down has both angles negated.
     """
 
     stamp: float
@@ -24,28 +27,41 @@ class Scan:
     range_min: float
     range_max: float
     mount: Pose = ORIGIN
+    time_step: float = 0.0
 
     @property
     def directions(self) -> np.ndarray:
         """Unit vectors (N, 2) of the beams, in the robot's frame."""
         return _directions(self.mount.yaw + self.angle_min, self.angle_step, len(self.ranges))
 
-    def cleaned(self, half_size: tuple[float, float] = (0.0, 0.0)) -> Scan:
-        """With +inf for a beam that met nothing, and NaN for one that tells nothing.
+    @property
+    def duration(self) -> float:
+        """Seconds from the first beam to the last; negative if they are listed backwards."""
+        seconds = self.time_step * (len(self.ranges) - 1)
+        return seconds if abs(seconds) <= _LONGEST_SWEEP else 0.0
 
-        NaN, 0, -inf and returns from within the robot's own rectangle tell nothing.
-        """
-        ranges = np.array(self.ranges, float)
-        ranges[~(ranges >= max(self.range_min, 1e-3))] = np.nan
-        ranges[ranges >= self.range_max] = np.inf
-        ends = np.abs(self.directions * np.minimum(ranges, self.range_max)[:, None] + self.mount[:2])
-        ranges[(ends[:, 0] <= half_size[0]) & (ends[:, 1] <= half_size[1])] = np.nan
-        return dataclasses.replace(self, ranges=ranges)
+    @property
+    def end(self) -> float:
+        """When the sweep was over."""
+        return self.stamp + max(self.duration, 0.0)
 
-    def points(self) -> np.ndarray:
-        """The returns (M, 2) of a cleaned scan, in the robot's frame and in beam order."""
-        hit = np.isfinite(self.ranges)
-        return self.directions[hit] * self.ranges[hit, None] + self.mount[:2]
+
+class CleanScan(NamedTuple):
+    """A scan as if all of it were taken at `stamp`. `ScanCleaner` makes these. Points are in the robot's frame."""
+
+    stamp: float
+    began: float  # the driver's own stamp
+    returns: np.ndarray  # (M, 2), in beam order
+    too_close: np.ndarray  # (K, 2): a place beside the robot for each beam that met something inside range_min
+    ranges: np.ndarray  # +inf for a beam that met nothing, and NaN for one that tells nothing
+    angle_min: float
+    angle_step: float
+    range_min: float
+    range_max: float
+    mount: Pose
+    tells_too_close: bool  # if not, a beam that "met nothing" may have met something inside range_min
+    sees_ahead: bool
+    sees_behind: bool
 
 
 @lru_cache(maxsize=4)

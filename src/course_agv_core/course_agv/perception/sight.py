@@ -6,18 +6,19 @@ import math
 
 import numpy as np
 
-from course_agv.compiled import compiled
+from course_agv.compiled import compiled, inlined
 from course_agv.geometry import Pose
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan
 
 _DENSE = 0.012  # radians; a beam this near in angle speaks for a place at any distance
+_NARROW = 0.26  # radians; the shadow of a mast or a few bad beams, up to this, does not make the laser blind there
 
 
-def reach_beyond(scan: Scan, pose: Pose, points: np.ndarray, beside: float, width: float = 0.0) -> np.ndarray:
+def reach_beyond(scan: CleanScan, pose: Pose, points: np.ndarray, beside: float, width: float = 0.0) -> np.ndarray:
     """For each point (N, 2), how many metres further the beams on both sides of it went.
 
     Positive: seen through. About zero: seen again. Negative: hidden. NaN: the scan says nothing, as when
-    no beam passes within `beside` metres. `scan` is cleaned, and was taken with the robot at `pose`.
+    no beam passes within `beside` metres. `scan` was taken with the robot at `pose`.
     With a `width`, all beams that pass within so many metres have their say.
     """
     local = pose.compose(scan.mount).to_child(points)
@@ -56,3 +57,44 @@ def _reach_beyond(
                 least = np.minimum(least, ranges[near % count])  # NaN wins
         result[i] = least - distance
     return result
+
+
+@compiled
+def all_round(ranges: np.ndarray, angle_min: float, angle_step: float, range_max: float, free: np.ndarray) -> None:
+    """Fill `free` with the metres seen free in even directions from angle 0 on; 0 where the laser is blind."""
+    for i in range(len(free)):
+        angle = (i + 0.5) * math.tau / len(free)
+        free[i] = min(_free_towards(ranges, angle_step, angle - angle_min), range_max)
+
+
+@compiled
+def has_in_view(ranges: np.ndarray, angle_step: float, points: np.ndarray) -> bool:
+    """Whether beams go towards all of the points (N, 2), given in a frame whose x axis is the first beam."""
+    least = np.inf
+    for i in range(len(points)):
+        least = min(least, _free_towards(ranges, angle_step, math.atan2(points[i, 1], points[i, 0])))
+    return least > 0
+
+
+@inlined
+def _free_towards(ranges: np.ndarray, angle_step: float, angle: float) -> float:
+    """How far the nearest beams went, at this angle from the first. No laser can tell what lies between two."""
+    step = abs(angle_step)
+    circle, turns = round(math.tau / step), angle / angle_step * step / math.tau
+    before = int((turns - math.floor(turns)) * math.tau / step)
+    after = before + 1
+    while (after - before) * step <= _NARROW or after == before + 1:
+        one, other = _range_of(ranges, before, circle), _range_of(ranges, after, circle)
+        if math.isnan(one):
+            before -= 1
+        elif math.isnan(other):
+            after += 1
+        else:
+            return max(one, other)
+    return 0.0
+
+
+@inlined
+def _range_of(ranges: np.ndarray, beam: int, circle: int) -> float:
+    beam = beam + circle if beam < 0 else beam - circle if beam >= circle else beam
+    return ranges[beam] if 0 <= beam < len(ranges) else np.nan

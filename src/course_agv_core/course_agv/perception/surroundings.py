@@ -8,7 +8,9 @@ import numpy as np
 
 from course_agv.geometry import Pose
 from course_agv.perception.memory import ObstacleMemory
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan
+from course_agv.perception.sight import reach_beyond
+from course_agv.perception.too_close import unexplained
 from course_agv.perception.tracker import Tracker
 
 
@@ -22,33 +24,29 @@ class Surroundings:
     def reset(self) -> None:
         self.memory.forget()
         self.tracker = Tracker()
-        self.scan: Scan | None = None  # the newest, cleaned
+        self.scan: CleanScan | None = None  # the newest
         self.returns = np.empty((0, 2))  # all of its returns, of moving things too
         self.in_doubt = np.empty((0, 2))  # those that are not yet known to stand or to move
+        self.too_close = np.empty((0, 2))  # where things may be that are nearer than the laser can measure
 
     def observe(
-        self,
-        scan: Scan,
-        pose: Pose,
-        half_size: tuple[float, float],
-        worth_keeping: Callable[[np.ndarray], np.ndarray] | None = None,
+        self, scan: CleanScan, pose: Pose, worth_keeping: Callable[[np.ndarray], np.ndarray] | None = None
     ) -> None:
-        """`pose` is where the robot, whose rectangle has this `half_size`, was at the scan's stamp."""
-        scan = scan.cleaned(half_size)
-        if np.isnan(scan.ranges).all() or (self.scan and scan.stamp <= self.scan.stamp):
-            return  # a blind laser, or one that repeats itself, is a stopped one
-        returns = pose.to_parent(scan.points())
+        """`pose` is where the robot was at the scan's stamp."""
+        if self.scan and scan.stamp <= self.scan.stamp:
+            return  # a laser that repeats itself is a stopped one
+        returns = pose.to_parent(scan.returns)
         if worth_keeping:
             returns = returns[worth_keeping(returns)]
         moving, in_doubt = self.tracker.update(scan, pose, returns)
         self.memory.update(scan, pose, returns[~(moving | in_doubt)])
+        self.too_close = unexplained(scan, pose, self.too_close, self.memory.points)
         self.scan, self.returns, self.in_doubt = scan, returns, returns[in_doubt]
 
     def forget_in_view(self, pose: Pose, radius: float = np.inf) -> None:
         """Drop the old returns that the laser could find again from here. What is behind it is kept."""
         if self.scan:
-            x, y = pose.compose(self.scan.mount).to_child(self.memory.points).T
-            step = self.scan.angle_step
-            turn = (np.arctan2(y, x) - self.scan.angle_min) * np.sign(step) % (2 * np.pi)
-            out_of_view = (turn > abs(step) * len(self.scan.ranges)) | (np.hypot(x, y) > radius)
-            self.memory.keep(out_of_view | (self.memory.seen_at >= self.scan.stamp))
+            memory, laser = self.memory, pose.compose(self.scan.mount)
+            in_view = ~np.isnan(reach_beyond(self.scan, pose, memory.points, np.inf))
+            in_range = memory.within(laser, radius) & ~memory.within(laser, 2 * self.scan.range_min)
+            memory.keep(~(in_view & in_range) | (memory.seen_at >= self.scan.stamp))

@@ -8,8 +8,9 @@ import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.geometry import Pose
+from course_agv.perception.distance import near_any
 from course_agv.perception.motion import MotionDetector
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan
 
 _LARGEST_RADIUS = 0.8  # metres; anything larger is taken to stand still
 _GAP = 0.2  # metres between neighbouring returns of one thing, beyond the beams' spacing
@@ -64,8 +65,8 @@ class Tracker:
         self._detector = MotionDetector()
         self._tracks: list[_Track] = []
 
-    def update(self, scan: Scan, pose: Pose, returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Which of the cleaned scan's `returns` (N, 2) are of moving things, and which are still in doubt."""
+    def update(self, scan: CleanScan, pose: Pose, returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Which of the scan's `returns` (N, 2) are of moving things, and which are still in doubt."""
         now, laser, step = scan.stamp, np.array(pose.compose(scan.mount)[:2]), abs(scan.angle_step)
         signs = self._detector.signs(scan, pose, returns)
         moving, in_doubt = np.zeros(len(returns), bool), np.zeros(len(returns), bool)
@@ -124,7 +125,7 @@ def _clusters(
     allowed = _GAP + np.minimum(1.5 * step * np.hypot(*(points - laser).T), 0.3)
     starts = np.flatnonzero(np.hypot(*(points - np.roll(points, 1, axis=0)).T) > allowed)
     first = starts[0] if len(starts) else 0  # the scan's two ends may be neighbours
-    stirred = _near_any(points, signs, 0.3)
+    stirred = near_any(points, signs, 0.3)
     runs = np.split(np.roll(np.arange(len(free)), -first), starts[1:] - first)
     return [
         free[run]
@@ -134,16 +135,7 @@ def _clusters(
 
 
 def _any_within(points: np.ndarray, centre: np.ndarray, radius: float) -> bool:
-    return bool(_near_any(centre[None], points, radius)[0])
-
-
-@compiled
-def _near_any(points: np.ndarray, others: np.ndarray, radius: float) -> np.ndarray:
-    near = np.zeros(len(points), np.bool_)
-    for i in range(len(points)):
-        for j in range(len(others)):
-            near[i] |= (points[i, 0] - others[j, 0]) ** 2 + (points[i, 1] - others[j, 1]) ** 2 < radius**2
-    return near
+    return bool(near_any(centre[None], points, radius)[0])
 
 
 def _noise(points: np.ndarray, spacing: float) -> float:

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.errors import GoalBlocked, GoalOffMap, InvalidGoal, StartBlocked
+from course_agv.footprint import Footprint
 from course_agv.geometry import Goal, Pose, all_finite
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.distance import interpolate
 from course_agv.maps.terrain import Terrain, segment_price
 
-_LONGEST_ESCAPE = 0.8  # metres
+_LONGEST_ESCAPE = 0.8  # metres, beside the robot's radius
+_OUTLINE_SPACING = 0.03  # metres
+_NO_BODY = np.empty((0, 2))
 _TICKS = np.linspace(-1, 1, 41)
 # Offsets in the unit circle, the nearest first.
 _AROUND = np.array(
@@ -27,7 +31,7 @@ def enter(costmap: Costmap, start: Pose) -> Pose:
     x, y = frame.cell_of(start)
     if not (all_finite(*start) and costmap.covers(x, y)):
         raise StartBlocked(f"the start ({start.x:.2f}, {start.y:.2f}) is off the map")
-    x, y = _way_in(costmap.terrain, x, y, _LONGEST_ESCAPE / frame.resolution)
+    x, y = _way_in(costmap.terrain, x, y, (_LONGEST_ESCAPE + costmap.terrain.radius) / frame.resolution)
     if x < 0:
         raise StartBlocked(f"no free space can be reached from the start ({start.x:.2f}, {start.y:.2f})")
     return Pose(*frame.point_of(x, y), start.yaw)
@@ -41,15 +45,26 @@ def leave(costmap: Costmap, goal: Goal, tolerance: float) -> tuple[Goal, Goal]:
     x, y = frame.cell_of(goal)
     if not costmap.covers(x, y):
         raise GoalOffMap(f"the goal ({goal.x:.2f}, {goal.y:.2f}) is off the map")
-    footprint = (0.0, 0.0, 0.0, 0.0)
+    body = _NO_BODY
     if goal.yaw is not None and costmap.terrain.radius > 0:
-        half_length, half_width = (half / frame.resolution for half in settings.robot.half_size)
-        footprint = (half_length, half_width, goal.yaw - frame.origin.yaw, settings.costmap.padding)
-    cell_x, cell_y, x, y = _way_out(costmap.terrain, x, y, tolerance / frame.resolution, footprint)
+        turned = Pose(yaw=goal.yaw - frame.origin.yaw)
+        body = turned.to_parent(_covering(settings.robot.footprint, frame.resolution / 2)) / frame.resolution
+    cell_x, cell_y, x, y = _way_out(costmap.terrain, x, y, tolerance / frame.resolution, body, settings.costmap.padding)
     if cell_x < 0:
         place = f"within {tolerance:.2g} m of the goal ({goal.x:.2f}, {goal.y:.2f})"
         raise GoalBlocked(f"the robot fits nowhere in known free space {place}")
     return Goal(*frame.point_of(cell_x, cell_y), goal.yaw), Goal(*frame.point_of(x, y), goal.yaw)
+
+
+@lru_cache(maxsize=4)
+def _covering(footprint: Footprint, spacing: float) -> np.ndarray:
+    """Points (N, 2) on the outline and all over the inside."""
+    xs, ys = (
+        np.arange(-footprint.tail, footprint.nose, spacing),
+        np.arange(-footprint.half_width, footprint.half_width, spacing),
+    )
+    inside = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+    return np.vstack((footprint.outline(min(spacing, _OUTLINE_SPACING)), inside[footprint.gaps(inside) < 0]))
 
 
 @compiled
@@ -74,12 +89,12 @@ def _way_in(terrain: Terrain, x: float, y: float, reach: float) -> tuple[float, 
 
 @compiled
 def _way_out(
-    terrain: Terrain, x: float, y: float, reach: float, footprint: tuple[float, ...]
+    terrain: Terrain, x: float, y: float, reach: float, body: np.ndarray, padding: float
 ) -> tuple[float, float, float, float]:
     for i in range(len(_AROUND)):
         near_x, near_y = x + reach * _AROUND[i, 0], y + reach * _AROUND[i, 1]
         if segment_price(terrain, near_x, near_y, near_x, near_y) < np.inf and _fits(
-            terrain, near_x, near_y, footprint
+            terrain, near_x, near_y, body, padding
         ):
             cell_x, cell_y = _clear_centre(terrain, near_x, near_y)
             if cell_x >= 0:
@@ -88,16 +103,11 @@ def _way_out(
 
 
 @compiled
-def _fits(terrain: Terrain, x: float, y: float, footprint: tuple[float, ...]) -> bool:
-    """`footprint` is half the length and width in cells, the yaw, and the padding in metres."""
-    half_length, half_width, yaw, padding = footprint
-    if half_length == 0:
-        return True
-    cos, sin = math.cos(yaw), math.sin(yaw)
-    for ahead in np.linspace(-half_length, half_length, int(4 * half_length) + 9):
-        for aside in np.linspace(-half_width, half_width, int(4 * half_width) + 5):
-            if interpolate(terrain.clearance, x + cos * ahead - sin * aside, y + sin * ahead + cos * aside) < padding:
-                return False
+def _fits(terrain: Terrain, x: float, y: float, body: np.ndarray, padding: float) -> bool:
+    """`body` has points (N, 2) of the footprint, in cells from (x, y)."""
+    for i in range(len(body)):  # noqa: SIM110, as numba has no generators
+        if interpolate(terrain.clearance, x + body[i, 0], y + body[i, 1]) < padding:
+            return False
     return True
 
 

@@ -134,7 +134,7 @@ def _search(
     first_headings: np.ndarray,
     last_headings: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    (height, width), length = terrain.cost.shape, 2 * body.outline.max()
+    (height, width), length = terrain.cost.shape, np.ptp(body.outline)
     start = (ends[1] * width + ends[0]) * _COUNT + first_headings.argmax()
     best, parents = {start: 0.0}, {start: start}
     queue, expanded, way = [(0.0, start)], [start][:0], [start][:0]

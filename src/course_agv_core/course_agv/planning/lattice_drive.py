@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from course_agv.geometry import Goal, Pose, rectangle, subdivide
+from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.planning.interface import Route, Work
 from course_agv.planning.lattice import Body, Move, nearest_heading, primitives, search_lattice
@@ -24,8 +24,7 @@ class LatticePlanner:
 
     def search(self, costmap: Costmap, start: Pose, goal: Goal, rng: np.random.Generator) -> Route:
         frame, robot, padding = costmap.frame, self._settings.robot, self._settings.costmap.padding
-        corners = rectangle(Pose(), (robot.length, robot.width))
-        outline = subdivide(corners[[0, 1, 2, 3, 0]], _OUTLINE_SPACING) / frame.resolution
+        outline = robot.footprint.outline(_OUTLINE_SPACING) / frame.resolution
         body = Body(outline, robot.circumscribed_radius + padding, padding - 1e-3)
         # The cost to the goal for a body that could turn freely is a close guess at the true one.
         potential, _ = potential_to(costmap, start, goal, quadratic=True, beyond=self._settings.lattice.detour)

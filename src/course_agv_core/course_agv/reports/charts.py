@@ -62,6 +62,9 @@ def facts(run: Run) -> list[tuple[str, Any, str]]:
         (f"Leg {number}", time, "s") for number, time in enumerate(leg_times(run), 1)
     ]
     numbers += [("Replans", figures["replans"], ""), ("Recoveries", figures["recoveries"], "")]
+    if run.drive:
+        numbers += [("Command delay, as learned", run.drive.delay, "s"), ("Motor lag, as learned", run.drive.lag, "s")]
+        numbers += [("Uncertainty of their sum", run.drive.uncertainty, "s")]
     for part, seconds in run.timings.items():
         numbers += [(f"Compute, {part}: mean", 1000 * float(seconds.mean()), "ms")]
         numbers += [(f"Compute, {part}: 99th percentile", 1000 * float(np.percentile(seconds, 99)), "ms")]

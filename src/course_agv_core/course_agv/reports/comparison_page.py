@@ -30,13 +30,18 @@ def write_comparison_page(
     table: list[dict[str, Any]],
     groups: dict[str, list[dict[str, Any]]],
     scenario: Scenario | None,
+    more: dict[str, list[dict[str, Any]]],
 ) -> None:
-    """`groups` has each variant's rows by its label. Paths are drawn if all ran in one `scenario`."""
+    """`groups` has each variant's rows by its label. Paths are drawn if all ran in one `scenario`.
+
+    `more` has further tables, by their titles.
+    """
     write_page(
         path,
         "comparison.html",
         title=title,
         table=table,
+        more=more,
         paths=scenario and figure_uri(_paths_figure(scenario, groups)),
         means=figure_uri(_means_figure(groups)),
         failures=[(label, row) for label, rows in groups.items() for row in rows if row["outcome"] != "succeeded"],

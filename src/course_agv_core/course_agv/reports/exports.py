@@ -13,7 +13,7 @@ from PIL import Image
 
 from course_agv.evaluation.record import Event, Run, Snapshot
 from course_agv.files import atomic
-from course_agv.geometry import Pose, rectangle
+from course_agv.geometry import Pose
 from course_agv.reports import charts, figures
 from course_agv.settings import OPTIONS
 
@@ -55,11 +55,7 @@ def save_animation(run: Run, path: Path) -> None:
     figure.set_dpi(80)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    background, frames, size = (
-        canvas.copy_from_bbox(figure.bbox),
-        [],
-        (run.settings.robot.length, run.settings.robot.width),
-    )
+    background, frames, outline = canvas.copy_from_bbox(figure.bbox), [], run.settings.robot.footprint.outline()
     for row in np.unique(
         np.linspace(0, len(run.trajectory) - 1, min(_MOST_FRAMES, int(run.time * 1000 / _FRAME_MS) + 2)).astype(int)
     ):
@@ -69,7 +65,7 @@ def save_animation(run: Run, path: Path) -> None:
         artists += axes.plot(*_latest(run.scans, time).T, ".", color=figures.GOAL, markersize=2.5)
         artists += axes.plot(*_latest(run.paths, time).T, color=figures.PLAN)
         artists += axes.plot(*run.trajectory[: row + 1, 1:3].T, color=figures.TRACK, linewidth=1)
-        artists += axes.fill(*rectangle(Pose(x, y, yaw), size).T, color="#0b3c78")
+        artists += axes.fill(*Pose(x, y, yaw).to_parent(outline).T, color="#0b3c78")
         artists += [axes.text(0.02, 0.02, f"{time:.1f} s", transform=axes.transAxes, backgroundcolor="white")]
         canvas.restore_region(background)
         for artist in artists:

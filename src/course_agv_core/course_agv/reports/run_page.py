@@ -47,7 +47,7 @@ def _replay(run: Run) -> dict[str, Any]:
             "size": [grid.width * grid.resolution, grid.height * grid.resolution],
         },
         "extent": np.concatenate(known_extent(grid)).tolist(),
-        "robot": [robot.length, robot.width],
+        "robot": {"outline": robot.footprint.outline().round(4).tolist(), "nose": robot.footprint.nose},
         "goals": [goal[:2] for goal in run.scenario.goals],
         "frames": rows[:, :6].round(3).tolist(),
         "obstacles": [

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 from pathlib import Path
 from typing import Any, Iterable, Mapping
 
 from course_agv import values
 from course_agv.errors import InputError
 from course_agv.files import naming, read_yaml
+from course_agv.resources import ROBOTS
 from course_agv.settings import control, hardware, localization, planning
+from course_agv.settings.faults import FaultSettings
 from course_agv.settings.option import Option
 
 
@@ -37,6 +40,7 @@ class Settings:
     mcl: localization.MclSettings = localization.MclSettings()
     landmarks: localization.LandmarkSettings = localization.LandmarkSettings()
     soccer: localization.SoccerSettings = localization.SoccerSettings()
+    faults: FaultSettings = FaultSettings()
 
     def updated(self, changes: Mapping[str, Any]) -> Settings:
         """With `changes` applied, given as {"robot.width": 0.3} or as {"robot": {"width": 0.3}}."""
@@ -46,6 +50,10 @@ class Settings:
             sections.setdefault(section, {})[name] = value
         changed = {name: dataclasses.replace(getattr(self, name), **new) for name, new in sections.items()}
         return dataclasses.replace(self, **changed)
+
+    def for_the_stack(self) -> Settings:
+        """Without the simulator's faults, which a real robot would not tell of either."""
+        return dataclasses.replace(self, faults=FaultSettings())
 
     def get(self, key: str) -> Any:
         """The value of a dotted key."""
@@ -94,8 +102,17 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     return check_changes(changes)
 
 
-def read_changes(path: Path) -> dict[str, Any]:
-    """Checked changes from a settings file."""
+def bundled_robots() -> list[str]:
+    return sorted(path.stem for path in ROBOTS.glob("*.yaml"))
+
+
+def read_changes(name_or_file: str | os.PathLike[str], folder: Path = Path()) -> dict[str, Any]:
+    """Checked changes from a settings file, relative to `folder`, or else from the bundled robot of that name."""
+    path = folder / name_or_file
+    if not os.path.isfile(path) and str(name_or_file) in bundled_robots():
+        path = ROBOTS / f"{name_or_file}.yaml"
+    if not os.path.exists(path) and not path.suffix:
+        raise InputError(f"{name_or_file}: no such file, nor a bundled robot ({', '.join(bundled_robots())})")
     tree = read_yaml(path)
     with naming(path):
         return check_changes(tree, path.parent)

@@ -57,8 +57,10 @@ class CriticSettings:
 
 @dataclass(frozen=True)
 class SafetySettings:
-    margin: float = option(0.02, "The footprint never comes nearer to a laser return", "m", 0.0, 0.5)
+    margin: float = option(0.02, "The footprint keeps this far from obstacles", "m", 0.0, 0.5)
     margin_time: float = option(0.05, "The margin grows by the distance driven in this time", "s", 0.0, 1.0)
-    reaction_time: float = option(0.08, "Delay from scan to braking, beside the laser's period", "s", 0.0, 2.0)
-    timeout: float = option(0.4, "Brake when a scan, pose or command is older", "s", 0.1, 10.0)
+    reaction_time: float = option(0.08, "Allowed for, beside the laser's period and the drive's delay", "s", 0.0, 2.0)
+    timeout: float = option(0.4, "Brake when scans, poses or commands cease for this long", "s", 0.1, 10.0)
+    blind_speed: float = option(0.0, "Top speed towards where the laser cannot see; 0 forbids it", "m/s", 0.0, 1.0)
+    start_room: float = option(0.0, "You vouch for so much free room round the robot at its start", "m", 0.0, 5.0)
     ramp_time: float = option(0.15, "Time to reach full acceleration: the jerk limit", "s", 0.01, 2.0)

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import yaml
 
 from course_agv.errors import InputError
+from course_agv.footprint import Footprint
+from course_agv.geometry import Pose
 from course_agv.resources import URDF
 from course_agv.settings.option import option
 
@@ -19,6 +22,8 @@ _ROBOT, _LASER, _IMU = _FIGURES["robot"], _FIGURES["laser"], _FIGURES["imu"]
 class RobotSettings:
     length: float = option(_ROBOT["length"], "Overall length", "m", 0.1, 3.0)
     width: float = option(_ROBOT["width"], "Overall width, wheels included", "m", 0.1, 3.0)
+    body_offset: float = option(_ROBOT["body_offset"], "The body's centre, ahead of the axle", "m", -1.5, 1.5)
+    corner_radius: float = option(_ROBOT["corner_radius"], "Half the width makes a round robot", "m", 0.0, 1.5)
     wheel_radius: float = option(_ROBOT["wheel_radius"], "Radius of a driven wheel", "m", 0.02, 0.25)
     wheel_width: float = option(_ROBOT["wheel_width"], "The track is the width less this", "m", 0.005, 0.3)
     max_speed: float = option(_ROBOT["max_speed"], "Top speed", "m/s", 0.02, 5.0)
@@ -29,6 +34,14 @@ class RobotSettings:
     def __post_init__(self) -> None:
         if self.width <= 2 * self.wheel_width:
             raise InputError("robot.width: must be more than twice robot.wheel_width")
+        if abs(self.body_offset) >= self.length / 2:
+            raise InputError("robot.body_offset: must be less than half of robot.length, so that the axle is under it")
+        if self.corner_radius > self.inscribed_radius + 1e-9:
+            raise InputError("robot.corner_radius: must be at most half of robot.length and of robot.width")
+
+    @cached_property
+    def footprint(self) -> Footprint:
+        return Footprint(*self.half_size, self.body_offset, self.corner_radius)
 
     @property
     def track(self) -> float:
@@ -40,7 +53,8 @@ class RobotSettings:
 
     @property
     def circumscribed_radius(self) -> float:
-        return math.hypot(self.length, self.width) / 2
+        """About the middle of the axle."""
+        return self.footprint.radius
 
     @property
     def half_size(self) -> tuple[float, float]:
@@ -53,9 +67,18 @@ class LaserSettings:
     rate: float = option(_LASER["rate"], "Scans a second", "Hz", 1.0, 50.0)
     range: float = option(_LASER["range"], "Longest return", "m", 1.0, 100.0)
     min_range: float = option(_LASER["min_range"], "Shortest return", "m", 0.01, 0.5)
-    fov_deg: float = option(_LASER["fov_deg"], "Field of view, centred ahead", "°", 30.0, 360.0)
+    fov_deg: float = option(_LASER["fov_deg"], "Field of view, centred on where it faces", "°", 30.0, 360.0)
     noise: float = option(_LASER["noise"], "Standard deviation of a simulated range", "m", 0.0, 0.2)
+    x: float = option(_LASER["x"], "The simulated laser's place, ahead of the axle", "m", -3.0, 3.0)
+    y: float = option(_LASER["y"], "And to the left of its middle", "m", -1.5, 1.5)
+    yaw_deg: float = option(_LASER["yaw_deg"], "Where it faces, to the left of ahead", "°", -180.0, 180.0)
+    upside_down: bool = option(_LASER["upside_down"], "It hangs upside down, and so scans clockwise")
     gpu: bool = option(False, "In Gazebo, cast the beams on the GPU; needs a display")
+
+    @property
+    def mount(self) -> Pose:
+        """For simulators. The stack takes it from each scan, as tf gives it."""
+        return Pose(self.x, self.y, math.radians(self.yaw_deg))
 
     @property
     def angle_min(self) -> float:

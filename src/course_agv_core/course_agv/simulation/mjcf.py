@@ -67,6 +67,7 @@ def _equip_robot(root: Element, start: Pose, settings: Settings) -> None:
     motors = SubElement(root, "actuator")
     for joint in WHEEL_JOINTS:
         wheel = _find(base, f".//joint[@name='{joint}']/..")
+        _set(_find(wheel, "geom"), contype=0)  # the chassis has the wheels' outline
         # A ball meets the floor at one point, which is steadier and quicker than a disc's several.
         tyre = _add(wheel, "geom", type="sphere", size=settings.robot.wheel_radius, mass=0, priority=1)
         _set(tyre, contype=_ON_FLOOR, conaffinity=0, friction=2)

@@ -18,6 +18,7 @@ from course_agv.simulation.scenario import Scenario
 
 # Later versions of MuJoCo can also return the surface normals, and want an argument for them.
 _RAY_EXTRAS = {"normal": None} if "normal:" in (mujoco.mj_multiRay.__doc__ or "") else {}
+_SEEN_GROUPS = (np.arange(6) == SOLID_GROUP).astype(np.uint8)
 
 
 class ImuReading(NamedTuple):
@@ -41,8 +42,8 @@ class World:
         self._solid = set(np.flatnonzero(model.geom_group == SOLID_GROUP).tolist())
         self._wheels = [self._data.joint(name) for name in WHEEL_JOINTS]
         laser = settings.laser
-        angles = laser.angle_min + laser.angle_step * np.arange(laser.beams)
-        self._beams = np.column_stack((np.cos(angles), np.sin(angles), np.zeros(laser.beams)))
+        self._angles = laser.angle_min + laser.angle_step * np.arange(laser.beams)
+        self._beams = _unit_vectors(self._angles)
         self._gyro_bias = settings.imu.gyro_bias * rng.choice((-1.0, 1.0), 3)
         self.reset()
 
@@ -100,31 +101,57 @@ class World:
         return ImuReading(self.placement()[1], readings[:3] + noise, readings[3:].copy())
 
     def scan(self) -> Scan:
-        """Beams that meet nothing in range read +inf."""
-        laser, data = self._settings.laser, self._data
+        """An ideal one: all beams at this instant."""
+        return self.scan_of(self.time, self._cast(self._beams, np.zeros(3)))
+
+    def scan_of(self, stamp: float, ranges: np.ndarray, time_step: float = 0.0) -> Scan:
+        laser = self._settings.laser
+        first, step = (self._sense * angle for angle in (laser.angle_min, laser.angle_step))
+        return Scan(stamp, ranges, first, step, laser.min_range, laser.range, laser.mount, time_step)
+
+    def ranges_lately(self, beams: slice, ages: np.ndarray) -> np.ndarray:
+        """What these beams read so many seconds ago, within the last step."""
+        (v, w), pose, age = self.velocity(), self.pose(), ages.mean()
+        mount = self._settings.laser.mount
+        then, now = pose.compose(Pose(-v * age, 0.0, -w * age)).compose(mount), pose.compose(mount)
+        directions = _unit_vectors(self._angles[beams] - self._sense * w * ages)
+        return self._cast(directions, np.array((then.x - now.x, then.y - now.y, 0.0)))
+
+    @property
+    def _sense(self) -> float:
+        return -1.0 if self._settings.laser.upside_down else 1.0
+
+    def _cast(self, directions: np.ndarray, shift: np.ndarray) -> np.ndarray:
+        """Ranges along unit vectors (N, 3) of the laser's frame: +inf for nothing in range, -inf for too close."""
+        laser, data, count = self._settings.laser, self._data, len(directions)
         mujoco.mj_kinematics(self._model, data)  # a step leaves the sites where they were before it
         site = data.site("laser")
-        ranges = np.empty(laser.beams)
+        ranges = np.empty(count)
         mujoco.mj_multiRay(
             m=self._model,
             d=data,
-            pnt=site.xpos,
-            vec=(self._beams @ site.xmat.reshape(3, 3).T).ravel(),
-            geomgroup=(np.arange(6) == SOLID_GROUP).astype(np.uint8),
+            pnt=site.xpos + shift,
+            vec=(directions @ site.xmat.reshape(3, 3).T).ravel(),
+            geomgroup=_SEEN_GROUPS,
             flg_static=True,
             bodyexclude=-1,
-            geomid=np.empty(laser.beams, np.int32),
+            geomid=np.empty(count, np.int32),
             dist=ranges,
-            nray=laser.beams,
+            nray=count,
             cutoff=laser.range,
             **_RAY_EXTRAS,
         )
         ranges[ranges < 0] = np.inf
-        ranges += self._rng.normal(0, laser.noise, laser.beams)
+        ranges += self._rng.normal(0, laser.noise, count)
         ranges[ranges > laser.range] = np.inf
-        return Scan(self.time, ranges, laser.angle_min, laser.angle_step, laser.min_range, laser.range)
+        ranges[ranges < laser.min_range] = -np.inf
+        return ranges
 
     def _place_obstacles(self) -> None:
         for obstacle, index in self._changing:
             pose = obstacle.pose_at(self.time)
             self._data.mocap_pos[index] = (0.0, 0.0, ABSENT_HEIGHT) if pose is None else (pose.x, pose.y, 0.0)
+
+
+def _unit_vectors(angles: np.ndarray) -> np.ndarray:
+    return np.column_stack((np.cos(angles), np.sin(angles), np.zeros(len(angles))))

@@ -65,8 +65,10 @@ function draw() {
   for (const point of pointsAt(data.scans, time)) placed([...point, 0], () => shape("#e41a1c", [6 / scale], true));
   for (const goal of data.goals) placed([...goal, 0], () => shape("#d7302799", [22 / scale], true));
   placed([x, y, yaw], () => {
-    shape("#0b3c78", data.robot, false);
-    line("#ffffff", 3, [[0, 0], [data.robot[0] / 2, 0]]);
+    line("#0b3c78", 0.5, data.robot.outline);
+    pen.fillStyle = "#0b3c78";
+    pen.fill();
+    line("#ffffff", 3, [[0, 0], [data.robot.nose, 0]]);
   });
 
   const state = latest(data.states, time, "");

@@ -1,0 +1,1 @@
+"""The soak suite: each seed draws a robot, its faults, a place and a task."""

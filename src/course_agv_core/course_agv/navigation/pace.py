@@ -1,0 +1,35 @@
+"""Slowing a wish to what the robot may do just now, so that the safety filter seldom has to brake."""
+
+from __future__ import annotations
+
+import logging
+
+from course_agv.control.kinematics import clamp
+from course_agv.control.safety import SafetyFilter
+from course_agv.geometry import STOP, Velocity, all_finite
+
+log = logging.getLogger(__name__)
+
+_CRAWL = Velocity(0.1, 0.3)  # against wheels that do not turn, so that the robot does not leap when they come free
+_SURE = 0.03  # seconds of uncertainty in the drive's delay
+
+
+class Pace:
+    def __init__(self) -> None:
+        self._said = False
+
+    def limited(self, wish: Velocity, safety: SafetyFilter, stalled: bool) -> Velocity:
+        """Along the same curve. A direction that is forbidden outright leaves only the turn."""
+        robot = safety.settings.robot
+        v, w = clamp(wish, robot) if all_finite(*wish) else STOP
+        (backwards, forwards), within_sight = safety.speed_limits(), safety.speed_within_sight()
+        if within_sight < robot.max_speed and safety.uncertainty < _SURE and not self._said:
+            self._said = True
+            log.warning(
+                "to stop within the laser's range, the robot drives at %.2f m/s and not robot.max_speed", within_sight
+            )
+        top = min(forwards if v > 0 else backwards, within_sight)
+        if abs(v) > top:
+            v, w = v * top / abs(v), w * (top / abs(v) or 1.0)
+        excess = max(abs(v) / _CRAWL.v, abs(w) / _CRAWL.w, 1.0) if stalled else 1.0
+        return Velocity(v / excess, w / excess)

@@ -1,0 +1,120 @@
+"""From a driver's scan to a clean one: the one place that knows what real lasers write."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable
+
+import numpy as np
+
+from course_agv.compiled import compiled
+from course_agv.footprint import Footprint
+from course_agv.geometry import Pose, all_finite
+from course_agv.perception.deskew import deskew, poses_through
+from course_agv.perception.distance import signed_gap
+from course_agv.perception.scan import CleanScan, Scan
+from course_agv.perception.sight import has_in_view
+from course_agv.perception.too_close import TooClose
+
+_SHORTEST_RANGE = 1e-3  # metres
+_LONE = 2  # blank beams in a row, up to which they are a glitch and no open space
+_ENCLOSED = 0.9  # share of beams with a return, above which the next scan cannot truly have none
+_MOVED = 0.02  # metres or radians, after which a working laser no longer gives the very same ranges
+_JUST_BEYOND = 0.15  # metres from the nose and the tail: the ground that must be in view to drive that way
+
+
+class ScanCleaner:
+    """For one laser, whose habits it learns from its scans."""
+
+    def __init__(self, footprint: Footprint) -> None:
+        self._footprint, self._too_close = footprint, TooClose(footprint)
+        self._ahead = np.array([(footprint.nose + _JUST_BEYOND, 0.0)])
+        self._behind = np.linspace(-1, 1, 9)[:, None] * (0.0, footprint.half_width) - (footprint.tail + _JUST_BEYOND, 0)
+        self._writes_inf = self._enclosed = False
+        self._last_ranges, self._last_pose = b"", Pose()
+
+    def clean(self, scan: Scan, pose_at: Callable[[float], Pose | None]) -> tuple[CleanScan, Pose] | None:
+        """The clean scan and the robot's pose at its stamp; None for a scan that tells nothing.
+
+        `pose_at` gives the robot's pose at any time of the sweep, in a frame that never jumps.
+        """
+        poses, raw = poses_through(scan, pose_at), np.array(scan.ranges, float)
+        if not poses or not _is_well_formed(scan) or self._is_frozen(raw, poses[-1]):
+            return None
+        ranges, returns = self._read(scan, raw)
+        if np.isnan(ranges).all() or (self._enclosed and not len(returns) and not _says_nothing_met(raw, scan.range_max)):
+            return None  # blinded
+        self._enclosed = len(returns) > _ENCLOSED * len(ranges)
+        laser = scan.mount.compose(Pose(yaw=scan.angle_min))
+        instant = CleanScan(
+            stamp=scan.end,
+            began=scan.stamp,
+            returns=returns,
+            too_close=self._too_close.obstacles(scan, raw == -np.inf, poses[-1]),
+            ranges=ranges,
+            angle_min=scan.angle_min,
+            angle_step=scan.angle_step,
+            range_min=scan.range_min,
+            range_max=scan.range_max,
+            mount=scan.mount,
+            tells_too_close=self._writes_inf,
+            sees_ahead=has_in_view(ranges, scan.angle_step, laser.to_child(self._ahead)),
+            sees_behind=has_in_view(ranges, scan.angle_step, laser.to_child(self._behind)),
+        )
+        return deskew(instant, scan, poses), poses[-1]
+
+    def _read(self, scan: Scan, raw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The ranges, with +inf for nothing met and NaN for nothing told, and the returns.
+
+        A beam is blank if it reads NaN, 0 or another value below range_min. A row of blanks means "nothing met",
+        unless the laser has another way to say so.
+        """
+        self._writes_inf = self._writes_inf or bool(raw.max(initial=0.0, where=raw > 0) == np.inf)
+        ranges, blank = raw.copy(), ~(raw >= max(scan.range_min, _SHORTEST_RANGE))
+        ranges[blank] = np.nan
+        if not self._writes_inf and not _says_nothing_met(raw, scan.range_max):
+            _open_long_rows(ranges, blank & (raw != -np.inf))
+        ranges[ranges >= scan.range_max] = np.inf
+        return ranges, _returns_off_the_body(ranges, scan.directions, scan.mount.x, scan.mount.y, self._footprint)
+
+    def _is_frozen(self, raw: np.ndarray, pose: Pose) -> bool:
+        """Whether a hung driver is sending its last ranges again, under new stamps."""
+        if raw.tobytes() != self._last_ranges:
+            self._last_ranges, self._last_pose = raw.tobytes(), pose
+        moved = max(map(abs, self._last_pose.inverse().compose(pose))) > _MOVED
+        return moved and len(np.unique(raw[np.isfinite(raw)])) > 1
+
+
+def _is_well_formed(scan: Scan) -> bool:
+    return len(scan.ranges) > 1 and all_finite(scan.angle_min, scan.angle_step) and abs(scan.angle_step) > 1e-5
+
+
+def _says_nothing_met(raw: np.ndarray, range_max: float) -> bool:
+    """By one value at or beyond range_max, for several beams. A few true readings, and glitches, lie there too."""
+    beyond = raw[raw >= range_max]
+    return len(beyond) > _LONE and bool((beyond == beyond[0]).all())
+
+
+@compiled
+def _open_long_rows(ranges: np.ndarray, blank: np.ndarray) -> None:
+    row = 0
+    for i in range(len(ranges)):
+        row = row + 1 if blank[i] else 0
+        if row > _LONE:
+            ranges[i - _LONE : i + 1] = np.inf
+
+
+@compiled
+def _returns_off_the_body(
+    ranges: np.ndarray, directions: np.ndarray, laser_x: float, laser_y: float, footprint: Footprint
+) -> np.ndarray:
+    """The range of a return from the robot's own body becomes NaN."""
+    returns, count = np.empty((len(ranges), 2)), 0
+    for i in range(len(ranges)):
+        if math.isfinite(ranges[i]):
+            x, y = laser_x + ranges[i] * directions[i, 0], laser_y + ranges[i] * directions[i, 1]
+            if ranges[i] < 4 * (footprint.half_length + footprint.half_width) and signed_gap(x, y, footprint) <= 0:
+                ranges[i] = np.nan
+            else:
+                returns[count, 0], returns[count, 1], count = x, y, count + 1
+    return returns[:count]

@@ -1,0 +1,71 @@
+"""Beams that read -inf: something is inside range_min (REP 117), and may be anywhere along them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from course_agv.footprint import Footprint
+from course_agv.geometry import Pose
+from course_agv.perception.scan import CleanScan, Scan
+
+_ROOM = 0.04  # metres from the outline at which it is taken to be: just enough to turn a little, and so tell what it is
+_TELLING_TURN = 0.07  # radians, and no less than three beams
+_BESIDE = 0.06  # metres between a beam and a known obstacle that explains it
+_SAMPLES = 50  # along a beam
+_NO_POINTS = np.empty((0, 2))
+
+
+class TooClose:
+    """Tells obstacles from the robot's own body: a row of such beams that stays put as the robot moves is that."""
+
+    def __init__(self, footprint: Footprint) -> None:
+        self._footprint = footprint
+        # By each row's first and last beam: the robot's pose when it appeared, or None for the robot's own body.
+        self._rows: dict[tuple[int, int], Pose | None] = {}
+
+    def obstacles(self, scan: Scan, too_close: np.ndarray, pose: Pose) -> np.ndarray:
+        """A place (K, 2) in the robot's frame for each beam that is `too_close` because of an obstacle."""
+        if not too_close.any():
+            self._rows = {}
+            return _NO_POINTS
+        edges = np.flatnonzero(np.diff(too_close, prepend=False, append=False)).reshape(-1, 2).tolist()
+        before, self._rows, outside = self._rows, {}, too_close.copy()
+        for first, end in edges:
+            same = (row for row in before if abs(row[0] - first) <= 1 and abs(row[1] - end) <= 1)
+            row = next(same, (first, end))
+            since = before.get(row, pose)
+            if since is None or _tells(scan, since.inverse().compose(pose)):
+                since, outside[first:end] = None, False
+            self._rows[row] = since
+        return self._places(scan, outside)
+
+    def _places(self, scan: Scan, beams: np.ndarray) -> np.ndarray:
+        along = scan.directions[beams, None] * np.linspace(0, scan.range_min, _SAMPLES)[:, None] + scan.mount[:2]
+        gaps = self._footprint.gaps(along.reshape(-1, 2)).reshape(-1, _SAMPLES)
+        chosen = np.minimum((gaps < _ROOM).sum(axis=1), _SAMPLES - 1)
+        return along[np.arange(len(along)), chosen][gaps[:, -1] > 0]
+
+
+def _tells(scan: Scan, motion: Pose) -> bool:
+    """Whether an obstacle would have shifted in the scan after this motion."""
+    return (
+        abs(motion.yaw) > max(_TELLING_TURN, 3 * abs(scan.angle_step)) or motion.distance(Pose()) > 2 * scan.range_min
+    )
+
+
+def unexplained(scan: CleanScan, pose: Pose, placed: np.ndarray, remembered: np.ndarray) -> np.ndarray:
+    """The places (K, 2) of too close obstacles that are not among the `remembered` ones, all in the fixed frame.
+
+    Those `placed` for the last scan stay where they are, or they would give way as the robot drives into them.
+    """
+    if not len(scan.too_close):
+        return _NO_POINTS
+    laser, new = np.array(pose.compose(scan.mount)[:2]), pose.to_parent(scan.too_close)
+    beams = (new - laser) / (np.hypot(*(new - laser).T)[:, None] + 1e-9)
+
+    def on_beams(points: np.ndarray) -> np.ndarray:
+        along, aside = (points - laser) @ beams.T, (points - laser) @ (beams[:, ::-1] * (-1, 1)).T
+        return (along > 0) & (along < scan.range_min + _BESIDE) & (np.abs(aside) < _BESIDE)
+
+    placed = placed[on_beams(placed).any(axis=1)]
+    return np.vstack((placed, new[~on_beams(np.vstack((placed, remembered))).any(axis=0)]))

@@ -1,0 +1,98 @@
+"""The faults of a real robot, put between an ideal simulator and the stack. Each does nothing while it is off."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import Generic, Iterator, Sequence, TypeVar
+
+import numpy as np
+
+from course_agv.errors import InputError
+from course_agv.settings import Settings
+from course_agv.settings.faults import FaultSettings
+
+Thing = TypeVar("Thing")
+_SLIP_LENGTH = 0.2  # metres that a wheel rolls before its slip changes
+_INSTANT = 1e-9  # seconds
+
+
+def check_gazebo_can_have(faults: FaultSettings) -> None:
+    if faults.sweep:
+        raise InputError("faults.sweep: Gazebo casts all beams at one instant; switch it off, or use sim:=mujoco")
+
+
+class DelayLine(Generic[Thing]):
+    """Things come out in the order in which they went in, none before its time."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[tuple[float, Thing]] = deque()
+
+    def put(self, thing: Thing, due: float) -> None:
+        self._waiting.append((due, thing))
+
+    def take(self, now: float) -> Iterator[Thing]:
+        while self._waiting and self._waiting[0][0] <= now + _INSTANT:
+            yield self._waiting.popleft()[1]
+
+
+class Motors:
+    """They hear of a command late, and follow it with a first-order lag."""
+
+    def __init__(self, faults: FaultSettings) -> None:
+        self._faults = faults
+        self._commands: DelayLine[tuple[float, float]] = DelayLine()
+        self._heard = self._speeds = (0.0, 0.0)
+
+    def step(self, command: tuple[float, float], now: float, dt: float) -> tuple[float, float]:
+        """The left and right wheel's speeds for the next `dt` seconds."""
+        self._commands.put(command, now + self._faults.command_delay)
+        for heard in self._commands.take(now):
+            self._heard = heard
+        left_over = math.exp(-dt / self._faults.motor_lag) if self._faults.motor_lag else 0.0
+        left, right = (heard + left_over * (speed - heard) for heard, speed in zip(self._heard, self._speeds))
+        self._speeds = left, right
+        return left, right
+
+
+class Encoders:
+    """They count at the wrong scale, and count the wheels' slip too."""
+
+    def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
+        self._faults, self._rng = settings.faults, rng
+        self._slip_angle = _SLIP_LENGTH / settings.robot.wheel_radius
+        self._last, self._errors = np.zeros(2), np.zeros(2)
+        self.gains, self._rolled = np.ones(2), math.inf  # each wheel's counted turn over its true one, just now
+
+    def count(self, angles: Sequence[float]) -> tuple[float, float]:
+        """The left and right wheel's angles as read, from the true ones."""
+        if not (self._faults.odometry_scale or self._faults.slip):
+            return angles[0], angles[1]
+        if self._rolled > self._slip_angle:
+            self.gains = (1 + self._faults.odometry_scale) * (1 + self._rng.exponential(self._faults.slip, 2))
+            self._rolled = 0.0
+        turns, self._last = np.subtract(angles, self._last), np.array(angles)
+        self._rolled += np.abs(turns).max()
+        self._errors += turns * (self.gains - 1)
+        left, right = (self._last + self._errors).tolist()
+        return left, right
+
+
+class ScanDelivery(DelayLine[Thing]):
+    """Scans arrive late, unevenly, or not at all."""
+
+    def __init__(self, faults: FaultSettings, rng: np.random.Generator) -> None:
+        super().__init__()
+        self._faults, self._rng = faults, rng
+
+    def send(self, scan: Thing, now: float) -> None:
+        if self._rng.random() >= self._faults.dropped_scans:
+            self.put(scan, now + self._faults.scan_latency + self._rng.uniform(0, self._faults.scan_jitter))
+
+
+def as_written(ranges: np.ndarray, range_max: float, faults: FaultSettings) -> np.ndarray:
+    """A laser that does not write +inf for nothing does not write -inf for too close either, but 0 or NaN."""
+    if faults.no_return == "inf":
+        return ranges
+    nothing = range_max if faults.no_return == "range_max" else float(faults.no_return)
+    return np.nan_to_num(ranges, posinf=nothing, neginf=math.nan if faults.no_return == "nan" else 0.0)

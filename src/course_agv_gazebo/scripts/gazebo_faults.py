@@ -1,0 +1,63 @@
+#!/usr/bin/env python
+"""Relays wheel commands, encoders and scans between Gazebo and the rest, and puts the `faults` into them."""
+
+from __future__ import annotations
+
+import numpy as np
+import rospy
+from sensor_msgs.msg import JointState, LaserScan
+from std_msgs.msg import Float64
+
+from course_agv.simulation.faults import Encoders, Motors, ScanDelivery, as_written
+from course_agv.simulation.names import WHEEL_JOINTS
+from course_agv_ros import node, params
+
+_RATE = 100.0  # Hz
+
+
+class GazeboFaults:
+    def __init__(self) -> None:
+        self._settings, self._rng = params.read_simulator_settings(), np.random.default_rng(params.seed())
+        self._reset()
+        topics = [f"{side}_wheel_velocity_controller/command" for side in ("left", "right")]
+        wheels = [
+            rospy.Publisher(f"course_agv/gazebo/{topic}", Float64, queue_size=1, tcp_nodelay=True) for topic in topics
+        ]
+        scans = rospy.Publisher("course_agv/laser/scan", LaserScan, queue_size=5, tcp_nodelay=True)
+        self._joints = rospy.Publisher("course_agv/joint_states", JointState, queue_size=5, tcp_nodelay=True)
+        for index, topic in enumerate(topics):
+            rospy.Subscriber(f"course_agv/{topic}", Float64, self._on_wheel, index, queue_size=1, tcp_nodelay=True)
+        rospy.Subscriber("course_agv/gazebo/laser/scan", LaserScan, self._on_scan, queue_size=5, tcp_nodelay=True)
+        rospy.Subscriber("course_agv/gazebo/joint_states", JointState, self._on_joints, queue_size=5, tcp_nodelay=True)
+        for tick in node.ticks(_RATE):
+            if tick.jumped_back:
+                self._reset()
+            speeds = self._motors.step((self._commands[0], self._commands[1]), tick.now, tick.dt)
+            for wheel, speed in zip(wheels, speeds):
+                wheel.publish(speed)
+            for scan in self._delivery.take(tick.now):
+                scans.publish(scan)
+
+    def _reset(self) -> None:
+        faults, self._commands = self._settings.faults, [0.0, 0.0]
+        self._motors, self._encoders = Motors(faults), Encoders(self._settings, self._rng)
+        self._delivery: ScanDelivery[LaserScan] = ScanDelivery(faults, self._rng)
+
+    def _on_wheel(self, message: Float64, index: int) -> None:
+        if np.isfinite(message.data):
+            self._commands[index] = message.data
+
+    def _on_scan(self, message: LaserScan) -> None:
+        message.ranges = as_written(np.array(message.ranges), message.range_max, self._settings.faults).tolist()
+        self._delivery.send(message, message.header.stamp.to_sec())
+
+    @node.until_shutdown()
+    def _on_joints(self, message: JointState) -> None:
+        rows = [message.name.index(joint) for joint in WHEEL_JOINTS]
+        angles = self._encoders.count([message.position[row] for row in rows])
+        speeds = self._encoders.gains * [message.velocity[row] for row in rows]
+        self._joints.publish(JointState(message.header, WHEEL_JOINTS, angles, speeds.tolist(), []))
+
+
+if __name__ == "__main__":
+    node.run("gazebo_faults", GazeboFaults)
