@@ -174,6 +174,11 @@ def test_a_robot_that_could_only_move_blindly_stays_unless_its_owner_vouches(cap
     arrives(*task, changes={**changes, "safety.start_room": 0.2})
 
 
+def test_a_robot_with_blind_sides_turns_round_where_it_starts(chosen):
+    run = arrives(FLOOR, (0, 0, 0), [(0, 0, 3.0)], changes={**chosen, "laser.fov_deg": 240})
+    assert abs(wrap(run.trajectory[-1, 3] - 3.0)) < 0.1 and run.trajectory[:, 6].min() >= 0
+
+
 @pytest.mark.parametrize("laser", [{"fov_deg": 180, "x": 0.28}, {"fov_deg": 60, "x": 0.25}])
 def test_a_laser_that_cannot_see_beside_itself_sets_off(laser):
     body = {"length": 0.6, "width": 0.6, "corner_radius": 0.3}

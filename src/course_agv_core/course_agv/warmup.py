@@ -17,12 +17,13 @@ from course_agv.planning.path import Path
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.settings import Settings
 
-_ROOM = Grid.blank(-2, -2, 2, 2, 0.1)
+_ROOM = Grid.blank(-2, -2, 2, 2, 0.05)
 
 
 def _scan(stamp: float) -> tuple[CleanScan, Pose]:
     """A round room, in which something comes towards the robot from behind."""
     ranges = np.full(90, 1.8)
+    ranges[20:24] = 0.0
     ranges[2:6] = 1.6 - 0.4 * stamp
     scan = Scan(stamp, ranges, -np.pi, np.pi / 45, 0.05, 10.0, time_step=1e-4)
     cleaned = ScanCleaner(Settings().robot.footprint).clean(scan, lambda time: Pose(0.02 * time))
@@ -52,12 +53,14 @@ def warm_navigator(planner: str) -> None:
 
 
 def warm_follower(controller: str) -> None:
-    follower = Follower(_defaults_but("controller", controller), np.random.default_rng(0))
-    follower.vicinity.use_map(MappedObstacles(_ROOM, Settings()))
-    follower.follow(Path(np.array(((0.0, 0.0), (1.0, 0.5)))))
-    for now in (0.0, 0.3, 0.6, 0.9, 1.2):
-        follower.observe(*_scan(now))
-        follower.step(now, Pose())
+    """Pursuit runs too, as it uses the loops that recoveries and yielding need."""
+    for settings in (_defaults_but("controller", controller), _defaults_but("controller", "pursuit")):
+        follower = Follower(settings, np.random.default_rng(0))
+        follower.vicinity.use_map(MappedObstacles(_ROOM, settings))
+        follower.follow(Path(np.array(((0.0, 0.0), (1.0, 0.5)))))
+        for now in (0.0, 0.3, 0.6, 0.9, 1.2):
+            follower.observe(*_scan(now))
+            follower.step(now, Pose())
 
 
 def warm_localizer() -> None:

@@ -41,7 +41,7 @@ class LocalPlannerNode:
         self._heartbeats: dict[str, float] = {}
         self._command, self._pose = STOP, ORIGIN
 
-        settings = params.read_settings()
+        self._planned_by = settings = params.read_settings()
         self._scans = ScanFeed(self._frames, settings.robot.footprint)
         warm_follower(settings.controller.name)
         self._follower = Follower(settings, np.random.default_rng(params.seed()))
@@ -97,12 +97,15 @@ class LocalPlannerNode:
     def _on_map(self, info: MapMetaData | None = None) -> None:
         """Fetching and preparing a large map takes a while, so it is done on the caller's thread."""
         if info != self._maps.info and (grid := self._maps.fetch()):
-            mapped = MappedObstacles(grid, self._follower.settings)
+            self._planned_by = params.read_settings()
+            mapped = MappedObstacles(grid, self._planned_by)
             self._inbox.defer(lambda: self._follower.vicinity.use_map(mapped))
 
     def _on_path(self, message: Path) -> None:
-        if not self._maps.info.width:
-            self._on_map()  # from a server that does not announce its map. Without any, the laser must do
+        # Not every server announces its map, and the global planner's settings can change live.
+        allowed = self._planned_by.planner.allow_unknown
+        if not self._maps.info.width or rospy.get_param(params.name_of("planner.allow_unknown"), False) != allowed:
+            self._on_map()
         self._inbox.defer(lambda: self._follow(message))
 
     def _follow(self, message: Path) -> None:

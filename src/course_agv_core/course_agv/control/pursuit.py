@@ -49,7 +49,8 @@ class Pursuit:
             beyond = np.flatnonzero(distances[1:] >= share * lookahead)
             x, y = path[beyond[0] + 1 if len(beyond) else -1].tolist()
             bearing = math.atan2(y, x)
-            length = math.hypot(x, y) / float(np.sinc(min(abs(bearing), _WIDEST_BEARING) / math.pi))
+            half_turn = min(abs(bearing), _WIDEST_BEARING) + 1e-9
+            length = math.hypot(x, y) * half_turn / math.sin(half_turn)
             footprint, margin = self._settings.robot.footprint, 1.5 * self._settings.safety.margin
             if arc_is_free(situation.obstacles, length, 2 * bearing, footprint, margin):
                 return x, y, True

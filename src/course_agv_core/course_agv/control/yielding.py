@@ -10,14 +10,13 @@ from course_agv.compiled import compiled
 from course_agv.control.interface import Situation
 from course_agv.control.judgement import Judgement
 from course_agv.footprint import Footprint
-from course_agv.geometry import Velocity, arc_lengths, points_at
+from course_agv.geometry import Velocity
 from course_agv.perception.distance import signed_gap
 from course_agv.settings import Settings
 
-_TIMES = np.arange(1, 41) * 0.1  # seconds ahead
+_STEPS, _STEP = 40, 0.1  # that are looked ahead, and the seconds in one
 _ROOM = 0.25  # metres that a moving obstacle is given
 _PACES = (1.0, 0.5, 0.0)  # shares of the wished velocity
-_HEADING_STEP = 0.05  # metres along the path
 
 
 def yielding(wish: Velocity, situation: Situation, judgement: Judgement | None, settings: Settings) -> Velocity:
@@ -29,7 +28,12 @@ def yielding(wish: Velocity, situation: Situation, judgement: Judgement | None, 
         return wish
     footprint = settings.robot.footprint
     if judgement:
-        if _least_gap(judgement.best_poses().astype(float), judgement.rollouts.dt, situation.movers, footprint) > 0:
+        if (
+            _least_gap(
+                judgement.best_poses().astype(float, order="C"), judgement.rollouts.dt, situation.movers, footprint
+            )
+            > 0
+        ):
             return wish
         return Velocity() if _gap_along_path(0.0, situation, settings) > _ROOM else wish
     gaps = [min(_gap_along_path(pace * wish.v, situation, settings), _ROOM) for pace in _PACES]
@@ -39,16 +43,25 @@ def yielding(wish: Velocity, situation: Situation, judgement: Judgement | None, 
 
 def _gap_along_path(speed: float, situation: Situation, settings: Settings) -> float:
     """The least gap to any moving obstacle, if the robot changes to this speed and follows the path."""
-    change, path = settings.robot.max_accel * _TIMES, situation.path
-    speeds = situation.velocity.v + np.clip(speed - situation.velocity.v, -change, change)
-    way = np.vstack(((0.0, 0.0), path[min(2, len(path) - 1) :]))
-    lengths = arc_lengths(way)
-    along = (np.cumsum(speeds) * _TIMES[0]).clip(0, lengths[-1])
-    places = points_at(way, lengths, along)
-    steps = points_at(way, lengths, along + _HEADING_STEP) - points_at(way, lengths, along - _HEADING_STEP)
-    headings = np.arctan2(steps[:, 1], steps[:, 0]) * (along > 0)
-    poses = np.vstack((places.T, np.cos(headings), np.sin(headings)))
-    return _least_gap(np.ascontiguousarray(poses), _TIMES[0], situation.movers, settings.robot.footprint)
+    poses = _along_path(situation.path, float(situation.velocity.v), float(speed), settings.robot.max_accel)
+    return _least_gap(poses, _STEP, situation.movers, settings.robot.footprint)
+
+
+@compiled
+def _along_path(path: np.ndarray, v: float, speed: float, accel: float) -> np.ndarray:
+    """Poses as `_least_gap` takes them, heading for one point of the path after the other."""
+    poses, x, y, cos, sin, aim = np.empty((4, _STEPS)), 0.0, 0.0, 1.0, 0.0, min(2, len(path) - 1)
+    for step in range(_STEPS):
+        v += min(max(speed - v, -accel * _STEP), accel * _STEP)
+        left = v * _STEP
+        while left > 0 and aim < len(path):
+            distance = math.hypot(path[aim, 0] - x, path[aim, 1] - y)
+            if distance > 1e-9:
+                cos, sin = (path[aim, 0] - x) / distance, (path[aim, 1] - y) / distance
+            x, y = x + min(left, distance) * cos, y + min(left, distance) * sin
+            left, aim = left - distance, aim + (left >= distance)
+        poses[0, step], poses[1, step], poses[2, step], poses[3, step] = x, y, cos, sin
+    return poses
 
 
 @compiled

@@ -11,7 +11,7 @@ from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.dwa import Dwa
 from course_agv.control.interface import PATH_SPACING, Controller, Situation
 from course_agv.control.judgement import Judgement
-from course_agv.control.kinematics import approach
+from course_agv.control.kinematics import approach, clamp
 from course_agv.control.mppi import Mppi
 from course_agv.control.plugin import PluginController
 from course_agv.control.pursuit import Pursuit
@@ -20,12 +20,13 @@ from course_agv.control.safety import Objection, SafetyFilter
 from course_agv.control.smoother import Smoother
 from course_agv.control.yielding import yielding
 from course_agv.errors import PluginError
-from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, wrap
+from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
 from course_agv.navigation.arrival import is_threatened, turn_on_the_spot
 from course_agv.navigation.blind_side import PullAhead
 from course_agv.navigation.pace import Pace
 from course_agv.navigation.recovery import Recovery
 from course_agv.navigation.state import FollowerState
+from course_agv.perception.distance import seen_from
 from course_agv.perception.freshness import ScanWatch
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.vicinity import Vicinity
@@ -93,7 +94,7 @@ class Follower:
         safety = SafetyFilter(settings, scan, every, ground, pose, momentum, uncertainty)
         ahead = resting_pose(momentum)
         pose = pose.compose(ahead)
-        situation = self._situation(now, self._path, pose, correction.compose(pose), ahead.to_child(standing))
+        situation = self._situation(now, self._path, pose, correction.compose(pose), seen_from(ahead, standing))
         try:
             wish = self._decide(now, self._path, situation, safety, pose, correction.compose(pose))
         except PluginError as error:
@@ -104,8 +105,9 @@ class Follower:
             self.state = FollowerState.STALLED
             self._recovery.excuse(now)
         command = self._smoother.towards(self._pace.limited(wish, safety, self.drive.stalled), settings)
+        command = clamp(command, settings.robot)  # the jerk limit can carry it a little beyond
         allowed = safety.filtered(command, situation.velocity)
-        if allowed != command and safety.objection(command) is Objection.UNSEEN_GROUND and not self._at_end:
+        if allowed != command and safety.objection(command) is Objection.UNSEEN_GROUND:
             self._pull_ahead.begin(safety.pose)
         return self._send(now, allowed)
 
@@ -136,13 +138,13 @@ class Follower:
         if path.length - self._along < 2 * PATH_SPACING:
             ahead = np.array((on_map[:2], path.points[-1]))
         else:
-            ahead = path.at(np.linspace(self._along, end, math.ceil((end - self._along) / PATH_SPACING) + 1))
+            ahead = path.between(self._along, end, PATH_SPACING)
         self.local_goal = ahead[-1]
         remaining = max(path.length - self._along, on_map.distance(path.end))
         movers = self.surroundings.tracker.movers(now + self.drive.estimate.delay + self.drive.estimate.lag)
         if len(movers):
             movers[:, :2], movers[:, 2:4] = pose.to_child(movers[:, :2]), Pose(yaw=pose.yaw).to_child(movers[:, 2:4])
-        return Situation(self._smoother.velocity, on_map.to_child(ahead), remaining, standing, movers)
+        return Situation(self._smoother.velocity, seen_from(on_map, ahead), remaining, standing, movers)
 
     def _decide(
         self, now: float, path: Path, situation: Situation, safety: SafetyFilter, pose: Pose, on_map: Pose
@@ -167,17 +169,21 @@ class Follower:
             self.state = recovery
             return self._recovery.motion(safety)
         if self._at_end and not threatened:
-            self.state = FollowerState.TURNING
-            return turn_on_the_spot(error, situation.velocity, safety)
+            self.state, turn = FollowerState.TURNING, error
+            wish = turn_on_the_spot(error, situation.velocity, safety)
+        else:
+            x, y = situation.path[min(_STEER_AHEAD, len(situation.path) - 1)]
+            wish, turn = self._ask_controller(now, situation, threatened), math.atan2(y, x)
+        if ahead := self._pull_ahead.instead_of(wish, turn, safety):
+            self._recovery.excuse(now, afresh=True)
+        return ahead or wish
 
+    def _ask_controller(self, now: float, situation: Situation, threatened: bool) -> Velocity:
         strayed = self._off > getattr(self.controller, "stray_distance", self.settings.navigation.stray_distance)
         self.state = FollowerState.STRAYED if strayed else FollowerState.DRIVING
         situation = situation._replace(remaining=situation.remaining + _DODGE * threatened)
         wish = self.controller.command(situation, self._rng)
-        x, y = situation.path[min(_STEER_AHEAD, len(situation.path) - 1)]
-        if ahead := self._pull_ahead.instead_of(wish, math.atan2(y, x), safety):
-            self._recovery.excuse(now, afresh=True)
-            wish = ahead
+        wish = clamp(wish, self.settings.robot) if all_finite(*wish) else STOP
         yielded = yielding(wish, situation, self.judgement, self.settings)
         if yielded != wish:
             self._recovery.excuse(now)

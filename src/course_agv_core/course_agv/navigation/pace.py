@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import logging
 
-from course_agv.control.kinematics import clamp
 from course_agv.control.safety import SafetyFilter
-from course_agv.geometry import STOP, Velocity, all_finite
+from course_agv.geometry import Velocity
 
 log = logging.getLogger(__name__)
 
@@ -20,8 +19,7 @@ class Pace:
 
     def limited(self, wish: Velocity, safety: SafetyFilter, stalled: bool) -> Velocity:
         """Along the same curve. A direction that is forbidden outright leaves only the turn."""
-        robot = safety.settings.robot
-        v, w = clamp(wish, robot) if all_finite(*wish) else STOP
+        robot, (v, w) = safety.settings.robot, wish
         (backwards, forwards), within_sight = safety.speed_limits(), safety.speed_within_sight()
         if within_sight < robot.max_speed and safety.uncertainty < _SURE and not self._said:
             self._said = True

@@ -11,7 +11,7 @@ from course_agv.compiled import compiled
 from course_agv.footprint import Footprint
 from course_agv.geometry import Pose, all_finite
 from course_agv.perception.deskew import deskew, poses_through
-from course_agv.perception.distance import signed_gap
+from course_agv.perception.distance import seen_from, signed_gap
 from course_agv.perception.scan import CleanScan, Scan
 from course_agv.perception.sight import has_in_view
 from course_agv.perception.too_close import TooClose
@@ -42,7 +42,9 @@ class ScanCleaner:
         if not poses or not _is_well_formed(scan) or self._is_frozen(raw, poses[-1]):
             return None
         ranges, returns = self._read(scan, raw)
-        if np.isnan(ranges).all() or (self._enclosed and not len(returns) and not _says_nothing_met(raw, scan.range_max)):
+        if np.isnan(ranges).all() or (
+            self._enclosed and not len(returns) and not _says_nothing_met(raw, scan.range_max)
+        ):
             return None  # blinded
         self._enclosed = len(returns) > _ENCLOSED * len(ranges)
         laser = scan.mount.compose(Pose(yaw=scan.angle_min))
@@ -58,8 +60,8 @@ class ScanCleaner:
             range_max=scan.range_max,
             mount=scan.mount,
             tells_too_close=self._writes_inf,
-            sees_ahead=has_in_view(ranges, scan.angle_step, laser.to_child(self._ahead)),
-            sees_behind=has_in_view(ranges, scan.angle_step, laser.to_child(self._behind)),
+            sees_ahead=has_in_view(ranges, scan.angle_step, seen_from(laser, self._ahead)),
+            sees_behind=has_in_view(ranges, scan.angle_step, seen_from(laser, self._behind)),
         )
         return deskew(instant, scan, poses), poses[-1]
 
@@ -69,7 +71,7 @@ class ScanCleaner:
         A beam is blank if it reads NaN, 0 or another value below range_min. A row of blanks means "nothing met",
         unless the laser has another way to say so.
         """
-        self._writes_inf = self._writes_inf or bool(raw.max(initial=0.0, where=raw > 0) == np.inf)
+        self._writes_inf = self._writes_inf or bool((raw == np.inf).any())
         ranges, blank = raw.copy(), ~(raw >= max(scan.range_min, _SHORTEST_RANGE))
         ranges[blank] = np.nan
         if not self._writes_inf and not _says_nothing_met(raw, scan.range_max):

@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined
+from course_agv.compiled import compiled, inlined, single
 from course_agv.footprint import Footprint
+from course_agv.geometry import Pose
 
 _JUST_OUTSIDE = 0.004  # metres
 
@@ -18,6 +19,16 @@ def signed_gap(x: float, y: float, footprint: Footprint) -> float:
     ahead = abs(x - footprint.offset) - (footprint.half_length - footprint.corner)
     aside = abs(y) - (footprint.half_width - footprint.corner)
     return math.sqrt(max(ahead, 0.0) ** 2 + max(aside, 0.0) ** 2) + min(max(ahead, aside), 0.0) - footprint.corner
+
+
+@compiled
+def seen_from(pose: Pose, points: np.ndarray) -> np.ndarray:
+    """`Pose.to_child`, for the control loop: numpy takes longer to set up than this takes to run."""
+    cos, sin, local = math.cos(pose.yaw), math.sin(pose.yaw), np.empty((len(points), 2))
+    for i in range(len(points)):
+        dx, dy = points[i, 0] - pose.x, points[i, 1] - pose.y
+        local[i, 0], local[i, 1] = cos * dx + sin * dy, cos * dy - sin * dx
+    return local
 
 
 @compiled
@@ -44,11 +55,14 @@ def pushed_outside(points: np.ndarray, footprint: Footprint) -> np.ndarray:
 @compiled
 def near_any(points: np.ndarray, others: np.ndarray, radius: float) -> np.ndarray:
     """Which of the points (N, 2) have one of the others within the radius."""
-    order = np.argsort(others[:, 0])
-    xs, ys, near = others[:, 0][order], others[:, 1][order], np.zeros(len(points), np.bool_)
+    near = np.zeros(len(points), np.bool_)
+    if len(points) == 0:
+        return near
+    # Measured from one of them, so that 32 bits are enough on any map.
+    xs, ys = (others[:, 0] - points[0, 0]).astype(np.float32), (others[:, 1] - points[0, 1]).astype(np.float32)
     for i in range(len(points)):
-        j = np.searchsorted(xs, points[i, 0] - radius)
-        while j < len(xs) and xs[j] < points[i, 0] + radius and not near[i]:
-            near[i] = (points[i, 0] - xs[j]) ** 2 + (points[i, 1] - ys[j]) ** 2 < radius**2
-            j += 1
+        x, y, found = single(points[i, 0] - points[0, 0]), single(points[i, 1] - points[0, 1]), False
+        for j in range(len(xs)):  # to the end, so that vector instructions can do it
+            found |= (xs[j] - x) ** 2 + (ys[j] - y) ** 2 < single(radius**2)
+        near[i] = found
     return near

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from course_agv.compiled import compiled
+from course_agv.compiled import compiled, inlined
 from course_agv.geometry import Pose
 from course_agv.maps.forbidden import keep_out
 from course_agv.maps.grid import Grid
@@ -40,10 +40,9 @@ class MappedObstacles:
         return walls if self._leaving else np.vstack((walls, self._keep_out_edges))
 
     def _edges(self, cells: np.ndarray) -> np.ndarray:
-        grid = self.grid
-        points = _edges(
-            cells, *grid.cell_of(self._centre), self._radius / grid.resolution, math.ceil(grid.resolution / _SPACING)
-        )
+        grid, step = self.grid, self.grid.resolution
+        behind = (self._footprint.radius + _REFRESH_EVERY) / step
+        points = _edges(cells, *grid.cell_of(self._centre), self._radius / step, behind, math.ceil(step / _SPACING))
         return grid.to_world(points)
 
     def _is_inside(self, pose: Pose) -> bool:
@@ -55,22 +54,34 @@ class MappedObstacles:
 
 
 @compiled
-def _edges(cells: np.ndarray, x: float, y: float, radius: float, pieces: int) -> np.ndarray:
-    """Points, in cell coordinates, along each side that parts a set cell from another, within the circle."""
+def _edges(cells: np.ndarray, x: float, y: float, radius: float, behind: float, pieces: int) -> np.ndarray:
+    """Points, in cell coordinates, along each side that parts a set cell from another, within the circle.
+
+    A side that faces away from the circle's centre, which is more than `behind` it, cannot be run into.
+    """
     height, width = cells.shape
     points = [(0.0, 0.0) for _ in range(0)]
     for row in range(max(int(y - radius), 1), min(int(y + radius) + 1, height)):
         half_chord = math.sqrt(max(radius**2 - (row - y) ** 2, 0.0))
         for column in range(max(int(x - half_chord), 1), min(int(x + half_chord) + 1, width)):
+            # The four cells round the corner (column, row), and the two sides that run up and right from it.
             here, left, below = cells[row, column], cells[row, column - 1], cells[row - 1, column]
-            if here != left or here != below or here != cells[row - 1, column - 1]:
+            diagonal = cells[row - 1, column - 1]
+            up, right = _faces(here, left, x - column, behind), _faces(here, below, y - row, behind)
+            if up or right or _faces(below, diagonal, x - column, behind) or _faces(left, diagonal, y - row, behind):
                 points.append((float(column), float(row)))
                 for piece in range(1, pieces):
-                    if here != left:
+                    if up:
                         points.append((float(column), row + piece / pieces))
-                    if here != below:
+                    if right:
                         points.append((column + piece / pieces, float(row)))
     edges = np.empty((len(points), 2))
     for i, (column_at, row_at) in enumerate(points):
         edges[i, 0], edges[i, 1] = column_at, row_at
     return edges
+
+
+@inlined
+def _faces(after: bool, before: bool, robot: float, behind: float) -> bool:
+    """Whether there is a side between two cells, and a robot so far after it along that axis could meet it."""
+    return after != before and (robot < behind if after else robot > -behind)

@@ -8,6 +8,7 @@ import numpy as np
 
 from course_agv.compiled import compiled, inlined
 from course_agv.geometry import Pose
+from course_agv.perception.distance import seen_from
 from course_agv.perception.scan import CleanScan
 
 _DENSE = 0.012  # radians; a beam this near in angle speaks for a place at any distance
@@ -21,7 +22,7 @@ def reach_beyond(scan: CleanScan, pose: Pose, points: np.ndarray, beside: float,
     no beam passes within `beside` metres. `scan` was taken with the robot at `pose`.
     With a `width`, all beams that pass within so many metres have their say.
     """
-    local = pose.compose(scan.mount).to_child(points)
+    local = seen_from(pose.compose(scan.mount), points)
     return _reach_beyond(local, scan.ranges, scan.angle_min, scan.angle_step, scan.range_max, beside, width)
 
 
@@ -41,7 +42,7 @@ def _reach_beyond(
         return result
     full_circle = (count + 0.5) * step >= math.tau
     for i in range(len(points)):
-        distance = math.hypot(points[i, 0], points[i, 1])
+        distance = math.sqrt(points[i, 0] ** 2 + points[i, 1] ** 2)
         if not distance < range_max:
             continue
         turn = (math.atan2(points[i, 1], points[i, 0]) - angle_min) * math.copysign(1.0, angle_step)

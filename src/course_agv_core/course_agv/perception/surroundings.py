@@ -7,6 +7,7 @@ from typing import Callable
 import numpy as np
 
 from course_agv.geometry import Pose
+from course_agv.perception.distance import seen_from
 from course_agv.perception.memory import ObstacleMemory
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.sight import reach_beyond
@@ -35,7 +36,7 @@ class Surroundings:
         """`pose` is where the robot was at the scan's stamp."""
         if self.scan and scan.stamp <= self.scan.stamp:
             return  # a laser that repeats itself is a stopped one
-        returns = pose.to_parent(scan.returns)
+        returns = seen_from(pose.inverse(), scan.returns)
         if worth_keeping:
             returns = returns[worth_keeping(returns)]
         moving, in_doubt = self.tracker.update(scan, pose, returns)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from course_agv.geometry import Pose
-from course_agv.perception.distance import pushed_outside
+from course_agv.perception.distance import pushed_outside, seen_from
 from course_agv.perception.ground import SeenGround
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.perception.scan import CleanScan
@@ -53,9 +53,9 @@ class Vicinity:
             self._by_the_map = np.empty((0, 2))
             if self._mapped:
                 points = self._mapped.around(
-                    correction.compose(pose), memory.radius, correction.to_parent(memory.points)
+                    correction.compose(pose), memory.radius, seen_from(correction.inverse(), memory.points)
                 )
-                self._by_the_map = correction.to_child(points)
+                self._by_the_map = seen_from(correction, points)
         every = np.concatenate((memory.points, seen.in_doubt, seen.too_close, self._by_the_map, seen.returns))
-        every = pushed_outside(pose.to_child(every), self._settings.robot.footprint)
+        every = pushed_outside(seen_from(pose, every), self._settings.robot.footprint)
         return every[: len(every) - len(seen.returns)], every
