@@ -51,3 +51,18 @@ def test_an_own_world_with_tf_from_link_states(graph):
     assert until(lambda: scans, "a scan")[-1].ranges[180] == pytest.approx(1.0, abs=0.05)
     robot.send(2.4, 0)
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(2.4, 0)) < 0.1
+
+
+def test_a_sweeping_laser_is_refused_by_name(graph):
+    (graph.folder / "s.yaml").write_text("faults: {sweep: true}\n")
+    launch = graph.launch("course_agv_gazebo", "world.launch", sim="gazebo", settings="s.yaml")
+    launch.popen.wait(90)
+    assert "faults.sweep: Gazebo" in launch.output
+
+
+@pytest.mark.parametrize("name", ["turtlebot3", "tug"])
+def test_a_bundled_robot_drives(graph, name):
+    (graph.folder / "s.yaml").write_text(
+        "bounds: [-4, -4, 4, 4]\nobstacles: [{shape: box, size: [1, 1], at: [2, -1.5]}]\n"
+    )
+    visit(graph.navigate(sim="gazebo", scenario="s.yaml", settings=name), [Goal(1.8, 0.8, 1.0)])
