@@ -27,7 +27,8 @@ FOOTPRINT = Settings().robot.footprint
 
 def cruising(changes):
     running = session(room(14, 4), (1, 2, 0), [], changes=changes)
-    running.navigator.go_to(Goal(13, 2), 0)
+    advance(running, 1)
+    running.navigator.go_to(Goal(13, 2), running.world.time)
     advance(running, 3)
     assert running.command.v == pytest.approx(0.8, abs=0.01)
     return running
@@ -71,6 +72,12 @@ def test_a_laser_that_fails_brakes_the_robot(rate, fault):
         "blinded": lambda scan: sense(dataclasses.replace(scan, ranges=np.zeros(360))),
     }[fault]
     assert seconds_until_braking(running) <= max(0.5, 2 / rate) + 0.01
+
+
+def test_a_laser_without_noise_may_repeat_itself_along_a_corridor():
+    cleaner, ranges = ScanCleaner(FOOTPRINT), 1 / np.abs(np.sin(np.radians(np.arange(360) + 0.5)))
+    for stamp, x in enumerate((0, 0, 0, 0.1, 0.2, 0.3)):
+        assert cleaner.clean(Scan(stamp, ranges, 0.0, math.pi / 180, 0.05, 10.0), lambda time, x=x: Pose(x))
 
 
 def test_scans_that_arrive_ever_later_brake_the_robot():

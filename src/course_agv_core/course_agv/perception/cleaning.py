@@ -20,6 +20,8 @@ _SHORTEST_RANGE = 1e-3  # metres
 _LONE = 2  # blank beams in a row, up to which they are a glitch and no open space
 _ENCLOSED = 0.9  # share of beams with a return, above which the next scan cannot truly have none
 _MOVED = 0.02  # metres or radians, after which a working laser no longer gives the very same ranges
+_AT_REST = 1e-4  # metres or radians
+_NOISY = 0.3  # share of beams that change from scan to scan
 _JUST_BEYOND = 0.15  # metres from the nose and the tail: the ground that must be in view to drive that way
 
 
@@ -30,8 +32,8 @@ class ScanCleaner:
         self._footprint, self._too_close = footprint, TooClose(footprint)
         self._ahead = np.array([(footprint.nose + _JUST_BEYOND, 0.0)])
         self._behind = np.linspace(-1, 1, 9)[:, None] * (0.0, footprint.half_width) - (footprint.tail + _JUST_BEYOND, 0)
-        self._writes_inf = self._enclosed = False
-        self._last_ranges, self._last_pose = b"", Pose()
+        self._writes_inf = self._enclosed = self._noisy = False
+        self._last_ranges, self._last_pose = np.empty(0), Pose()
 
     def clean(self, scan: Scan, pose_at: Callable[[float], Pose | None]) -> tuple[CleanScan, Pose] | None:
         """The clean scan and the robot's pose at its stamp; None for a scan that tells nothing.
@@ -80,11 +82,17 @@ class ScanCleaner:
         return ranges, _returns_off_the_body(ranges, scan.directions, scan.mount.x, scan.mount.y, self._footprint)
 
     def _is_frozen(self, raw: np.ndarray, pose: Pose) -> bool:
-        """Whether a hung driver is sending its last ranges again, under new stamps."""
-        if raw.tobytes() != self._last_ranges:
-            self._last_ranges, self._last_pose = raw.tobytes(), pose
-        moved = max(map(abs, self._last_pose.inverse().compose(pose))) > _MOVED
-        return moved and len(np.unique(raw[np.isfinite(raw)])) > 1
+        """Whether a hung driver is sending its last ranges again, under new stamps.
+
+        A simulated laser without noise does the same along a plain corridor, so it must have shown noise at rest.
+        """
+        moved, last = max(map(abs, self._last_pose.inverse().compose(pose))), self._last_ranges
+        if raw.tobytes() == last.tobytes():
+            return self._noisy and moved > _MOVED and len(np.unique(raw[np.isfinite(raw)])) > 1
+        if not self._noisy and moved < _AT_REST and len(raw) == len(last):
+            self._noisy = bool(np.count_nonzero(np.isfinite(raw) & (raw != last)) > _NOISY * len(raw))
+        self._last_ranges, self._last_pose = raw, pose
+        return False
 
 
 def _is_well_formed(scan: Scan) -> bool:
