@@ -4,6 +4,8 @@ ground truth's velocity in the robot's frame, where nav_msgs/Odometry has it."""
 
 from __future__ import annotations
 
+import course_agv_ros.starting  # noqa: F401
+
 import numpy as np
 import rospy
 from gazebo_msgs.msg import ContactsState, ModelState

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import course_agv_ros.starting  # noqa: F401
+
 import rospy
 from nav_msgs.msg import MapMetaData, OccupancyGrid
 from nav_msgs.srv import GetMap

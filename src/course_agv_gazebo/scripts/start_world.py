@@ -4,6 +4,8 @@ runs, and then starts `parts.launch` with plain answers."""
 
 from __future__ import annotations
 
+import course_agv_ros.starting  # noqa: F401
+
 import contextlib
 import os
 import signal

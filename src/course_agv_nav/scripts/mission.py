@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import course_agv_ros.starting  # noqa: F401
+
 import itertools
 import time
 

@@ -17,6 +17,7 @@ _GAP = 0.2  # metres between neighbouring returns of one thing, beyond the beams
 _SLOWEST = 0.12  # m/s
 _ACCELERATION = 1.0  # m/s², the Kalman filter's allowance for changes of course
 _ON_TRIAL = 0.45  # seconds for which a new track is neither moving nor standing
+_USUAL_DOUBT, _MOST_DOUBT = 0.04, 0.2  # metres; the controllers' own margins allow for the first
 _UNSEEN, _STILL = 1.2, 1.5  # seconds after which a track is dropped
 
 
@@ -54,6 +55,13 @@ class _Track:
         if surprise @ surprise > 2 * variance:  # it has changed course, so its velocity is in doubt again
             self.covariance[1, 1] += 0.1
         self.seen_at = self.time
+
+    def foreseen(self, now: float) -> tuple[float, ...]:
+        """x, y, vx, vy and radius. One that is seen by few beams, or seldom, is larger by the doubt of its place."""
+        dt, ((place, both), (_, velocity)) = now - self.time, self.covariance.tolist()
+        doubt = math.sqrt(max(place + 2 * dt * both + dt**2 * velocity, 0.0))
+        radius = self.radius + min(max(doubt - _USUAL_DOUBT, 0.0), _MOST_DOUBT)
+        return (*(self.state[0] + dt * self.state[1]), *self.state[1], radius)
 
     @property
     def moving(self) -> bool:
@@ -93,9 +101,7 @@ class Tracker:
 
     def movers(self, now: float) -> np.ndarray:
         """Rows of x, y, vx, vy and radius, as predicted for `now`."""
-        moving = (track for track in self._tracks if track.moving)
-        rows = [(*(each.state[0] + (now - each.time) * each.state[1]), *each.state[1], each.radius) for each in moving]
-        return np.array(rows).reshape(-1, 5)
+        return np.array([track.foreseen(now) for track in self._tracks if track.moving]).reshape(-1, 5)
 
     def _assign(self, returns: np.ndarray, now: float) -> np.ndarray:
         """For each return, the track whose rim is nearest, if it is in that track's gate; else -1."""
