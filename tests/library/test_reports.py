@@ -12,7 +12,9 @@ from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
 import course_agv
-from course_agv.evaluation.metrics import measure
+from course_agv.evaluation.metrics import leg_times, measure
+from course_agv.evaluation.record import Recorder
+from course_agv.geometry import STOP, Pose
 from course_agv.maps.rooms import room
 from support import DATA, ROOT, agv, drive, needs_data, refusal
 
@@ -52,6 +54,14 @@ def assert_sound(browser):
     assert browser.execute_script("return [...document.images].every(each => each.naturalWidth > 0)")
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert browser.get_log("browser") == []
+
+
+def test_a_goal_that_follows_at_the_same_time_does_not_hide_the_leg_before():
+    recorder = Recorder()
+    recorder.step(0.0, Pose(), STOP, STOP)
+    for time, kind in ((0, "goal"), (5, "goal"), (5, "reached"), (9, "reached")):
+        recorder.event(time, kind)
+    assert leg_times(recorder.finish(None, None, 0, "succeeded", "", None)) == [5, 4]
 
 
 def test_the_page_replays_offline_without_errors(browser, run, folder):

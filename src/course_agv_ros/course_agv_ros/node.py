@@ -18,10 +18,10 @@ Thing = TypeVar("Thing")
 
 
 def run(name: str, main: Callable[[], Any]) -> None:
+    rospy.init_node(name, disable_signals=True)  # a signal until here just ends the process; see starting.py
     # rospy's own handlers shut down on the interrupted thread, and so deadlock if that was publishing.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: threading.Thread(target=rospy.signal_shutdown, args=("signal",)).start())
-    rospy.init_node(name, disable_signals=True)
     library = logging.getLogger("course_agv")
     library.disabled, library.propagate = False, False
     library.addHandler(_ToRosout())

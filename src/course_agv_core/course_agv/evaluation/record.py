@@ -148,7 +148,8 @@ class Recorder:
             rows,
             self._scans.snapshots,
             self._paths.snapshots,
-            sorted(self._events, key=lambda event: event.time),
+            # In a bag, one goal's end and the next one's start can have the same time.
+            sorted(self._events, key=lambda event: (event.time, event.kind != "reached")),
             {part: np.array(seconds) for part, seconds in self._timings.items()},
             drive=self.drive,
         )
