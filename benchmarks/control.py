@@ -48,12 +48,13 @@ def whole_cycles(scenario: Scenario) -> None:
 
         return call
 
+    session.cleaner.clean = timed(session.cleaner.clean)
     session.follower.observe, session.follower.step = timed(session.follower.observe), timed(session.follower.step)
     session.run()
     grid = scenario.grid
     show(
         f"DWA cycle, {scenario.name} ({grid.width} × {grid.height})",
-        1000 * np.array([sum(each) for each in spent.values() if len(each) == 2]),
+        1000 * np.array([sum(each) for each in spent.values() if len(each) == 3]),
     )
 
 
