@@ -95,6 +95,11 @@ print([name for name in sys.modules if name in ("rospy", "genpy") or name.endswi
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
 
+def test_what_the_small_nodes_import_needs_no_numba():
+    code = "import sys, course_agv.messages, course_agv.localization.odometry; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
 def test_the_wheel_carries_the_robot_and_the_worlds(tmp_path):
     pip = [sys.executable, "-m", "pip", "-q", "install", "--no-deps", "--target", tmp_path / "site", ROOT]
     subprocess.run(pip, check=True)

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from course_agv.compiled import compiled
 from course_agv.geometry import Goal, arc_lengths, points_at, wrap
 
 
@@ -50,7 +49,9 @@ class Path:
 
     def between(self, start: float, end: float, spacing: float) -> np.ndarray:
         """Evenly spaced places (M, 2), at most `spacing` apart, between two distances along the path."""
-        return _between(self.points, self.lengths, float(start), float(end), math.ceil((end - start) / spacing) + 1)
+        from course_agv.planning.polyline import between
+
+        return between(self.points, self.lengths, float(start), float(end), math.ceil((end - start) / spacing) + 1)
 
     def after(self, along: float) -> np.ndarray:
         """The points that are left after so many metres."""
@@ -60,37 +61,10 @@ class Path:
         """How far along and how far off (x, y) is, judged by the stretch from `low` to `high` metres."""
         if len(self.points) == 1:
             return 0.0, float(np.hypot(*(self.points[0] - (x, y))))
-        return _project(self.points, self.lengths, float(x), float(y), float(low), float(high))
+        from course_agv.planning.polyline import project
+
+        return project(self.points, self.lengths, float(x), float(y), float(low), float(high))
 
     def _directions(self) -> np.ndarray:
         steps = np.diff(self.points, axis=0)
         return np.arctan2(steps[:, 1], steps[:, 0])
-
-
-@compiled
-def _between(points: np.ndarray, lengths: np.ndarray, start: float, end: float, count: int) -> np.ndarray:
-    places, i = np.empty((count, 2)), 0
-    for k in range(count):
-        along = start + (end - start) * k / max(count - 1, 1)
-        while i < len(points) - 2 and lengths[i + 1] < along:
-            i += 1
-        share = min(max((along - lengths[i]) / (lengths[i + 1] - lengths[i] + 1e-18), 0.0), 1.0)
-        for axis in range(2):
-            places[k, axis] = points[i, axis] + share * (points[i + 1, axis] - points[i, axis])
-    return places
-
-
-@compiled
-def _project(
-    points: np.ndarray, lengths: np.ndarray, x: float, y: float, low: float, high: float
-) -> tuple[float, float]:
-    first = min(max(int(np.searchsorted(lengths, low)) - 1, 0), len(points) - 2)
-    along, least = 0.0, np.inf
-    for i in range(first, min(max(int(np.searchsorted(lengths, high)), first + 1), len(points) - 1)):
-        step_x, step_y = points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1]
-        dx, dy = x - points[i, 0], y - points[i, 1]
-        share = min(max((dx * step_x + dy * step_y) / (step_x**2 + step_y**2 + 1e-18), 0.0), 1.0)
-        gap = math.hypot(dx - share * step_x, dy - share * step_y)
-        if gap < least:
-            along, least = lengths[i] + share * (lengths[i + 1] - lengths[i]), gap
-    return along, least
