@@ -46,6 +46,7 @@ def test_printed_settings_read_back(tmp_path):
     assert Settings().updated(read_changes(tmp_path / "s.yaml")) == Settings().updated({"laser.beams": 90})
 
 
-def test_the_doctor_finds_the_libraries():
+def test_the_doctor_finds_the_libraries(monkeypatch):
+    monkeypatch.delenv("ROS_MASTER_URI", raising=False)  # or it would check the ROS tests' master for a robot
     result = agv("doctor")
     assert result.returncode == 0 and re.search(r"numba\W+\d", result.stdout) and "Gazebo" in result.stdout
