@@ -37,7 +37,7 @@ def changes_for(robot: str, condition: str) -> dict:
 
 def drive(folder: Path, robot: str, condition: str) -> str:
     with contextlib.redirect_stdout(None), contextlib.closing(Graph(folder)) as graph:
-        real = RealRobot(graph, MAP, START, changes_for(robot, condition))
+        real = RealRobot(graph, MAP, START, changes_for(robot, condition)).localized()
         if "busy" in condition:
             graph.start("sh", "-c", "while :; do :; done")
         began, outcomes, errors = time.monotonic(), [], []

@@ -1,10 +1,16 @@
 # The steps of `./agv setup`. Each one sees whether it is needed, so running them again is quick.
 # shellcheck shell=bash
 
+# shellcheck source=tools/steps.sh
+source "$root/tools/steps.sh"
+# shellcheck source=tools/environment.sh
+source "$root/tools/environment.sh"
+
 venv=$root/.venv
-has_ros=no
+has_ros=no had_ros2=no
 # ROS's Python modules are installed for this interpreter alone, whichever python3 is first on PATH.
 python=/usr/bin/python3
+users_python=$(command -v python3 || true) # for the library alone, where the system's makes no venv
 
 debian_ros=(
   catkin cmake g++ make joint-state-publisher libgl1-mesa-dri ros-environment ros-message-generation
@@ -12,13 +18,15 @@ debian_ros=(
   python3-dynamic-reconfigure python3-move-base-msgs python3-nav-msgs python3-rosbag python3-roslaunch
   python3-rosnode python3-rosparam python3-rospy python3-rosservice python3-rostopic python3-sensor-msgs
   python3-std-srvs python3-tf python3-tf2-ros python3-visualization-msgs
+  libdynamic-reconfigure-config-init-mutex-dev # has the package.xml without which dynparam does not start
 )
-noetic_ros=(ros-noetic-{joint-state-publisher,move-base-msgs,robot-state-publisher,rviz,tf2-ros} g++ make)
+noetic_ros=(
+  ros-noetic-{dynamic-reconfigure,joint-state-publisher,move-base-msgs,robot-state-publisher,rqt-reconfigure,rviz,tf2-ros}
+  g++ make
+)
 test_tools=(git liburdfdom-tools xauth xdotool xvfb)
 # Not every release has these: Debian 13 lacks sdformat, for one.
 optional_test_tools=(catkin-lint chromium-driver libsdformat12-12)
-
-say() { printf '[agv] %s\n' "$*" >&2; }
 
 # apt_install PACKAGE...: installs those that are missing. Fails where that cannot be done.
 apt_install() {
@@ -33,18 +41,12 @@ apt_install() {
     command -v sudo >/dev/null && sudo true || return 1
     apt=(sudo "${apt[@]}")
   fi
-  say "Installing ${missing[*]}"
-  "${apt[@]}" update >&2 || true # one unreachable source need not stop the others
-  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2
+  step "Installing system packages: ${#missing[@]}, ${missing[0]} first" apt_get "${missing[@]}"
 }
 
-# once NAME FINGERPRINT COMMAND...: runs the command unless it has succeeded with this fingerprint.
-once() {
-  local stamp=$venv/.done-$1 fingerprint=$2
-  shift 2
-  [ "$(cat "$stamp" 2>/dev/null)" != "$fingerprint" ] || return 0
-  "$@" >&2 || return 1
-  echo "$fingerprint" >"$stamp"
+apt_get() {
+  "${apt[@]}" update || true # one unreachable source need not stop the others
+  "${apt[@]}" install -y --no-install-recommends "$@"
 }
 
 # Names and contents of the matching files under src, and where the checkout is.
@@ -52,24 +54,22 @@ fingerprint() {
   { echo "$root" && find "$root/src" -mindepth 2 -type f "$@" -print0 | sort -z | xargs -0 cksum; } | cksum
 }
 
-source_quietly() {
-  set +u
-  # shellcheck disable=SC1090
-  source "$1" --
-  set -u
-}
-
 make_venv() {
   "$venv/bin/python" -c 'import pip' 2>/dev/null && return
-  "$python" -c 'import ensurepip' 2>/dev/null || apt_install ca-certificates python3-venv || python=python3
-  say "Making a virtual environment in .venv"
-  "$python" -m venv --clear --system-site-packages "$venv" && "$venv/bin/python" -m pip install -q --upgrade pip >&2
+  "$python" -c 'import ensurepip' 2>/dev/null || apt_install ca-certificates python3-venv || python=$users_python
+  step "Making a virtual environment in .venv" "$python" -m venv --clear "$venv"
 }
 
-# --ignore-installed: a system package built for an older numpy must not meet the venv's newer one.
+# The system's packages are seen through tools/system_packages.py alone; that file says why.
+# --ignore-installed: what a sourced workspace puts on PYTHONPATH may be gone in the next shell.
 install_library() {
-  say "Installing the library and its Python packages"
-  "$venv/bin/python" -m pip install --prefer-binary --ignore-installed --no-warn-conflicts --editable "$root$1"
+  local packages
+  packages=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))') &&
+    sed -i 's/^\(include-system-site-packages =\).*/\1 false/' "$venv/pyvenv.cfg" &&
+    cp "$root/tools/system_packages.py" "$packages/course_agv_system_packages.py" &&
+    echo "import course_agv_system_packages" >"$packages/course_agv_system_packages.pth" &&
+    "$venv/bin/python" -m pip install --upgrade pip &&
+    "$venv/bin/python" -m pip install --prefer-binary --ignore-installed --no-warn-conflicts --editable "$root$1"
 }
 
 install_test_tools() {
@@ -82,7 +82,7 @@ install_test_tools() {
 
 find_ros() {
   if [ -f /opt/ros/noetic/setup.bash ]; then
-    [ "${ROS_DISTRO:-}" = noetic ] || source_quietly /opt/ros/noetic/setup.bash
+    source_ros /opt/ros/noetic
     apt_install "${noetic_ros[@]}" || say "Some of ROS's packages are missing and could not be installed."
   else
     apt_install "${debian_ros[@]}" || true
@@ -92,37 +92,40 @@ find_ros() {
 }
 
 build_workspace() {
-  say "Building the catkin workspace"
   if [ "$(cat "$root/build/.built_by" 2>/dev/null)" = "catkin build" ]; then
     catkin build --workspace "$root" --force-cmake
   else
     catkin_make --directory "$root" --force-cmake
-  fi
+  fi && wrap_dynparam
 }
 
-compile_loops() {
-  say "Compiling the hot loops (about a minute, once)"
-  "$venv/bin/python" -m course_agv.warmup
+# Debian's script takes the first python3 on PATH, which may not be the one that has rospy. rosrun prefers this one.
+wrap_dynparam() {
+  local script=lib/dynamic_reconfigure/dynparam
+  [ -f "/usr/$script" ] || return 0
+  printf '#!/bin/sh\nexec /usr/bin/python3 /usr/%s "$@"\n' "$script" | install -D /dev/stdin "$root/devel/$script"
 }
 
-# set_up library | ros | test
+# set_up library | compiled | ros | test: each does all that the one before it does, and more.
 set_up() {
   local project extras=
-  project=$(echo "$root" | cat - "$root/pyproject.toml" | cksum)
+  leave_out_other_worlds
+  project=$(echo "$root" | cat - "$root/pyproject.toml" "$root/tools/system_packages.py" | cksum)
   if [ "$1" = test ] || [ -e "$venv/.done-library[test]" ]; then extras='[test]'; fi
-  if ! make_venv || ! once "library$extras" "$project" install_library "$extras"; then
-    say "The Python packages could not be installed; the cause is above."
-    exit 1
-  fi
+  make_venv || exit 1
+  once "library$extras" "$project" "Installing the Python packages" install_library "$extras" || exit 1
   [ "$1" != library ] || return 0
+  once loops "$(fingerprint -path '*/course_agv/*.py')" "Compiling the hot loops" "$venv/bin/python" -m course_agv.warmup
+  [ "$1" != compiled ] || return 0
   [ "$1" != test ] || install_test_tools
   if find_ros; then
     [ -f "$root/devel/setup.bash" ] || rm -f "$venv/.done-build"
-    once build "$(fingerprint '(' -name CMakeLists.txt -o -name package.xml -o -name '*.cmake' -o -name '*.msg' -o -name '*.srv' ')')" build_workspace
+    once build "$(fingerprint '(' -name CMakeLists.txt -o -name package.xml -o -path '*/cmake/*' -o -name '*.msg' -o -name '*.srv' ')')" \
+      "Building the catkin workspace" build_workspace
     source_quietly "$root/devel/setup.bash"
     has_ros=yes
+    [ "$had_ros2" = no ] || say "ROS 2 is sourced in this shell, and is left out here. For roslaunch, use a shell without it."
   else
     say "ROS 1 is not installed and cannot be had here. All that needs no ROS still works."
   fi
-  once loops "$(fingerprint -path '*/course_agv/*.py')" compile_loops
 }

@@ -9,5 +9,6 @@ course_agv_install_nodes(
   scripts/keyboard_velocity.py
   scripts/kinematics.py
   scripts/odometry.py
+  scripts/watchdog.py
 )
 install(DIRECTORY config launch DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})

@@ -8,6 +8,7 @@ catkin_package()
 course_agv_install_nodes(
   scripts/gazebo_bridge.py
   scripts/gazebo_faults.py
+  scripts/gazebo_relay.py
   scripts/map_server.py
   scripts/mujoco_world.py
   scripts/robot_tf.py

@@ -9,6 +9,7 @@
   <buildtool_depend>catkin</buildtool_depend>
   <depend>course_agv_core</depend>
   <exec_depend>controller_manager</exec_depend>
+  <exec_depend>controller_manager_msgs</exec_depend>
   <exec_depend>course_agv_control</exec_depend>
   <exec_depend>course_agv_description</exec_depend>
   <exec_depend>course_agv_ros</exec_depend>

@@ -11,6 +11,7 @@
   <build_depend>message_generation</build_depend>
   <exec_depend>actionlib</exec_depend>
   <exec_depend>actionlib_msgs</exec_depend>
+  <exec_depend>course_agv_control</exec_depend>
   <exec_depend>course_agv_description</exec_depend>
   <exec_depend>course_agv_gazebo</exec_depend>
   <exec_depend>course_agv_ros</exec_depend>

@@ -12,9 +12,12 @@ from course_agv.control import critics
 from course_agv.control.footprint import gap_at
 from course_agv.control.interface import Situation
 from course_agv.control.judgement import judge
+from course_agv.control.kinematics import Drive
 from course_agv.control.rollouts import roll_out
 from course_agv.control.safety import can_stop
-from course_agv.geometry import Goal, Pose, Velocity
+from course_agv.navigation.follower import Follower
+from course_agv.planning.path import Path
+from course_agv.geometry import STOP, Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.navigation.state import FollowerState
@@ -165,3 +168,25 @@ def test_the_route_is_kept_while_the_gain_is_small():
     post = {"shape": "cylinder", "radius": 0.3, "at": [3, 0]}
     run = session(Grid.blank(-1, -3, 7, 3), (0, 0, 0), [(6, 0)], [post]).run()
     assert run.outcome == "succeeded" and sum(event.kind == "plan" for event in run.events) <= 2
+
+
+def test_an_emergency_stop_holds_until_the_driver_lets_go():
+    drive, ahead = Drive(Settings()), Velocity(0.5, 0)
+    speeds = {}
+    for tick in range(200):
+        if not 100 <= tick < 130:
+            drive.command(ahead, tick / 50)
+        if tick == 50:
+            drive.halt(tick / 50)
+        speeds[tick] = drive.step(tick / 50, 1 / 50)[0]
+    assert speeds[49] > 0 and not any(speeds[tick] for tick in range(50, 130)) and speeds[199] == speeds[49]
+
+
+def test_data_from_the_future_is_never_fresh():
+    drive = Drive(Settings())
+    drive.command(Velocity(0.5, 0), now=60.0)
+    assert drive.step(1.0, 0.02) == (0, 0)
+    follower = Follower(Settings(), np.random.default_rng(0))
+    follower.follow(Path(np.array([(0.0, 0.0), (3.0, 0.0)])))
+    follower.observe(cleaned(Scan(60.0, np.full(360, 5.0), -np.pi, np.pi / 180, 0.1, 10.0)), Pose())
+    assert follower.step(1.0, Pose()) == STOP and follower.state is FollowerState.STALE_SCAN

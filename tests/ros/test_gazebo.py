@@ -4,7 +4,8 @@ import json
 
 import pytest
 import rospy
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import Imu, JointState, LaserScan
+from std_srvs.srv import Empty
 
 from course_agv.evaluation.goals import random_goals
 from course_agv.geometry import Goal
@@ -51,6 +52,25 @@ def test_an_own_world_with_tf_from_link_states(graph):
     assert until(lambda: scans, "a scan")[-1].ranges[180] == pytest.approx(1.0, abs=0.05)
     robot.send(2.4, 0)
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(2.4, 0)) < 0.1
+
+
+@pytest.mark.parametrize("localizer", ["truth", "mcl"])
+def test_after_any_reset_the_robot_stands_and_takes_new_goals(graph, localizer):
+    robot, start = graph.navigate(sim="gazebo", scenario="office", localizer=localizer), load_scenario("office").start
+    imu, joints = graph.watch("/course_agv/imu", Imu), graph.watch("/course_agv/joint_states", JointState)
+    for service in ("reset_simulation", "reset_world", "reset_simulation"):
+        robot.send(4.5, 4.5)
+        until(lambda: robot.speed > 0.6 and robot.pose.distance(start) > 0.8, "the drive")
+        rospy.ServiceProxy(f"/gazebo/{service}", Empty)()
+        until(lambda: robot.pose.distance(start) < 0.2, "the robot to be back")
+        reset_at = robot.now
+        del robot.truth[:-1]
+        robot.wait(1.0)
+        assert robot.outcome().startswith("ClockReset")
+        assert robot.fastest_since(reset_at + 0.5) < 0.01 and robot.pose.distance(start) < 0.15
+        assert all(abs(each[-1].header.stamp.to_sec() - robot.now) < 0.2 for each in (imu, joints))
+    robot.send(4.5, 4.5)
+    assert robot.outcome() == "reached" and robot.pose.distance(Goal(4.5, 4.5)) < 0.2
 
 
 def test_a_sweeping_laser_is_refused_by_name(graph):

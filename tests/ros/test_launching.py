@@ -1,5 +1,7 @@
 import json
 import os
+import pathlib
+import signal
 import subprocess
 import sys
 from collections import deque
@@ -11,7 +13,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from PIL import ImageGrab
 from tf2_msgs.msg import TFMessage
 
-from course_agv.geometry import ORIGIN, Goal, wrap
+from course_agv.geometry import ORIGIN, Goal, Pose, wrap
 from course_agv.maps.reader import load_map
 from course_agv.messages import grid_from, pose_from
 from course_agv.resources import WORLDS
@@ -88,6 +90,13 @@ def test_asking_for_a_missing_gazebo_says_what_to_install(graph):
     assert "apt install ros-noetic-gazebo-ros" in launch.output
 
 
+def test_a_node_that_is_interrupted_while_it_imports_ends_quietly(graph):
+    planner = graph.start("rosrun", "course_agv_nav", "global_planner.py")
+    until(lambda: "numpy" in pathlib.Path(f"/proc/{planner.popen.pid}/maps").read_text(), "the slow imports")
+    planner.stop()
+    assert planner.output == ""
+
+
 def test_the_model_alone(graph):
     transforms = graph.watch("/tf", TFMessage), graph.watch("/tf_static", TFMessage)
     graph.launch("course_agv_description", "course_agv_rviz.launch", gui="false")
@@ -119,6 +128,10 @@ def test_a_goal_clicked_in_rviz_is_reached(graph, display):
     assert ORIGIN.distance(goal) > 1
     assert robot.pose.distance(goal) < 0.1 and abs(wrap(robot.pose.yaw - goal.yaw)) < 0.1
 
+    os.kill(node_pid("/rviz"), signal.SIGINT)  # closing it is no part's death
+    robot.send(*robot.pose.compose(Pose(-0.5)))
+    assert robot.outcome() == "reached" and "the robot is stopped" not in graph.processes[0].output
+
 
 def test_the_demo_drives_saves_a_picture_and_leaves_nothing_running(graph):
     (graph.folder / "s.yaml").write_text("bounds: [-2, -2, 2, 2]\nstart: [0, 0, 0]\ngoals: [[1, 0], [0, 0]]\n")
@@ -128,7 +141,9 @@ def test_the_demo_drives_saves_a_picture_and_leaves_nothing_running(graph):
         "env", mark, f"PWD={graph.folder}", sys.executable, "-m", "course_agv", *arguments, cwd=graph.folder
     )
     assert demo.popen.wait(200) == 0
-    assert "Goal reached" in demo.output and "SIGKILL" not in demo.output
+    assert demo.output.count("Goal reached") == 2 and len(demo.output.splitlines()) <= 12
+    assert "died" not in demo.output and "roslaunch course_agv_nav nav.launch" in demo.output
+    assert "SIGKILL" not in (graph.folder / "out/launch.log").read_text()
     assert json.loads((graph.folder / "out/result.json").read_text())["goals_reached"] == 2
     assert (graph.folder / "out/run.png").exists()
     assert subprocess.run(f"grep -lsF '{mark}' /proc/[0-9]*/environ", shell=True, capture_output=True).stdout == b""

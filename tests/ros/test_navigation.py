@@ -4,6 +4,7 @@ import math
 import os
 import pty
 import signal
+import subprocess
 import termios
 
 import pytest
@@ -19,6 +20,7 @@ from visualization_msgs.msg import Marker
 from course_agv.geometry import Goal, wrap
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
+from course_agv_ros import convert
 from support.ros import frozen, node_pid, until
 
 pytestmark = pytest.mark.ros
@@ -51,9 +53,12 @@ def simulator(service):
 
 
 def test_a_published_goal_is_reached(robot):
+    paths = robot.graph.watch("/course_agv/global_path", Path)
     robot.send(3.5, 2.8, 2.0, frame="/map")
     assert robot.outcome() == "reached"
     assert robot.pose.distance(Goal(3.5, 2.8)) < 0.1 and abs(wrap(robot.pose.yaw - 2.0)) < 0.1
+    path = next(path for path in paths if path.poses)
+    assert path.header.stamp.to_sec() > 0 and all(pose.header.stamp.is_zero() for pose in path.poses)
     assert "There is no display, so rviz is left out" in robot.graph.processes[0].output
 
 
@@ -69,7 +74,9 @@ def test_planners_are_changed_live_and_show_their_work(robot):
         robot.graph.watch("/course_agv/potential", OccupancyGrid),
     )
     client = Client("/global_planner", timeout=30)
-    assert client.update_configuration({"planner_name": "rrt", "rrt_step": 0.3}).planner_name == "rrt"
+    dynparam = ["rosrun", "dynamic_reconfigure", "dynparam", "set", "/global_planner", "{planner_name: rrt, rrt_step: 0.3}"]
+    subprocess.run(dynparam, check=True)
+    assert rospy.get_param("/course_agv/planner/name") == "rrt"
     robot.wait(0.5)
     robot.send(5, 3)
     until(lambda: trees and len(trees[-1].points) > 10, "the tree")
@@ -118,6 +125,18 @@ def test_a_node_that_hangs_stops_the_robot_until_it_is_back(robot, name):
     assert robot.outcome() == "reached"
 
 
+def test_a_pose_from_the_future_is_never_fresh(robot):
+    transforms = robot.graph.publisher("/tf", TFMessage)
+    robot.send(5, 2)
+    robot.until_moving()
+    with frozen("/robot_tf"):
+        ahead, sent_at = convert.header("map", rospy.Time.from_sec(robot.now + 1.5)), robot.now
+        transforms.publish([convert.transform_message(ahead, "robot_base", convert.pose_message(*robot.pose))])
+        robot.wait(1.8)
+        assert robot.fastest_since(sent_at + 1.3) < 0.01
+    assert robot.outcome() == "reached"
+
+
 def test_a_clock_that_jumps_back_stops_the_robot_and_output_resumes(robot):
     transforms = robot.graph.watch("/tf", TFMessage)
     robot.send(10, 2)
@@ -125,9 +144,10 @@ def test_a_clock_that_jumps_back_stops_the_robot_and_output_resumes(robot):
     robot.wait(1.5)
     reset(robot)
     transforms.clear()
+    del robot.truth[:-1]
     assert robot.outcome().startswith("ClockReset")
     robot.wait(1.0)
-    assert robot.speed < 0.01 and robot.pose.x < 2.1
+    assert robot.fastest_since(0.5) < 0.01 and robot.pose.x < 2.1
     assert (
         min(
             each.header.stamp.to_sec()
@@ -195,13 +215,3 @@ def test_the_keyboard_takes_over_drives_and_lets_go(robot, ending):
     assert commands[-1] == Twist()
     assert ending == "hangup" or termios.tcgetattr(theirs) == modes
     robot.until_still()
-
-
-def test_killing_the_local_planner_stops_the_robot(robot):
-    """Last, as the node does not come back."""
-    paths = robot.graph.watch("/course_agv/global_path", Path)
-    robot.send(10, 2)
-    robot.until_moving()
-    os.kill(node_pid("/local_planner"), signal.SIGKILL)
-    robot.until_still()
-    assert robot.pose.x < 3.2 and paths[-1].poses

@@ -23,7 +23,7 @@ def robot(start_graph):
             "laser.upside_down": True,
             "faults.no_return": 0,
         }
-        yield RealRobot(graph, graph.folder / "map.yaml", (1, 1, 0), changes)
+        yield RealRobot(graph, graph.folder / "map.yaml", (1, 1, 0), changes).localized()
 
 
 def test_it_reaches_its_goals_round_a_kerb_and_learns_its_delay(robot):

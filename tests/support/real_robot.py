@@ -33,22 +33,13 @@ def what_an_owner_knows(changes):
 
 class RealRobot(Robot):
     def __init__(self, graph, map_file, start, changes):
+        """Only the robot's driver runs so far."""
         for name, chosen in (("robot", changes), ("owner", what_an_owner_knows(changes))):
             (graph.folder / f"{name}.yaml").write_text(json.dumps(chosen))
         path = os.pathsep.join((str(Path(__file__).parents[1]), os.environ["PYTHONPATH"]))
         command = (sys.executable, "-m", "support.stand_in", map_file, *start, graph.folder / "robot.yaml")
         graph.start(*command, env={**os.environ, "PYTHONPATH": path})
-        names = {"base_frame": "base_link", "scan_topic": "scan", "velocity_topic": "cmd_vel"}
-        stack = graph.launch(
-            "course_agv_nav",
-            "nav.launch",
-            sim="none",
-            localizer="mcl",
-            map_file=map_file,
-            settings="owner.yaml",
-            **names,
-        )
-        self.graph, self._goals = graph, None
+        self.graph, self._goals, self._map_file, self._start = graph, None, map_file, start
         self.truth, self.contacts = (
             graph.watch("/stand_in/truth", PoseStamped),
             graph.watch("/stand_in/contact", String),
@@ -56,14 +47,26 @@ class RealRobot(Robot):
         self.results = graph.watch("/move_base/result", MoveBaseActionResult)
         self.states = graph.watch("/course_agv/follower_status", FollowerStatus)
         self.drive = graph.watch("/course_agv/drive_status", DriveStatus)
-        trust = graph.watch("/course_agv/localized", Bool)
-        stack.says("Ready for a goal")
+        until(lambda: self.truth, "the robot")
+
+    def start_stack(self, ready=True, **arguments):
+        names = {"base_frame": "base_link", "scan_topic": "scan", "velocity_topic": "cmd_vel"}
+        self.stack = self.graph.launch("course_agv_nav", "nav.launch", sim="none", settings="owner.yaml", **names, **arguments)
+        if ready:
+            self.stack.says("Ready for a goal")
+            until(lambda: self.states, "the local planner")
+
+    def localized(self):
+        """With the stack running on the true map, and given the first pose."""
+        graph, start, trust = self.graph, self._start, self.graph.watch("/course_agv/localized", Bool)
+        self.start_stack(localizer="mcl", map_file=self._map_file)
         guess = convert.estimate_message(
             convert.header("map"), Pose(*start), [[0.02, 0, 0], [0, 0.02, 0], [0, 0, 0.02]]
         )
         graph.publisher("/initialpose", PoseWithCovarianceStamped).publish(guess)
         rospy.sleep(1.0)
-        until(lambda: self.truth and self.states and trust and trust[-1].data, "the localizer")
+        until(lambda: trust and trust[-1].data, "the localizer")
+        return self
 
     @property
     def pose(self):

@@ -148,6 +148,11 @@ class Robot:
         linear = self.truth[-1].twist.twist.linear
         return (linear.x**2 + linear.y**2) ** 0.5
 
+    def fastest_since(self, time):
+        """Metres or radians a second."""
+        twists = (each.twist.twist for each in self.truth if time <= each.header.stamp.to_sec() <= self.now)
+        return max(abs(twist.linear.x) + abs(twist.linear.y) + abs(twist.angular.z) for twist in twists)
+
     def wait(self, seconds):
         end = self.now + seconds
         until(lambda: self.now >= end, "the clock")

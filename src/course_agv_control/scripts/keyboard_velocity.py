@@ -14,9 +14,10 @@ import rospy
 from actionlib_msgs.msg import GoalID
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Path
+from std_msgs.msg import String
 
 from course_agv.geometry import STOP, Velocity
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params, parts
 from course_agv_ros.keys import read_keys, unbuffered_terminal
 
 _HELP = """\
@@ -35,6 +36,8 @@ class Keyboard:
         self._publisher = rospy.Publisher("course_agv/velocity", Twist, queue_size=1, tcp_nodelay=True)
         self._cancel = rospy.Publisher("move_base/cancel", GoalID, queue_size=1)
         rospy.Subscriber("course_agv/global_path", Path, self._on_path, queue_size=1)
+        rospy.Subscriber(parts.DIED, String, lambda _: setattr(self, "_velocity", STOP))
+        self._resets = clock.ResetWatch()
 
     def drive(self) -> None:
         _show(_HELP)
@@ -43,6 +46,8 @@ class Keyboard:
                 if key == "q":
                     return
                 self._press(key)
+            if self._resets.is_new(rospy.get_time()):
+                self._velocity = STOP
             # At rest the keyboard is silent, so that the local planner can drive.
             if self._velocity != STOP or self._just_pressed():
                 self._publisher.publish(convert.twist_message(self._velocity))

@@ -9,17 +9,17 @@ import time
 
 import rospy
 from geometry_msgs.msg import Twist
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, String
 
 from course_agv.control.kinematics import Drive
 from course_agv.messages import velocity_from
-from course_agv_ros import node, params
+from course_agv.simulation.names import WHEEL_COMMANDS
+from course_agv_ros import clock, node, params, parts
 
 
 def main() -> None:
     drive = Drive(params.read_settings())
-    topics = (f"course_agv/{side}_wheel_velocity_controller/command" for side in ("left", "right"))
-    wheels = [rospy.Publisher(topic, Float64, queue_size=1, tcp_nodelay=True) for topic in topics]
+    wheels = [rospy.Publisher(topic, Float64, queue_size=1, tcp_nodelay=True) for topic in WHEEL_COMMANDS]
 
     def on_twist(message: Twist) -> None:
         if not drive.command(velocity_from(message), rospy.get_time()):
@@ -36,9 +36,10 @@ def main() -> None:
             time.sleep(0.03)
 
     rospy.Subscriber("course_agv/velocity", Twist, on_twist, queue_size=1, tcp_nodelay=True)
+    rospy.Subscriber(parts.DIED, String, lambda _: drive.halt(rospy.get_time()), tcp_nodelay=True)
     rospy.on_shutdown(stop_for_good)
-    for tick in node.ticks(Drive.RATE):
-        if tick.jumped_back:
+    for tick in clock.ticks(Drive.RATE):
+        if tick.resetting:
             drive.reset()
         publish(drive.step(tick.now, tick.dt))
 

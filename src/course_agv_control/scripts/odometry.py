@@ -13,7 +13,7 @@ from sensor_msgs.msg import Imu, JointState
 
 from course_agv.localization.odometry import Odometry
 from course_agv.simulation.names import WHEEL_JOINTS
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params
 
 # For x, y, z, roll, pitch and yaw. What a planar robot does not measure is marked as unknown.
 _COVARIANCE = np.diag((1e-3, 1e-3, 1e6, 1e6, 1e6, 1e-3)).ravel().tolist()
@@ -21,10 +21,11 @@ _COVARIANCE = np.diag((1e-3, 1e-3, 1e6, 1e6, 1e6, 1e-3)).ravel().tolist()
 
 class OdometryNode:
     def __init__(self) -> None:
-        self._odometry = Odometry(params.read_settings().robot)
+        self._robot = params.read_settings().robot
+        self._odometry, self._resets = Odometry(self._robot), clock.ResetWatch()
         self._odom, self._base = params.frame("odom_frame", "odom"), params.frame("base_frame", "robot_base")
         self._joints = rospy.get_param("~wheel_joints", WHEEL_JOINTS)
-        self._stamps, self._localizer = node.RisingStamps(), params.LocalizerWatch()
+        self._stamps, self._localizer = clock.RisingStamps(), params.LocalizerWatch()
         self._broadcaster = tf2_ros.TransformBroadcaster()
         self._publisher = rospy.Publisher("course_agv/odom", OdometryMessage, queue_size=5)
         rospy.Subscriber("course_agv/imu", Imu, self._on_imu, queue_size=5, tcp_nodelay=True)
@@ -39,6 +40,8 @@ class OdometryNode:
         angles, stamp = dict(zip(message.name, message.position)), message.header.stamp
         if not (set(self._joints) <= set(angles) and self._stamps.admit(stamp)):
             return
+        if self._resets.is_settling(rospy.get_time()):
+            self._odometry = Odometry(self._robot)
         if self._odometry.wheels(stamp.to_sec(), *(angles[joint] for joint in self._joints)):
             result = OdometryMessage(header=convert.header(self._odom, stamp), child_frame_id=self._base)
             result.pose.pose = convert.pose_message(*self._odometry.pose)

@@ -55,7 +55,11 @@ class Lost(NavigationFailure):
 
 
 class ClockReset(NavigationFailure):
-    """Time jumped back, so the world may not be the one in which the goal was given."""
+    """The world was reset, or time jumped back, so it may not be the one in which the goal was given."""
+
+
+class PartDied(NavigationFailure):
+    """A node has died, and has not been started again."""
 
 
 class PluginError(NavigationFailure):

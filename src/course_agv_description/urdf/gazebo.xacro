@@ -92,9 +92,9 @@
       </imu>
       <plugin name="imu" filename="libgazebo_ros_imu_sensor.so">
         <robotNamespace>/</robotNamespace>
-        <topicName>/course_agv/imu</topicName>
+        <topicName>/course_agv/gazebo/imu</topicName>
         <frameName>course_agv__imu</frameName>
-        <updateRateHZ>${1.01 * imu['rate']}</updateRateHZ>
+        <updateRateHZ>0</updateRateHZ> <!-- at every step; gazebo_relay.py says why -->
         <gaussianNoise>0</gaussianNoise>
         <xyzOffset>0 0 0</xyzOffset>
         <rpyOffset>0 0 0</rpyOffset>

@@ -9,6 +9,7 @@
   <!-- Not a host, so Gazebo does not wait for the online model database. -->
   <env name="GAZEBO_MODEL_DATABASE_URI" value="$(optenv GAZEBO_MODEL_DATABASE_URI /)"/>
   <group>
+    <remap from="/clock" to="/gazebo/clock"/>
     <remap if="$(arg faults)" from="/course_agv/laser/scan" to="/course_agv/gazebo/laser/scan"/>
     <remap if="$(arg faults)" from="/course_agv/joint_states" to="/course_agv/gazebo/joint_states"/>
     <remap if="$(arg faults)" from="/course_agv/left_wheel_velocity_controller/command"
@@ -19,11 +20,11 @@
       <arg name="world_name" value="'$(arg world)'"/>
       <arg name="gui" value="$(arg gui)"/>
       <arg name="server_required" value="true"/>
-      <!-- Or else every Python node would be woken at each physics step. -->
       <arg name="use_clock_frequency" value="true"/>
-      <arg name="pub_clock_frequency" value="101"/>
+      <arg name="pub_clock_frequency" value="0"/> <!-- at every step; gazebo_relay.py says why -->
     </include>
   </group>
+  <node pkg="course_agv_gazebo" type="gazebo_relay.py" name="gazebo_relay" output="screen" required="true"/>
   <node if="$(arg faults)" pkg="course_agv_gazebo" type="gazebo_faults.py" name="gazebo_faults" output="screen"
         required="true"/>
   <node pkg="gazebo_ros" type="spawn_model" name="spawn_model"

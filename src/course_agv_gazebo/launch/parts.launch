@@ -15,7 +15,9 @@
   <include if="$(eval sim == 'gazebo')" file="$(dirname)/gazebo.launch" pass_all_args="true"/>
 
   <group unless="$(eval sim == 'none')">
-    <include file="$(find course_agv_control)/launch/course_agv_control.launch"/>
+    <include file="$(find course_agv_control)/launch/course_agv_control.launch">
+      <arg name="also_watch" value="$(eval 'robot_tf' + ' gazebo_bridge' * (sim == 'gazebo'))"/>
+    </include>
     <node pkg="course_agv_gazebo" type="robot_tf.py" name="robot_tf" output="screen">
       <param name="source" value="$(arg tf_source)"/>
     </node>

@@ -18,7 +18,8 @@
   <arg name="rviz_config" default="" doc="Open rviz with this file"/>
   <arg name="name" default="start_world" doc="The starting node's name"/>
 
-  <param name="/use_sim_time" value="true" unless="$(eval arg('sim') in (None, 'none'))"/>
+  <param name="/use_sim_time" type="bool" command="rosrun course_agv_ros use_sim_time.py true"
+         unless="$(eval arg('sim') in (None, 'none'))"/>
   <param name="course_agv/settings_ready" value="false"/>
 
   <node pkg="course_agv_gazebo" type="start_world.py" name="$(arg name)" output="screen" required="true">

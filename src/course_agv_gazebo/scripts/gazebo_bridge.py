@@ -17,7 +17,7 @@ from course_agv.messages import yaw_from
 from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.scenario import load_scenario
 from course_agv.simulation.sdf import WALLS, model_name
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params
 
 
 class GazeboBridge:
@@ -36,7 +36,7 @@ class GazeboBridge:
         if not changing:
             return
         states = rospy.Publisher("gazebo/set_model_state", ModelState, queue_size=2 * len(changing))
-        for tick in node.ticks(50):
+        for tick in clock.ticks(50):
             for name, obstacle in changing:
                 pose = obstacle.pose_at(tick.now)
                 state = ModelState(model_name=name, pose=convert.pose_message(*(pose or obstacle.route[0])))

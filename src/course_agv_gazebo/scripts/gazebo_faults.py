@@ -11,8 +11,8 @@ from sensor_msgs.msg import JointState, LaserScan
 from std_msgs.msg import Float64
 
 from course_agv.simulation.faults import Encoders, Motors, ScanDelivery, as_written
-from course_agv.simulation.names import WHEEL_JOINTS
-from course_agv_ros import node, params
+from course_agv.simulation.names import WHEEL_COMMANDS, WHEEL_JOINTS
+from course_agv_ros import clock, node, params
 
 _RATE = 100.0  # Hz
 
@@ -20,19 +20,18 @@ _RATE = 100.0  # Hz
 class GazeboFaults:
     def __init__(self) -> None:
         self._settings, self._rng = params.read_simulator_settings(), np.random.default_rng(params.seed())
+        self._encoders = Encoders(self._settings, self._rng)
         self._reset()
-        topics = [f"{side}_wheel_velocity_controller/command" for side in ("left", "right")]
-        wheels = [
-            rospy.Publisher(f"course_agv/gazebo/{topic}", Float64, queue_size=1, tcp_nodelay=True) for topic in topics
-        ]
+        relayed = (topic.replace("/", "/gazebo/", 1) for topic in WHEEL_COMMANDS)
+        wheels = [rospy.Publisher(topic, Float64, queue_size=1, tcp_nodelay=True) for topic in relayed]
         scans = rospy.Publisher("course_agv/laser/scan", LaserScan, queue_size=5, tcp_nodelay=True)
         self._joints = rospy.Publisher("course_agv/joint_states", JointState, queue_size=5, tcp_nodelay=True)
-        for index, topic in enumerate(topics):
-            rospy.Subscriber(f"course_agv/{topic}", Float64, self._on_wheel, index, queue_size=1, tcp_nodelay=True)
+        for index, topic in enumerate(WHEEL_COMMANDS):
+            rospy.Subscriber(topic, Float64, self._on_wheel, index, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("course_agv/gazebo/laser/scan", LaserScan, self._on_scan, queue_size=5, tcp_nodelay=True)
         rospy.Subscriber("course_agv/gazebo/joint_states", JointState, self._on_joints, queue_size=5, tcp_nodelay=True)
-        for tick in node.ticks(_RATE):
-            if tick.jumped_back:
+        for tick in clock.ticks(_RATE):
+            if tick.resetting:
                 self._reset()
             speeds = self._motors.step((self._commands[0], self._commands[1]), tick.now, tick.dt)
             for wheel, speed in zip(wheels, speeds):
@@ -42,7 +41,7 @@ class GazeboFaults:
 
     def _reset(self) -> None:
         faults, self._commands = self._settings.faults, [0.0, 0.0]
-        self._motors, self._encoders = Motors(faults), Encoders(self._settings, self._rng)
+        self._motors = Motors(faults)
         self._delivery: ScanDelivery[LaserScan] = ScanDelivery(faults, self._rng)
 
     def _on_wheel(self, message: Float64, index: int) -> None:

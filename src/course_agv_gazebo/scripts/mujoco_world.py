@@ -18,7 +18,7 @@ from std_msgs.msg import Float64, String
 from std_srvs.srv import Empty
 
 from course_agv.simulation.hardware import Hardware
-from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_JOINTS
+from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_COMMANDS, WHEEL_JOINTS
 from course_agv.simulation.scenario import load_scenario
 from course_agv.simulation.world import World
 from course_agv_ros import convert, node, params
@@ -48,8 +48,7 @@ class MujocoWorld:
                 ("joint_states", JointState, _STATE_RATE, self._joints),
             )
         ]
-        for index, side in enumerate(("left", "right")):
-            topic = f"course_agv/{side}_wheel_velocity_controller/command"
+        for index, topic in enumerate(WHEEL_COMMANDS):
             rospy.Subscriber(topic, Float64, self._on_wheel, index, queue_size=1, tcp_nodelay=True)
         self._inbox = Inbox()
         self._inbox.service("~reset_simulation", Empty, lambda request: self._reset())

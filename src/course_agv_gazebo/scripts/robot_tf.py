@@ -12,7 +12,7 @@ import tf2_ros
 from geometry_msgs.msg import Pose
 from nav_msgs.msg import Odometry
 
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params
 
 _LINK = "course_agv::robot_base"
 
@@ -20,7 +20,7 @@ _LINK = "course_agv::robot_base"
 class RobotTf:
     def __init__(self) -> None:
         self._map, self._base = params.frame("map_frame", "map"), params.frame("base_frame", "robot_base")
-        self._stamps, self._localizer = node.RisingStamps(), params.LocalizerWatch()
+        self._stamps, self._localizer = clock.RisingStamps(), params.LocalizerWatch()
         self._broadcaster = tf2_ros.TransformBroadcaster()
         self._static = tf2_ros.StaticTransformBroadcaster()
         world = convert.header(params.frame("world_frame", "world_base"))
@@ -37,7 +37,7 @@ class RobotTf:
 
         newest: deque[rospy.AnyMsg] = deque(maxlen=1)
         rospy.Subscriber("gazebo/link_states", rospy.AnyMsg, newest.append, queue_size=1, tcp_nodelay=True)
-        for _ in node.ticks(50):
+        for _ in clock.ticks(50):
             if newest:
                 states = LinkStates().deserialize(newest.pop()._buff)
                 if _LINK in states.name:

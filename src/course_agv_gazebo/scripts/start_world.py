@@ -7,12 +7,12 @@ from __future__ import annotations
 import course_agv_ros.starting  # noqa: F401
 
 import contextlib
+import ctypes
 import os
 import signal
 import subprocess
 import tempfile
 import time
-import xmlrpc.client
 from pathlib import Path
 
 import rosgraph
@@ -33,8 +33,9 @@ from course_agv.simulation.sdf import world_sdf
 from course_agv.simulation.urdf import robot_urdf
 from course_agv_ros import node, params, recording
 from course_agv_ros.arguments import argument, file_argument, launch_changes, put, store
+from course_agv_ros.parts import WORLD_OWNER, is_alive
 
-_OWNER = f"{params.ROOT}/world_owner"
+_PR_SET_PDEATHSIG = 1  # of prctl(2)
 
 
 def installed(package: str) -> bool:
@@ -43,14 +44,12 @@ def installed(package: str) -> bool:
 
 def another_world_runs() -> bool:
     """If none does, this node claims the job. Of two that claim it at once, the later one keeps it."""
-    owner = rospy.get_param(_OWNER, rospy.get_name())
-    if owner != rospy.get_name():
-        with contextlib.suppress(rosgraph.MasterError, OSError):
-            xmlrpc.client.ServerProxy(rosgraph.Master(rospy.get_name()).lookupNode(owner)).getPid(rospy.get_name())
-            return True
-    rospy.set_param(_OWNER, rospy.get_name())
+    owner = rospy.get_param(WORLD_OWNER, rospy.get_name())
+    if owner != rospy.get_name() and is_alive(rosgraph.Master(rospy.get_name()), owner):
+        return True
+    rospy.set_param(WORLD_OWNER, rospy.get_name())
     time.sleep(0.1)
-    return bool(rospy.get_param(_OWNER) != rospy.get_name())
+    return bool(rospy.get_param(WORLD_OWNER) != rospy.get_name())
 
 
 def choose_simulator() -> str:
@@ -127,11 +126,15 @@ def prepare_viewer() -> dict[str, object]:
 
 def launch(parts: dict[str, object]) -> None:
     command = [*QUIET_LAUNCH, "--wait", "course_agv_gazebo", "parts.launch"]
-    child = subprocess.Popen([*command, *(f"{key}:={value}" for key, value in parts.items())], start_new_session=True)
+    command += (f"{key}:={value}" for key, value in parts.items())
+    prctl = ctypes.CDLL(None).prctl  # so that the parts end even if this node is killed
+    child = subprocess.Popen(
+        command, start_new_session=True, preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGINT)
+    )
     try:
         while child.poll() is None and not rospy.is_shutdown():
             time.sleep(0.1)
-        if child.poll() is not None and "sim" in parts:
+        if child.poll() is not None and parts.get("sim", "none") != "none":
             raise InputError("the world has ended; its messages are above")
     finally:
         child.send_signal(signal.SIGINT)
@@ -151,7 +154,7 @@ def main() -> None:
         if values.truth(argument("record"), "record"):
             parts.update(recording.prepare())
         rospy.set_param(params.READY, True)
-        if parts:
+        if parts.get("sim", "none") != "none" or parts.keys() & {"map_file", "bag", "rviz_config"}:
             launch(parts)
         rospy.spin()
 

@@ -14,26 +14,25 @@ import rospy
 from course_agv_nav.msg import DriveStatus, FollowerStatus
 from course_agv_nav.srv import Plan
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import MapMetaData
 from nav_msgs.msg import Path as PathMessage
 from nav_msgs.srv import GetPlan, GetPlanRequest
-from std_msgs.msg import Empty, Float64
+from std_msgs.msg import Empty, Float64, String
 from std_srvs.srv import Empty as EmptyService
 
 from course_agv.control.interface import DriveEstimate
-from course_agv.errors import Cancelled, ClockReset, NavigationFailure
+from course_agv.errors import Cancelled, ClockReset, NavigationFailure, PartDied
 from course_agv.geometry import ORIGIN, Goal, Pose
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.state import FollowerState
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 from course_agv.warmup import warm_navigator
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params, parts
 from course_agv_ros.displays import GlobalDisplay
 from course_agv_ros.frames import Frames
 from course_agv_ros.goals import GoalServer, goal_from
 from course_agv_ros.inbox import Inbox
-from course_agv_ros.maps import MapSource
+from course_agv_ros.maps import MapFeed
 from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import ScanFeed
 
@@ -42,20 +41,22 @@ _LIVE = ("planner", "costmap", "potential", "rrt", "lattice", "navigation")
 
 class GlobalPlannerNode:
     def __init__(self) -> None:
-        self._inbox, self._frames, self._maps = Inbox(), Frames(), MapSource()
+        self._inbox, self._frames, self._resets = Inbox(), Frames(), clock.ResetWatch()
         self._display = GlobalDisplay(self._frames.map)
         self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
         self._plan_seconds = rospy.Publisher("course_agv/plan_seconds", Float64, queue_size=5)
         self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
         self._goals = GoalServer(self._inbox.defer, self._on_goal, self._on_cancel)
         self._pose, self._path_stamp, self._status = ORIGIN, rospy.Time(), FollowerStatus()
-        self._now, self._shown_at = 0.0, -math.inf
+        self._shown_at = -math.inf
+        self._dead: dict[str, float] = {}  # the nodes that have died during this goal, and when
 
         settings = params.read_settings()
         self._scans = ScanFeed(self._frames, settings.robot.footprint)
         warm_navigator(settings.planner.name)
-        grid = self._maps.wait()
-        self._navigator = Navigator(grid, settings, np.random.default_rng(params.seed()), self._publish)
+        self._maps = MapFeed()
+        self._navigator = Navigator(self._maps.wait(), settings, np.random.default_rng(params.seed()), self._publish)
+        clock.wait_for_clock()
         node.wait_for(
             f"tf from {self._frames.map} to {self._frames.base}",
             lambda: self._frames.fix(rospy.get_time(), settings),
@@ -63,7 +64,8 @@ class GlobalPlannerNode:
 
         rospy.Subscriber("course_agv/follower_status", FollowerStatus, self._on_status, queue_size=1)
         rospy.Subscriber("course_agv/drive_status", DriveStatus, self._on_drive, queue_size=1)
-        rospy.Subscriber("map_metadata", MapMetaData, lambda info: self._inbox.defer(lambda: self._on_map(info)))
+        rospy.Subscriber(parts.DIED, String, lambda part: self._inbox.defer(lambda: self._on_death(part.data)))
+        rospy.Subscriber(parts.REVIVED, String, lambda part: self._inbox.defer(lambda: self._on_revival(part.data)))
         self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
         self._inbox.service("move_base/make_plan", GetPlan, self._make_plan)
         self._inbox.service("move_base/clear_costmaps", EmptyService, lambda request: self._clear())
@@ -76,18 +78,23 @@ class GlobalPlannerNode:
             self._step()
 
     def _step(self) -> None:
+        self._follow_the_map()
         navigator, now = self._navigator, rospy.get_time()
-        if now < self._now:
+        if self._resets.is_new(now):
+            navigator.finish(ClockReset("the world was reset, or time jumped back"))
+        if self._resets.is_settling(now):
             navigator.surroundings.reset()
-            navigator.finish(ClockReset("time jumped back"))
-        self._now = now
+            self._scans.clear()
         fix = self._frames.fix(now, navigator.settings)
         located = fix is not None and fix.trusted
         if fix and located:
             self._pose = fix.on_map
             for scan, pose in self._scans.take(now, fix.frame):
                 navigator.observe(scan, fix.correction.compose(pose))
-        navigator.step(now, self._pose if located else None, self._follower_state())
+        if not (self._dead and navigator.goal):
+            navigator.step(now, self._pose if located else None, self._follower_state())
+        elif now - min(self._dead.values()) > navigator.settings.navigation.patience:
+            navigator.finish(PartDied(f"{' and '.join(self._dead)} has not come back"))
         self._goals.feed_back(self._pose, self._frames.map)
         if self._goals.active and navigator.goal is None:
             self._goals.finish(navigator.failure)
@@ -96,7 +103,24 @@ class GlobalPlannerNode:
             self._shown_at = now
             self._display.show_costmap(navigator.live_costmap(), self._pose)
 
+    def _follow_the_map(self) -> None:
+        grid, growth = self._maps.wait(), self._maps.growth
+        if grid is not self._navigator.map or growth is not self._navigator.growth:
+            self._navigator.use_map(grid, growth)
+
+    def _on_death(self, part: str) -> None:
+        """The goal waits for the node to be started again."""
+        if self._navigator.goal is not None:
+            self._dead[part] = rospy.get_time()
+            self._display.say(f"{part} has died", self._pose, False)
+            self._publish(None)
+
+    def _on_revival(self, part: str) -> None:
+        if self._dead.pop(part, None) is not None and self._navigator.goal is not None:
+            self._go_to(self._navigator.goal)
+
     def _on_goal(self, message: PoseStamped) -> None:
+        self._dead.clear()
         try:
             self._go_to(goal_from(message, self._frames))
         except NavigationFailure as failure:
@@ -152,13 +176,9 @@ class GlobalPlannerNode:
             self._plan_seconds.publish(self._navigator.plan.seconds)
             self._display.show_work(self._navigator.plan, self._navigator.costmap)
 
-    def _on_map(self, info: MapMetaData) -> None:
-        if info != self._maps.info and (grid := self._maps.fetch()):
-            self._navigator.configure(grid, self._navigator.settings)
-
     def _on_settings(self, settings: Settings) -> None:
         warm_navigator(settings.planner.name)
-        self._inbox.defer(lambda: self._navigator.configure(self._navigator.costmap.grid, settings))
+        self._inbox.defer(lambda: self._navigator.configure(settings))
 
     @node.until_shutdown()
     def _beat(self) -> None:

@@ -11,30 +11,35 @@ import numpy as np
 import rospy
 from course_agv_nav.msg import DriveStatus, FollowerStatus
 from geometry_msgs.msg import Twist
-from nav_msgs.msg import MapMetaData, Path
-from std_msgs.msg import Empty
+from nav_msgs.msg import Path
+from std_msgs.msg import Empty, String
 
+from course_agv import values
 from course_agv.geometry import ORIGIN, STOP, Velocity
+from course_agv.maps.grid import Grid
+from course_agv.maps.growth import Growth
 from course_agv.messages import path_from
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import RECOVERIES, FollowerState
+from course_agv.perception.freshness import is_fresh
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.settings import Settings
 from course_agv.warmup import warm_follower
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params, parts
 from course_agv_ros.displays import LocalDisplay
 from course_agv_ros.frames import Fix, Frames
 from course_agv_ros.inbox import Inbox
-from course_agv_ros.maps import MapSource
+from course_agv_ros.maps import MapFeed
 from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import ScanFeed
 
 _LIVE = ("controller", "dwa", "mppi", "pursuit", "critics", "safety")
+_UNKNOWN = "planner.allow_unknown"
 
 
 class LocalPlannerNode:
     def __init__(self) -> None:
-        self._inbox, self._frames, self._maps = Inbox(), Frames(), MapSource()
+        self._inbox, self._frames = Inbox(), Frames()
         self._display = LocalDisplay(self._frames.map)
         self._commands = rospy.Publisher("course_agv/velocity", Twist, queue_size=1, tcp_nodelay=True)
         self._status = rospy.Publisher("course_agv/follower_status", FollowerStatus, queue_size=1)
@@ -43,19 +48,23 @@ class LocalPlannerNode:
         self._heartbeats: dict[str, float] = {}
         self._command, self._pose = STOP, ORIGIN
 
-        self._planned_by = settings = params.read_settings()
+        settings = params.read_settings()
+        self._allow_unknown = settings.planner.allow_unknown
         self._scans = ScanFeed(self._frames, settings.robot.footprint)
         warm_follower(settings.controller.name)
         self._follower = Follower(settings, np.random.default_rng(params.seed()))
-        rospy.Subscriber("map_metadata", MapMetaData, self._on_map, queue_size=1)
+        self._maps = MapFeed(self._on_map)
+        rospy.Subscriber(parts.DIED, String, lambda _: self._inbox.defer(self._follower.halt), tcp_nodelay=True)
         rospy.Subscriber("course_agv/global_path", Path, self._on_path)
         rospy.Subscriber("course_agv/planner_heartbeat", Empty, self._on_heartbeat, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("course_agv/cleared", Empty, lambda _: self._inbox.defer(self._clear), queue_size=1)
         LiveSettings(settings, _LIVE, self._on_settings)
-        for count, tick in enumerate(node.ticks(lambda: self._follower.settings.controller.rate)):
-            if tick.jumped_back:
-                self._follower.reset()
-            self._inbox.work()
+        rospy.on_shutdown(self._stop_for_good)
+        for count, tick in enumerate(clock.ticks(lambda: self._follower.settings.controller.rate)):
+            if tick.resetting:
+                self._reset()
+            else:
+                self._inbox.work()
             fix = self._frames.fix(tick.now, self._follower.settings)
             began = time.perf_counter()
             self._publish(self._step(tick.now, fix), time.perf_counter() - began)
@@ -73,12 +82,13 @@ class LocalPlannerNode:
             self._frame = fix.frame
             follower.vicinity.reset()
             follower.drive.lose_track()
+        follower.vicinity.allow_unknown(self._allow_unknown or self._maps.growth is Growth.GOING_ON)
         for scan, pose in self._scans.take(now, fix.frame):
             follower.observe(scan, pose)
         if not fix.trusted:
             return follower.brake(now, FollowerState.LOST)
         # Only a planner that has sent heartbeats is expected to go on sending them.
-        if now - self._heartbeats.get(self._path_author, now) > follower.settings.safety.timeout:
+        if not is_fresh(self._heartbeats.get(self._path_author, now), now, follower.settings.safety.timeout):
             return follower.brake(now, FollowerState.STALE_PATH)
         return follower.step(now, fix.pose, fix.correction, fix.stamp)
 
@@ -96,18 +106,26 @@ class LocalPlannerNode:
         elif state.value.startswith("Stale"):
             rospy.logwarn_throttle(3, f"{state.value}: the robot waits for fresh data")
 
-    def _on_map(self, info: MapMetaData | None = None) -> None:
-        """Fetching and preparing a large map takes a while, so it is done on the caller's thread."""
-        if info != self._maps.info and (grid := self._maps.fetch()):
-            self._planned_by = params.read_settings()
-            mapped = MappedObstacles(grid, self._planned_by)
-            self._inbox.defer(lambda: self._follower.vicinity.use_map(mapped))
+    def _reset(self) -> None:
+        self._follower.reset()
+        self._scans.clear()
+
+    def _stop_for_good(self) -> None:
+        """A robot's driver may hold its last command."""
+        for _ in range(3 if self._command != STOP else 0):  # the loop may be sending its last command just now
+            self._commands.publish(Twist())
+            time.sleep(0.03)
+
+    def _on_map(self, grid: Grid) -> None:
+        """Preparing a large map takes a while, so it is done on the caller's thread."""
+        mapped = MappedObstacles(grid, self._follower.settings)
+        self._inbox.defer(lambda: self._follower.vicinity.use_map(mapped))
 
     def _on_path(self, message: Path) -> None:
         # Not every server announces its map, and the global planner's settings can change live.
-        allowed = self._planned_by.planner.allow_unknown
-        if not self._maps.info.width or rospy.get_param(params.name_of("planner.allow_unknown"), False) != allowed:
-            self._on_map()
+        if self._maps.grid is None:
+            self._maps.fetch()
+        self._allow_unknown = values.truth(rospy.get_param(params.name_of(_UNKNOWN), False), _UNKNOWN)
         self._inbox.defer(lambda: self._follow(message))
 
     def _follow(self, message: Path) -> None:

@@ -5,7 +5,9 @@ from __future__ import annotations
 
 import course_agv_ros.starting  # noqa: F401
 
+import contextlib
 import math
+import threading
 from typing import Callable
 
 import numpy as np
@@ -15,15 +17,17 @@ from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
 
+from course_agv.errors import InputError
 from course_agv.footprint import Footprint
 from course_agv.geometry import Pose, all_finite
 from course_agv.localization.locator import Locator
+from course_agv.maps.growth import Growth
 from course_agv.messages import pose_from
 from course_agv.settings import Settings
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params
 from course_agv_ros.frames import Frames
 from course_agv_ros.inbox import Inbox
-from course_agv_ros.maps import MapSource
+from course_agv_ros.maps import MapFeed
 
 _RATE = 20.0  # Hz
 _AHEAD = rospy.Duration(0.1)  # map → odom is dated ahead, as by amcl, so that tf can serve the newest scan
@@ -39,9 +43,11 @@ class LocalizerNode:
         self._clouds = rospy.Publisher("particlecloud", PoseArray, queue_size=1, latch=True)
         self._trusted: bool | None = None
         warm_localizer()
-        start = rospy.get_param(params.START, None)
-        grid, rng = MapSource().wait(), np.random.default_rng(params.seed())
-        self._locator = Locator(grid, start and Pose(*start), settings, rng)
+        self._settings, self._new_map = settings, threading.Event()
+        self._maps = MapFeed(lambda grid: self._new_map.set())
+        self._maps.wait()
+        self._locator = node.wait_for("a map with both walls and free space", self._first_locator)
+        threading.Thread(target=self._follow_the_map, daemon=True).start()
         rospy.Subscriber(
             "initialpose", PoseWithCovarianceStamped, lambda pose: self._inbox.defer(lambda: self._place(pose))
         )
@@ -49,15 +55,34 @@ class LocalizerNode:
         self._inbox.service("request_nomotion_update", Empty, lambda request: self._ask(self._locator.look_again))
         self._spin(settings.robot.footprint)
 
+    def _first_locator(self) -> Locator | None:
+        """SLAM's first maps may have nothing to localize by."""
+        start, rng = rospy.get_param(params.START, None), np.random.default_rng(params.seed())
+        self._new_map.clear()
+        try:
+            return Locator(self._maps.wait(), start and Pose(*start), self._settings, rng)
+        except InputError:
+            if self._maps.growth is Growth.FINISHED:
+                raise
+            return None
+
+    def _follow_the_map(self) -> None:
+        """On a thread of its own, as map → odom must not wait while a large map is prepared."""
+        while self._new_map.wait():
+            self._new_map.clear()
+            with contextlib.suppress(InputError):  # the last map serves on
+                self._locator.use_map(self._maps.wait())
+
     def _spin(self, footprint: Footprint) -> None:
         from course_agv_ros.scans import ScanFeed  # with numba, too
 
         frames, locator = self._frames, self._locator
-        scans, broadcaster, stamps = ScanFeed(frames, footprint), tf2_ros.TransformBroadcaster(), node.RisingStamps()
+        scans, broadcaster, stamps = ScanFeed(frames, footprint), tf2_ros.TransformBroadcaster(), clock.RisingStamps()
         node.wait_for(f"tf from {frames.odom} to {frames.base}", lambda: frames.lookup(frames.odom, frames.base))
-        for tick in node.ticks(_RATE):
-            if tick.jumped_back:
+        for tick in clock.ticks(_RATE):
+            if tick.resetting:
                 locator.restart()
+                scans.clear()
             self._inbox.work()
             for scan, odometry in scans.take(tick.now, frames.odom):
                 if locator.observe(scan, odometry):

@@ -17,7 +17,7 @@ from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from std_msgs.msg import String
 
 from course_agv.simulation.scenario import load_mission
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params
 
 
 def main() -> None:
@@ -37,7 +37,7 @@ def main() -> None:
         client.send_goal(
             MoveBaseGoal(PoseStamped(convert.header(params.frame("map_frame", "map")), convert.pose_message(*goal)))
         )
-        for tick in node.ticks(20):
+        for tick in clock.ticks(20):
             if contacts or tick.now > deadline:
                 client.cancel_goal()
             if client.get_state() not in (GoalStatus.PENDING, GoalStatus.ACTIVE, GoalStatus.PREEMPTING):

@@ -16,6 +16,7 @@ from course_agv.evaluation.checkup import Finding, check_scans
 from course_agv.messages import is_upright, pose_from, scan_from
 from course_agv.settings import Settings
 from course_agv_ros import params
+from course_agv_ros.clock import NO_CLOCK
 from course_agv_ros.frames import Frames
 
 _LISTEN = 3.0  # seconds
@@ -25,11 +26,16 @@ def findings(changes: dict[str, Any], scan_topic: str | None, base_frame: str | 
     settings, frames = Settings().updated({**params.stored_changes(), **changes}), Frames()
     frames.base = (base_frame or frames.base).lstrip("/")
     topic = scan_topic or _scan_topic()
+    if not (topic or base_frame or _publishes_tf()):
+        yield Finding("robot", "none runs")
+        return
     heard: list[tuple[LaserScan, float]] = []
     if topic:
         rospy.Subscriber(topic, LaserScan, lambda scan: heard.append((scan, rospy.get_time())), tcp_nodelay=True)
     time.sleep(_LISTEN)
     scans = list(heard)
+    if not rospy.get_time():
+        yield Finding("clock", "none", NO_CLOCK)
 
     yield _transform(
         frames, frames.odom, frames.base, "the robot's driver must publish it; check base_frame:=", settings
@@ -58,6 +64,10 @@ def _scan_topic() -> str | None:
     topics = sorted(topic for topic, kind in master.getTopicTypes() if kind == "sensor_msgs/LaserScan")
     used = (topic for topic, nodes in master.getSystemState()[1] if topic in topics and "/local_planner" in nodes)
     return next(used, next(iter(topics), None))
+
+
+def _publishes_tf() -> bool:
+    return any(topic == "/tf" for topic, _ in rosgraph.Master(rospy.get_name()).getSystemState()[0])
 
 
 def _transform(frames: Frames, parent: str, child: str, remedy: str, settings: Settings) -> Finding:

@@ -61,13 +61,16 @@ def scan_message(scan: Scan, frame: str, laser: LaserSettings) -> LaserScan:
 
 
 def path_message(path: Path | None, frame: str) -> nav.Path:
-    """The last pose has an all-zero quaternion if any heading will do."""
-    stamped = header(frame)
+    """The last pose has an all-zero quaternion if any heading will do.
+
+    The poses are stamped 0, which to tf means "latest": any other stamp would age out of its buffer.
+    """
+    stamped, latest = header(frame), header(frame, rospy.Time())
     if path is None:
         return nav.Path(stamped, [])
     headings = [*path.headings[:-1].tolist(), path.end_yaw]
     poses = (pose_message(x, y, yaw) for (x, y), yaw in zip(path.points.tolist(), headings))
-    return nav.Path(stamped, [geometry.PoseStamped(stamped, pose) for pose in poses])
+    return nav.Path(stamped, [geometry.PoseStamped(latest, pose) for pose in poses])
 
 
 def estimate_message(stamped: Header, pose: Pose, covariance: np.ndarray) -> geometry.PoseWithCovarianceStamped:

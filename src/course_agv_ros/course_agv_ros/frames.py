@@ -11,12 +11,13 @@ from std_msgs.msg import Bool
 
 from course_agv.geometry import ORIGIN, Pose, all_finite
 from course_agv.messages import pose_from
-from course_agv.perception.freshness import oldest_healthy
+from course_agv.perception.freshness import CLOCK_SKEW, oldest_healthy
 from course_agv.settings import Settings
 from course_agv_ros import params
 
 LATEST = rospy.Time(0)
 _ROUNDING = 1e-6  # seconds: a stamp that went through a float must not come out later than the newest transform
+_POST_DATED = 2.0  # seconds: amcl and its like date their word ahead, to say how long it is good for
 
 
 class Fix(NamedTuple):
@@ -66,11 +67,11 @@ class Frames:
         the localizer's last word.
         """
         timeout = settings.safety.timeout
-        if odometry := self._recent(self.odom, self.base, now, timeout):
+        if odometry := self._recent(self.odom, self.base, now, timeout, CLOCK_SKEW):
             # A localizer may stamp its word as the scan that it is based on.
-            correction = self._recent(self.map, self.odom, now, oldest_healthy(settings))
+            correction = self._recent(self.map, self.odom, now, oldest_healthy(settings), _POST_DATED)
             return Fix(self.odom, *odometry, correction[0], self._trusted) if correction else None
-        on_map = self._recent(self.map, self.base, now, timeout)
+        on_map = self._recent(self.map, self.base, now, timeout, CLOCK_SKEW)
         return Fix(self.map, *on_map, ORIGIN) if on_map else None
 
     def pose_at(self, frame: str, time: float) -> Pose | None:
@@ -78,12 +79,13 @@ class Frames:
         found = self.lookup(frame, self.base, rospy.Time.from_sec(max(time - _ROUNDING, _ROUNDING)))
         return pose_from(found.transform) if found else None
 
-    def _recent(self, parent: str, child: str, now: float, timeout: float) -> tuple[Pose, float] | None:
-        """The latest transform and its stamp."""
+    def _recent(self, parent: str, child: str, now: float, oldest: float, ahead: float) -> tuple[Pose, float] | None:
+        """The latest transform and its stamp, unless that is more than so many seconds old, or ahead."""
         found = self.lookup(parent, child)
         if found is None:
             return None
-        age = 0.0 if found.header.stamp.is_zero() else now - found.header.stamp.to_sec()
-        if age < -2.0:  # sent just before the clock jumped back; it would hide all that is newer
-            self._buffer.clear()
-        return (pose_from(found.transform), now - age) if -2.0 <= age <= timeout else None
+        stamp = found.header.stamp.to_sec() or now
+        if stamp > rospy.get_time() + ahead:
+            self._buffer.clear()  # it would hide all that is newer, and seem fresh once its time came
+            return None
+        return (pose_from(found.transform), stamp) if now - stamp <= oldest else None

@@ -1,27 +1,80 @@
-"""Getting the map from the map server."""
+"""Getting the map: from a map server's service, and from /map, where SLAM publishes it."""
 
 from __future__ import annotations
 
-import rospy
-from nav_msgs.msg import MapMetaData
-from nav_msgs.srv import GetMap
+import threading
+from typing import Callable
 
+import rosgraph
+import rospy
+from nav_msgs.msg import MapMetaData, OccupancyGrid
+from nav_msgs.srv import GetMap
+from rospy.numpy_msg import numpy_msg
+
+from course_agv.geometry import all_finite
 from course_agv.maps.grid import Grid
-from course_agv.messages import grid_from
+from course_agv.maps.growth import Growth, MapHistory
+from course_agv.messages import grid_from, pose_from
 from course_agv_ros.node import wait_for
 
+_BUFFER = 2**25  # bytes; rospy can skip to the newest map only if it reads several at once
 
-class MapSource:
-    def __init__(self) -> None:
-        self.info = MapMetaData()  # of the map last fetched
+
+class MapFeed:
+    """`on_map` is given each map that differs from the last, one at a time, mostly on a thread of rospy's."""
+
+    def __init__(self, on_map: Callable[[Grid], None] = lambda grid: None) -> None:
+        self._on_map, self._history, self._lock = on_map, MapHistory(), threading.Lock()
+        self._info = MapMetaData()
+        self.fetch()
+        rospy.Subscriber("map", numpy_msg(OccupancyGrid), self._take, queue_size=1, buff_size=_BUFFER)
+        rospy.Subscriber("map_metadata", MapMetaData, self._on_metadata, queue_size=1)
+
+    @property
+    def grid(self) -> Grid | None:
+        return self._history.grid
+
+    @property
+    def growth(self) -> Growth:
+        return self._history.growth(rospy.get_time())
 
     def fetch(self) -> Grid | None:
+        """Ask the service, if there is one."""
         try:
             message = rospy.ServiceProxy("static_map", GetMap)().map
         except (rospy.ServiceException, rospy.exceptions.TransportException):
             return None
-        self.info = message.info
-        return grid_from(message) if message.data and message.info.resolution > 0 else None
+        self._info = message.info
+        self._take(message)
+        return self.grid
 
     def wait(self) -> Grid:
-        return wait_for(f"the map, from the service {rospy.resolve_name('static_map')}", self.fetch)
+        what = f"the map, from the service {rospy.resolve_name('static_map')} or the topic {rospy.resolve_name('map')}"
+        return wait_for(what, lambda: self.grid or self.fetch())
+
+    def _on_metadata(self, info: MapMetaData) -> None:
+        if info != self._info:
+            self.fetch()
+
+    def _take(self, message: OccupancyGrid) -> None:
+        info, cells = message.info, len(message.data)
+        if not cells:
+            return
+        if (
+            cells != info.width * info.height
+            or info.resolution <= 0
+            or not all_finite(info.resolution, *pose_from(info.origin))
+        ):
+            rospy.logwarn_throttle(10, "ignored a map whose size, resolution or origin makes no sense")
+            return
+        with self._lock:
+            grid = grid_from(message)
+            if self._history.add(grid, rospy.get_time(), _is_served()):
+                self._on_map(grid)
+
+
+def _is_served() -> bool:
+    try:
+        return bool(rosgraph.Master(rospy.get_name()).lookupService(rospy.resolve_name("static_map")))
+    except (rosgraph.MasterError, OSError):
+        return False

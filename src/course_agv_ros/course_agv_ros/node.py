@@ -1,4 +1,4 @@
-"""What every node does: start, wait, keep time, and end without a traceback."""
+"""What every node does: start, wait, and end without a traceback."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from typing import Any, Callable, Iterator, NamedTuple, TypeVar
+from typing import Any, Callable, Iterator, TypeVar
 
 import rospy
 
@@ -59,36 +59,3 @@ def wait_for(what: str, probe: Callable[[], Thing | None]) -> Thing:
             say_at += 10
         time.sleep(0.05)
     return result
-
-
-class Tick(NamedTuple):
-    now: float
-    dt: float
-    jumped_back: bool  # the world was reset, or a bag has looped
-
-
-def ticks(rate: float | Callable[[], float]) -> Iterator[Tick]:
-    """Once a period of ROS time, until shutdown. Nothing comes while the clock is paused."""
-    last: float = wait_for("the simulator's clock", rospy.get_time)
-    due = last
-    while not rospy.core.is_shutdown_requested():
-        now, period = rospy.get_time(), 1 / (rate() if callable(rate) else rate)
-        yield Tick(now, min(max(now - last, 0.0), 3 * period), now < last)
-        last, due = now, (due if abs(now - due) < period else now) + period
-        try:
-            rospy.sleep(min(due - rospy.get_time() - 1e-6, period))
-        except rospy.ROSInterruptException:
-            continue  # shutdown or a jump back in time: the next round sees which
-
-
-class RisingStamps:
-    """Lets each stamp through once, in order; tf complains of every repeat. A reset clock starts afresh."""
-
-    def __init__(self) -> None:
-        self._last = rospy.Time()
-
-    def admit(self, stamp: rospy.Time) -> bool:
-        if stamp > self._last or (self._last - stamp).to_sec() > 0.5:
-            self._last = stamp
-            return True
-        return False

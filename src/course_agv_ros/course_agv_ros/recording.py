@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import time
 from pathlib import Path
 
@@ -27,13 +28,7 @@ _OTHERS += " move_base/goal move_base/current_goal move_base/result"
 
 def prepare() -> dict[str, object]:
     """Publish the scenario and settings for the bag's report, and give the recorder's arguments."""
-    bag = (
-        file_argument("bag")
-        if argument("bag")
-        else Path(argument("folder"), "runs", time.strftime("%Y-%m-%d_%H-%M-%S.bag"))
-    )
-    if bag.exists():
-        raise InputError(f"{bag}: exists already, and recording would overwrite it")
+    bag = _new_bag()
     make_folder(bag.parent)
     file = rospy.get_param(params.SCENARIO, None)
     scenario = load_scenario(file) if file else Scenario(bag.stem, Grid.blank(0, 0, 1, 1), ORIGIN)
@@ -42,3 +37,13 @@ def prepare() -> dict[str, object]:
     rospy.loginfo("Recording to %s", bag)
     topics = {*(f"course_agv/{name}" for name in _OURS.split()), *_OTHERS.split(), *argument("record_topics").split()}
     return {"bag": bag, "record_topics": " ".join(sorted({rospy.resolve_name(topic) for topic in topics}))}
+
+
+def _new_bag() -> Path:
+    """rosbag adds `.bag` to a name that lacks it, and writes to NAME.bag.active until it is done."""
+    by_date = Path(argument("folder"), "runs", time.strftime("%Y-%m-%d_%H-%M-%S"))
+    name = str(file_argument("bag") if argument("bag") else by_date)
+    bag = name if name.endswith(".bag") else f"{name}.bag"
+    for file in filter(os.path.lexists, (bag, f"{bag}.active")):
+        raise InputError(f"{file}: exists already, and recording would overwrite it")
+    return Path(bag)

@@ -13,6 +13,7 @@ from course_agv.footprint import Footprint
 from course_agv.geometry import Pose
 from course_agv.messages import is_upright, pose_from, scan_from
 from course_agv.perception.cleaning import ScanCleaner
+from course_agv.perception.freshness import CLOCK_SKEW
 from course_agv.perception.scan import CleanScan
 from course_agv_ros.frames import Frames
 
@@ -28,11 +29,17 @@ class ScanFeed:
     def _on_scan(self, message: LaserScan) -> None:
         self._waiting.append((message, rospy.get_time()))
 
+    def clear(self) -> None:
+        self._waiting.clear()
+
     def take(self, now: float, frame: str) -> Iterator[tuple[CleanScan, Pose]]:
         """The new scans through whose sweeps tf has the robot's pose in `frame`."""
         frames, pose_at = self._frames, functools.partial(self._frames.pose_at, frame)
         while self._waiting:
             message, arrived = self._waiting.popleft()
+            if message.header.stamp.to_sec() > rospy.get_time() + CLOCK_SKEW:
+                rospy.logwarn_throttle(10, "dropped a scan from the future: was time reset, or do two clocks differ?")
+                continue
             mount = frames.lookup(frames.base, message.header.frame_id)
             scan = mount and scan_from(message, pose_from(mount.transform), is_upright(mount.transform.rotation))
             if scan and pose_at(scan.end):

@@ -8,7 +8,7 @@
   <rosparam if="$(eval settings != '')" ns="course_agv" command="load" file="$(arg settings)"/>
   <param name="course_agv/seed" value="$(arg seed)"/>
   <param name="course_agv/settings_ready" value="true"/>
-  <param name="/use_sim_time" value="false"/>
+  <param name="/use_sim_time" type="bool" command="rosrun course_agv_ros use_sim_time.py false"/>
 
   <node pkg="course_agv_soccer" type="soccer_simulator.py" name="soccer_simulator" output="screen" required="true"/>
   <node pkg="course_agv_soccer" type="soccer_localizer.py" name="soccer_localizer" output="screen"/>

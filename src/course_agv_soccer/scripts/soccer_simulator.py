@@ -18,7 +18,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from course_agv.messages import pose_from
 from course_agv.soccer import field
 from course_agv.soccer.walker import CYCLE, Walker, sighting_points
-from course_agv_ros import convert, node, params
+from course_agv_ros import clock, convert, node, params
 from course_agv_ros.markers import marker
 
 _COLOURS = ((0.6, 0.2, 0.7, 1.0), (0.1, 0.35, 0.9, 1.0), (0.0, 0.6, 0.6, 1.0), (0.9, 0.75, 0.0, 1.0))
@@ -42,7 +42,7 @@ def main() -> None:
     ]
 
     sent_at = rospy.Time()
-    for _ in node.ticks(1 / CYCLE):
+    for _ in clock.ticks(1 / CYCLE):
         # A path begins where the walker was believed to be, so it is good only until the walker has moved.
         path = paths.pop() if paths else Path()
         poses = [pose_from(each.pose) for each in path.poses] if path.header.stamp >= sent_at else []

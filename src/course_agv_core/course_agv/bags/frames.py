@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections import defaultdict
 from typing import Callable, Iterator, NamedTuple, Sequence
 
@@ -12,6 +13,8 @@ from course_agv.bags.reader import Bag
 from course_agv.errors import InputError
 from course_agv.geometry import ORIGIN, Pose
 from course_agv.perception.scan import Scan
+
+log = logging.getLogger(__name__)
 
 
 class Link(NamedTuple):
@@ -47,6 +50,7 @@ class Frames:
             for pair in sorted(rows, key=lambda pair: len(rows[pair]))
         }
         self.links = {child: link for child, link in links.items() if len(link.track)}
+        self._unmounted: set[str] = set()
 
     def lineage(self, frame: str) -> list[str]:
         """The frame, its parent, and so on to the root."""
@@ -63,6 +67,14 @@ class Frames:
             pose = link.at(time).compose(pose if link.upright else Pose(pose.x, -pose.y, -pose.yaw))
             upright = upright == link.upright
         return pose, upright
+
+    def mount(self, base: str, laser: str, time: float) -> tuple[Pose, bool]:
+        """As `lookup`, but a part of the way that tf lacks is taken to be no offset."""
+        lineage = self.lineage(laser)
+        if base not in lineage and laser not in self._unmounted:
+            self._unmounted.add(laser)
+            log.warning("the bag has no transform %s -> %s, so the laser is taken as centred", base, lineage[-1])
+        return self.lookup(base if base in lineage else lineage[-1], laser, time)
 
 
 def odometry_link(bag: Bag, topic: str) -> tuple[str, Link]:
@@ -84,19 +96,19 @@ def scan_topic(bag: Bag, wanted: str | None = None) -> str:
 
 
 def find_odometry(bag: Bag, frames: Frames, laser: str) -> tuple[str, Link]:
-    """The robot's frame and its odometry: from tf's odom frame, an odom topic, or else tf's root."""
+    """The robot's frame and its odometry. One that tf joins to the laser is preferred."""
     lineage = frames.lineage(laser)
-    base = next((child for child, parent in zip(lineage, lineage[1:]) if "odom" in parent), None)
-    topic = bag.find("Odometry", "odom", "odometry", "filtered")
-    if base is None and topic:
-        child, link = odometry_link(bag, topic)
-        if len(link.track) and (child in lineage or len(lineage) == 1):
-            return (child if child in lineage else lineage[0]), link
-    if base is None and len(lineage) > 1 and len(frames.links[lineage[-2]].track) > 1:
-        base = lineage[-2]
-    if base is None:
-        raise InputError(f"has no odometry for the laser's frame '{laser}', neither in tf nor as a topic")
-    return base, frames.links[base]
+    in_odom = {child: link for child, link in frames.links.items() if "odom" in link.parent and "odom" not in child}
+    if base := next((frame for frame in lineage if frame in in_odom), None):
+        return base, in_odom[base]
+    topic = bag.find("Odometry", "odom", "odometry", "filtered", "")
+    found = [each for each in ([odometry_link(bag, topic)] if topic else []) if len(each[1].track)]
+    if len(lineage) > 1 and len(frames.links[lineage[-2]].track) > 1:  # tf's root may have any name
+        found.append((lineage[-2], frames.links[lineage[-2]]))
+    found += in_odom.items()
+    if not found:
+        raise InputError("has no odometry, neither in tf nor as a topic")
+    return next((each for each in found if each[0] in lineage), found[0])
 
 
 def scans_with_odometry(bag: Bag, topic: str) -> Iterator[tuple[Scan, Callable[[float], Pose]]]:
@@ -107,4 +119,4 @@ def scans_with_odometry(bag: Bag, topic: str) -> Iterator[tuple[Scan, Callable[[
         if laser not in found:
             found[laser] = find_odometry(bag, frames, laser)
         base, odometry = found[laser]
-        yield messages.scan_from(message, *frames.lookup(base, laser, time)), odometry.at
+        yield messages.scan_from(message, *frames.mount(base, laser, time)), odometry.at

@@ -11,7 +11,7 @@ import numpy as np
 
 from course_agv import messages
 from course_agv.bags.frames import Frames, Link, find_odometry, odometry_link, scan_topic
-from course_agv.bags.reader import Bag, open_bag
+from course_agv.bags.reader import Bag, bag_name, open_bag
 from course_agv.control.interface import DriveEstimate
 from course_agv.errors import InputError
 from course_agv.evaluation.record import Recorder, Run
@@ -24,6 +24,7 @@ from course_agv.simulation.scenario import Scenario
 
 _SUCCEEDED = 3  # of actionlib_msgs/GoalStatus
 _COMMAND_LIFE = 0.5  # seconds
+_LEAST_SHARE = 0.1  # of the track's length, that measured speeds must explain
 _MOST_ROWS = 500_000
 
 
@@ -32,7 +33,7 @@ def run_from_bag(path: Path, changes: Mapping[str, Any], grid: Grid | None = Non
     with open_bag(path) as bag:
         frames = Frames(bag)
         base, track = _robot_track(bag, frames)
-        scenario, settings, seed = _setup(bag, path.stem, grid or _map(bag, track))
+        scenario, settings, seed = _setup(bag, bag_name(path), grid or _map(bag, track))
         settings, goals = settings.updated(changes), _goals(bag, frames, track.parent)
         first, last = track.track[[0, -1], 0].tolist()
         epoch = goals[0][0] if goals and first < goals[0][0] < last else first
@@ -105,25 +106,31 @@ def _goals(bag: Bag, frames: Frames, fixed: str) -> list[tuple[float, Goal]]:
 
 def _record_motion(recorder: Recorder, bag: Bag, track: Link, times: np.ndarray) -> None:
     x, y, yaw = (np.interp(times, track.track[:, 0], track.track[:, axis]) for axis in (1, 2, 3))
-    if topic := bag.find("Odometry", "ground_truth", "odom"):
-        twists = np.array(
-            [
-                (messages.seconds(each.header.stamp), *messages.velocity_from(each.twist.twist))
-                for _, each in bag.messages(topic)
-            ]
-        )
-        v, w = (np.interp(times, twists[:, 0], np.nan_to_num(twists[:, axis])) for axis in (1, 2))
-    else:
-        dx, dy, w = (np.gradient(axis, times) if len(times) > 1 else np.zeros(1) for axis in (x, y, yaw))
-        v = dx * np.cos(yaw) + dy * np.sin(yaw)
-    sent = [
-        (time, messages.velocity_from(each))
-        for time, each in bag.messages(bag.find("Twist", "course_agv/velocity", "cmd_vel", ""))
-    ]
+    v, w = _velocities(bag, times, x, y, yaw)
+    commands = bag.find("Twist", "course_agv/velocity", "cmd_vel", "") or bag.find("TwistStamped", "cmd_vel")
+    sent = [(time, messages.velocity_from(getattr(each, "twist", each))) for time, each in bag.messages(commands)]
     sent = [(-np.inf, STOP), *(each for each in sent if all_finite(*each[1]))]
     for i, latest in enumerate(np.searchsorted([time for time, _ in sent], times, "right") - 1):
         command = sent[latest][1] if times[i] - sent[latest][0] < _COMMAND_LIFE else STOP
         recorder.step(times[i] - times[0], Pose(x[i], y[i], wrap(yaw[i])), Velocity(v[i], w[i]), command)
+
+
+def _velocities(
+    bag: Bag, times: np.ndarray, x: np.ndarray, y: np.ndarray, yaw: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """As measured, unless those are missing or far too small for the track: some drivers leave them empty."""
+    dx, dy, turning = (np.gradient(axis, times) if len(times) > 1 else np.zeros(1) for axis in (x, y, yaw))
+    speed = dx * np.cos(yaw) + dy * np.sin(yaw)
+    twists = np.array(
+        [
+            (messages.seconds(each.header.stamp), *messages.velocity_from(each.twist.twist))
+            for _, each in bag.messages(bag.find("Odometry", "ground_truth", "odom"))
+        ]
+    )
+    if not len(twists):
+        return speed, turning
+    v, w = (np.interp(times, twists[:, 0], np.nan_to_num(twists[:, axis])) for axis in (1, 2))
+    return (v, w) if np.abs(v).sum() >= _LEAST_SHARE * np.abs(speed).sum() else (speed, turning)
 
 
 def _record_scans(
@@ -131,7 +138,7 @@ def _record_scans(
 ) -> None:
     for _, message in bag.messages(scan_topic(bag) if bag.topics("LaserScan") else None):
         time, laser = messages.seconds(message.header.stamp), message.header.frame_id
-        mount = frames.lookup(base, laser, time) if base in frames.lineage(laser) else (ORIGIN, True)
+        mount = frames.mount(base, laser, time)
         if time >= epoch - 0.2 and (cleaned := cleaner.clean(messages.scan_from(message, *mount), track.at)):
             scan, pose = cleaned
             recorder.scan(scan.stamp - epoch, pose.to_parent(scan.returns))

@@ -32,7 +32,7 @@ def localize(
     changes: dict[str, Any],
     seed: int,
 ) -> int:
-    """Run Monte Carlo localization on a ROS bag, without ROS."""
+    """Run Monte Carlo localization on a ROS 1 or ROS 2 bag, without ROS."""
     import numpy as np
 
     from course_agv.bags.frames import scan_topic, scans_with_odometry
@@ -47,7 +47,7 @@ def localize(
     start, grid = Pose(*numbers(initial, "--initial", 3)) if initial else None, load_map(map_file)
     plot = plot or out.with_name(f"{out.stem}_track.png")
     check_picture_name(plot)
-    refuse_overwriting(out, bag_file, map_file)
+    refuse_overwriting(out, bag_file, map_file, *bag_file.glob("*"))
     settings = Settings().updated(changes).for_the_stack()
     cleaner = ScanCleaner(settings.robot.footprint)
     with naming(map_file):

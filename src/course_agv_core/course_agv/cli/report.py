@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -22,21 +23,21 @@ from course_agv.cli.options import PATH, common_options
 def report(
     source: Path, out: Path | None, map_file: Path | None, changes: dict[str, Any], seed: int, **formats: bool
 ) -> None:
-    """Build the report of a run folder or a ROS bag, and export its figures."""
+    """Build the report of a run folder or a ROS 1 or ROS 2 bag, and export its figures."""
+    from course_agv.bags.reader import bag_name, is_ros2_folder
     from course_agv.bags.run import run_from_bag
     from course_agv.evaluation.folder import load_run, save_run
     from course_agv.maps.reader import load_map
     from course_agv.reports import charts, exports, figures
     from course_agv.reports.run_page import write_run_page
 
-    if source.is_dir():
+    if source.is_dir() and ((source / "run.json").exists() or not is_ros2_folder(source)):
         run, out = load_run(source), out or source
         write_run_page(run, out / "report.html")
     else:
-        run, out = (
-            run_from_bag(source, changes, load_map(map_file) if map_file else None),
-            out or source.with_suffix(""),
-        )
+        run = run_from_bag(source, changes, load_map(map_file) if map_file else None)
+        beside = source.parent / bag_name(source)
+        out = out or (Path(f"{os.path.abspath(source)}_report") if source.is_dir() else beside)
         save_run(run, out)
     for kind in filter(formats.get, ("png", "svg")):
         figures.save_figure(figures.run_figure(run), out / f"run.{kind}")

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import signal
 import socket
 import subprocess
-from typing import Iterable
+from pathlib import Path
+from typing import Iterable, Iterator
 from urllib.parse import urlsplit
+
+from course_agv.files import write_text
 
 GAZEBO_PACKAGES = (
     "gazebo_ros",
@@ -19,6 +23,7 @@ GAZEBO_PACKAGES = (
     "velocity_controllers",
 )
 QUIET_LAUNCH = ("roslaunch", "--no-summary", "--skip-log-check", "--disable-title")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def has_package(name: str) -> bool:
@@ -54,15 +59,28 @@ def private_network() -> dict[str, str]:
         }
 
 
-def launch_privately(package: str, file: str, **arguments: object) -> None:
-    """Returns when the launch has ended. Its output goes to standard error."""
+def launch_privately(package: str, file: str, log: Path, **arguments: object) -> Iterator[str]:
+    """The launch's lines as they come, until it ends. They are kept in `log` too."""
     network = private_network()
     command = [*QUIET_LAUNCH, "--port", network["ROS_MASTER_URI"].rpartition(":")[2], package, file]
     command += (f"{key}:={value}" for key, value in arguments.items())
-    process = subprocess.Popen(
-        command, env={**os.environ, **network, "PWD": os.getcwd()}, stdout=2, start_new_session=True
-    )
-    # However this command is told to end, roslaunch is asked to end its nodes first.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: process.send_signal(signal.SIGINT))
-    process.wait()
+    environment = {**os.environ, **network, "PWD": os.getcwd(), "PYTHONUNBUFFERED": "1"}
+    write_text(log, "")
+    with open(log, "a", encoding="utf-8") as kept, subprocess.Popen(
+        command,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+        start_new_session=True,
+    ) as process:
+        # However this command is told to end, roslaunch is asked to end its nodes first.
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, lambda *_: process.send_signal(signal.SIGINT))
+        try:
+            for line in process.stdout or ():
+                line = _COLOUR.sub("", line).rstrip()
+                print(line, file=kept, flush=True)
+                yield line
+        finally:
+            process.send_signal(signal.SIGINT)

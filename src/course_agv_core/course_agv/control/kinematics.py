@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from course_agv.geometry import STOP, Velocity, all_finite
+from course_agv.perception.freshness import is_fresh
 from course_agv.settings import Settings
 from course_agv.settings.hardware import RobotSettings
 
@@ -46,17 +47,29 @@ class Drive:
 
     def reset(self) -> None:
         self._velocity = self._target = STOP
-        self._commanded_at = -math.inf
+        self._commanded_at = self._refused_at = -math.inf
+
+    def halt(self, now: float) -> None:
+        """An emergency stop. It holds until whoever was driving has let go."""
+        if self._target != STOP and self._is_recent(self._commanded_at, now):
+            self._refused_at = now
+        self._velocity = self._target = STOP
 
     def command(self, velocity: Velocity, now: float) -> bool:
         """False if the command is not finite and was dropped."""
         if not all_finite(*velocity):
             return False
-        self._target, self._commanded_at = clamp(velocity, self.settings.robot), now
+        if not self._is_recent(self._refused_at, now):
+            self._target, self._commanded_at = clamp(velocity, self.settings.robot), now
+        elif velocity != STOP:
+            self._refused_at = now
         return True
 
     def step(self, now: float, dt: float) -> tuple[float, float]:
         """Left and right wheel speeds, `dt` seconds after the last step."""
-        fresh = now - self._commanded_at <= self.settings.safety.timeout
+        fresh = self._is_recent(self._commanded_at, now)
         self._velocity = approach(self._velocity, self._target if fresh else STOP, self.settings.robot, dt)
         return to_wheels(self._velocity, self.settings.robot)
+
+    def _is_recent(self, time: float, now: float) -> bool:
+        return is_fresh(time, now, self.settings.safety.timeout)

@@ -31,6 +31,11 @@ class Locator:
         self._start = start if settings.localizer.start_known else None
         self.restart()
 
+    def use_map(self, grid: Grid) -> None:
+        """The belief stays. Raises InputError for a map that is of no use."""
+        if self.mcl:
+            self.mcl.use_map(grid)
+
     def restart(self) -> None:
         self._anchor = self._start or ORIGIN
         if self.mcl:

@@ -28,10 +28,14 @@ class Mcl:
 
     def __init__(self, grid: Grid, settings: Settings, rng: np.random.Generator) -> None:
         self._settings, self._rng = settings, rng
-        self.field = LikelihoodField(grid, settings.mcl.hit_noise)
+        self.use_map(grid)
         self.correction, self.fit, self._idle = ORIGIN, 0.0, 0
         self._odometry: Pose | None = None  # at the last update
         self.forget()
+
+    def use_map(self, grid: Grid) -> None:
+        """The particles stay, as they are in the world's frame. Another thread may be updating them meanwhile."""
+        self.field = LikelihoodField(grid, self._settings.mcl.hit_noise)
 
     def forget(self) -> None:
         """Start from nowhere."""

@@ -13,12 +13,15 @@ _BLUR = 0.06  # metres: in cells no larger, one that touches a wall is that wall
 
 
 def keep_out(grid: Grid, settings: Settings) -> np.ndarray:
-    """Which cells are unknown and forbidden: unexplored space, or a kerb or keep-out line that was drawn in grey.
+    """The cells that the settings forbid, beside walls."""
+    return np.zeros(grid.cells.shape, bool) if settings.planner.allow_unknown else unknown_patches(grid)
 
-    The specks and blurred walls of a SLAM map are not, or they would close its corridors and doors.
+
+def unknown_patches(grid: Grid) -> np.ndarray:
+    """Unexplored space, or a kerb or keep-out line that was drawn in grey.
+
+    The specks and blurred walls of a SLAM map are left out, or they would close its corridors and doors.
     """
-    if settings.planner.allow_unknown:
-        return np.zeros(grid.cells.shape, bool)
     unknown = grid.cells == UNKNOWN
     if grid.resolution <= _BLUR:
         _drop_blur(unknown, grid.occupied())

@@ -61,10 +61,15 @@ class Follower:
 
     def reset(self) -> None:
         """At rest, with no path and nothing seen."""
-        self.state = FollowerState.IDLE
         self.vicinity.reset()
+        self._watch = ScanWatch()
+        self.halt()
+
+    def halt(self) -> None:
+        """After an emergency stop: at rest, with no path."""
+        self.state = FollowerState.IDLE
         self.drive.restart()
-        self._smoother, self._watch, self._pull_ahead = Smoother(), ScanWatch(), PullAhead()
+        self._smoother, self._pull_ahead = Smoother(), PullAhead()
         self._path: Path | None = None
         self._along = self._off = 0.0
         self._at_end = False

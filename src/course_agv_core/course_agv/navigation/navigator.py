@@ -7,11 +7,23 @@ from typing import Callable
 
 import numpy as np
 
-from course_agv.errors import GoalBlocked, Lost, NavigationFailure, NoPath, PluginError, Stalled, StartBlocked, Stuck
+from course_agv.errors import (
+    GoalBlocked,
+    GoalOffMap,
+    Lost,
+    NavigationFailure,
+    NoPath,
+    PluginError,
+    Stalled,
+    StartBlocked,
+    Stuck,
+)
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
+from course_agv.maps.growth import Growth
 from course_agv.navigation.state import RECOVERIES, FollowerState
+from course_agv.navigation.unexplored import explored_part, hopeful_costmap, up_to_the_frontier
 from course_agv.perception.mapped import ON_THE_MAP
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.surroundings import Surroundings
@@ -41,13 +53,22 @@ class Navigator:
         self.plan: Plan | None = None
         self.failure: NavigationFailure | None = None  # of the last goal; None if it was reached
         self._begin(0.0)
-        self.configure(grid, settings)
+        self.map, self.growth = grid, Growth.FINISHED
+        self.configure(settings)
 
-    def configure(self, grid: Grid, settings: Settings) -> None:
-        """Take another map or other settings. A goal is kept, and planned for anew."""
-        self._planner = GlobalPlanner(settings, self._rng)
-        self.settings, self.costmap = settings, Costmap(grid, settings)
-        self.plan, self._review_at = None, -math.inf
+    def configure(self, settings: Settings) -> None:
+        """Take other settings. A goal is kept, and planned for anew."""
+        self.settings, self._planner, self.plan = settings, GlobalPlanner(settings, self._rng), None
+        self.use_map(self.map, self.growth)
+
+    def use_map(self, grid: Grid, growth: Growth) -> None:
+        """Take another map. The path is kept, if it is still good."""
+        self.map, self.growth, self._review_at, self._map_is_new = grid, growth, -math.inf, True
+        whole = growth is Growth.FINISHED or self.settings.planner.allow_unknown
+        self.costmap = self._known = Costmap(grid if whole else explored_part(grid), self.settings)
+        self._hopeful: Costmap | None = None
+        if self.plan and self.plan.partial:
+            self.plan = None
 
     def _begin(self, now: float) -> None:
         self._began = self._review_at = self._moved_at = self._planned_at = now
@@ -57,7 +78,7 @@ class Navigator:
 
     def go_to(self, goal: Goal, now: float) -> None:
         """Replace the goal. The next `step` plans."""
-        self.goal, self.plan, self.failure = goal, None, None
+        self.goal, self.plan, self.failure, self._hopeful = goal, None, None, None
         self._begin(now)
 
     def finish(self, failure: NavigationFailure | None) -> None:
@@ -67,16 +88,19 @@ class Navigator:
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
         """`pose` is where the robot was at the scan's stamp."""
-        self.surroundings.observe(scan, pose, lambda returns: self.costmap.unmapped(returns, ON_THE_MAP))
+        self.surroundings.observe(scan, pose, lambda returns: self._known.unmapped(returns, ON_THE_MAP))
 
     def live_costmap(self) -> Costmap:
-        """The costmap, with all that the laser has seen standing."""
-        self.costmap.set_live(self.surroundings.memory.points)
-        return self.costmap
+        """The costmap of the last plan, with all that the laser has seen standing."""
+        return self._with_returns(self.costmap)
+
+    def _with_returns(self, costmap: Costmap) -> Costmap:
+        costmap.set_live(self.surroundings.memory.points)
+        return costmap
 
     def plan_between(self, start: Pose, goal: Goal, tolerance: float) -> Plan:
         """A plan that is not followed. Raises a NavigationFailure."""
-        return self._planner.plan(self.live_costmap(), start, goal, tolerance)
+        return self._planner.plan(self._with_returns(self._known), start, goal, tolerance)
 
     def step(self, now: float, pose: Pose | None, follower: FollowerState | None) -> None:
         """`pose` is None while it is unknown; `follower` is, under a local planner that does not report."""
@@ -94,6 +118,8 @@ class Navigator:
             self.finish(PluginError("the controller failed; the log has the line"))
         elif follower is FollowerState.STALLED and now - self._moved_at > _LONGEST_STALL:
             self.finish(Stalled(f"the wheels do not follow the commands at ({pose.x:.2f}, {pose.y:.2f})"))
+        elif self.plan and self.plan.partial and now - self._moved_at > self.settings.navigation.patience:
+            self.finish(GoalBlocked("the way to the goal is unexplored, and the map does not grow"))
         elif follower is FollowerState.STUCK or now - self._moved_at > self._longest_rest():
             cause = f" ({follower.value})" if follower and follower.value.startswith("Stale") else ""
             self.finish(Stuck(f"no progress at ({pose.x:.2f}, {pose.y:.2f}){cause}"))
@@ -114,7 +140,7 @@ class Navigator:
         return options.patience + 6 * (options.progress_time + math.pi / self.settings.robot.max_turn_rate)
 
     def _has_arrived(self, now: float, pose: Pose, follower: FollowerState | None) -> bool:
-        if self.plan is None:
+        if self.plan is None or self.plan.partial:
             return False
         end, options = self.plan.path.end, self.settings.goal
         facing = end.yaw is None or abs(wrap(end.yaw - pose.yaw)) <= options.yaw_tolerance
@@ -127,9 +153,9 @@ class Navigator:
         asked = asked and now - self._planned_at > 0.9
         price = math.inf if asked else self._price_of_staying(pose)
         due = now - self._planned_at >= 2 * _REVIEW_EVERY / self.settings.robot.max_speed
-        if price < math.inf and not (due and len(self.surroundings.memory.points)):
+        if price < math.inf and not (self._map_is_new or (due and len(self.surroundings.memory.points))):
             return
-        self._planned_at = now
+        self._planned_at, self._map_is_new = now, False
         try:
             plan = self._plan(pose, goal)
         except NavigationFailure as failure:
@@ -139,7 +165,8 @@ class Navigator:
             return
         self._blocked_since = math.inf
         new_price = self.costmap.price_of(plan.path.points, _SLACK)
-        if price == math.inf or 1.02 * new_price + self.settings.navigation.replan_gain < price:
+        completes = self.plan is not None and self.plan.partial and not plan.partial
+        if price == math.inf or completes or 1.02 * new_price + self.settings.navigation.replan_gain < price:
             self._adopt(plan)
 
     def _price_of_staying(self, pose: Pose) -> float:
@@ -156,6 +183,24 @@ class Navigator:
         return self.settings.goal.tolerance - self.settings.goal.aim
 
     def _plan(self, pose: Pose, goal: Goal) -> Plan:
+        """By known space if there is a way. Else, on a map that may grow, by unexplored space."""
+        if self.costmap is not self._known:
+            self.costmap = self._with_returns(self._known)
+        try:
+            return self._search(pose, goal)
+        except (GoalBlocked, GoalOffMap, NoPath, StartBlocked):
+            if self.growth is Growth.FINISHED:
+                raise
+        self._hopeful = self._hopeful or hopeful_costmap(self.map, pose, goal, self.settings)
+        self.costmap = self._with_returns(self._hopeful)
+        plan = self._search(pose, goal)
+        if self.growth is Growth.GOING_ON:
+            return plan
+        # Until the map shows that it grows, its grey may be a kerb.
+        path = up_to_the_frontier(plan.path, self.costmap.grid, self.settings)
+        return plan._replace(path=path, partial=path is not plan.path)
+
+    def _search(self, pose: Pose, goal: Goal) -> Plan:
         if self.settings.robot.footprint.swing < _ROUND and pose.distance(goal) <= self._leeway():
             # A round robot can turn wherever it stands, also where no path would have its padding.
             return Plan(Path(np.array([pose[:2]]), goal.yaw), 0.0, 0, Work)

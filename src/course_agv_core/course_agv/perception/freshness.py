@@ -1,13 +1,22 @@
-"""Telling a laser that has stopped, or fallen behind, from one that is merely slow."""
+"""Whether data is fresh; and telling a laser that has stopped, or fallen behind, from one that is merely slow."""
 
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
-from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
+if TYPE_CHECKING:  # it would bring numba into the small nodes
+    from course_agv.perception.scan import CleanScan
+
 _LATENCY = 0.25  # seconds from a sweep's end to its use: 0.15 for the driver, and the rest for a busy computer
+CLOCK_SKEW = 0.2  # seconds by which a node's idea of the time may trail the stamps that it gets
+
+
+def is_fresh(stamp: float, now: float, oldest: float) -> bool:
+    """Data from the future never is: it is from before a reset, or by a wrong clock."""
+    return -CLOCK_SKEW <= now - stamp <= oldest
 
 
 def oldest_healthy(settings: Settings) -> float:
@@ -27,6 +36,6 @@ class ScanWatch:
         longest_silence = max(settings.safety.timeout, 2 / settings.laser.rate - 1 / settings.controller.rate)
         return (
             scan is not None
-            and now - self._arrived_at <= longest_silence
-            and now - scan.began <= oldest_healthy(settings)
+            and is_fresh(self._arrived_at, now, longest_silence)
+            and is_fresh(scan.began, now, oldest_healthy(settings))
         )

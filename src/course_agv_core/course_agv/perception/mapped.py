@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.compiled import compiled, inlined
 from course_agv.geometry import Pose
-from course_agv.maps.forbidden import keep_out
+from course_agv.maps.forbidden import unknown_patches
 from course_agv.maps.grid import Grid
 from course_agv.perception.distance import near_any
 from course_agv.settings import Settings
@@ -21,7 +21,8 @@ _REFRESH_EVERY = 0.3  # metres
 class MappedObstacles:
     def __init__(self, grid: Grid, settings: Settings) -> None:
         self.grid, self._footprint = grid, settings.robot.footprint
-        self._walls, self._keep_out = grid.occupied(), keep_out(grid, settings)
+        self._walls, self._keep_out = grid.occupied(), unknown_patches(grid)
+        self.allow_unknown = settings.planner.allow_unknown
         self._centre, self._radius, self._leaving = Pose(math.inf), 0.0, False
         self._wall_edges = self._keep_out_edges = np.empty((0, 2))
 
@@ -35,6 +36,9 @@ class MappedObstacles:
             self._centre, self._radius = on_map, radius
             self._wall_edges, self._keep_out_edges = self._edges(self._walls), self._edges(self._keep_out)
         walls = self._wall_edges[~near_any(self._wall_edges, seen, ON_THE_MAP)]
+        if self.allow_unknown:
+            self._leaving = True
+            return walls
         # A robot that finds itself in unknown cells must be let out, by what its laser sees.
         self._leaving = self._is_inside(on_map) or ((carried or self._leaving) and self._overlaps(on_map))
         return walls if self._leaving else np.vstack((walls, self._keep_out_edges))

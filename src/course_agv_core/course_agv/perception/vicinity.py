@@ -31,6 +31,10 @@ class Vicinity:
     def use_map(self, mapped: MappedObstacles) -> None:
         self._mapped, self._by_the_map = mapped, None
 
+    def allow_unknown(self, allowed: bool) -> None:
+        if self._mapped:
+            self._mapped.allow_unknown = allowed
+
     def reset(self) -> None:
         """Nothing has been seen."""
         self.surroundings.reset()

@@ -44,6 +44,7 @@ class Plan(NamedTuple):
     seconds: float
     effort: int  # cells expanded, or samples drawn
     work: Callable[[], Work]
+    partial: bool = False  # the path ends short of the goal, where the map does
 
 
 class GlobalPlanner:

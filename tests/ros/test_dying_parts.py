@@ -1,0 +1,46 @@
+"""Whatever part is killed, the robot stops."""
+
+import os
+import signal
+
+import pytest
+import rosgraph
+from geometry_msgs.msg import Twist
+
+from course_agv.geometry import Velocity
+from course_agv_ros import convert
+from course_agv_ros.parts import is_alive
+from support.ros import SIMULATORS, node_pid, until
+
+pytestmark = pytest.mark.ros
+PARTS = {"kinematics": "control", "odometry": "control", "robot_tf": "gazebo", "localizer": "nav", "local_planner": "nav"}
+
+
+def stops_when_killed(robot, part, meanwhile=lambda: None):
+    until(lambda: meanwhile() or robot.speed > 0.7, "full speed")
+    os.kill(node_pid(f"/{part}"), signal.SIGKILL)
+    killed_at = robot.now
+    until(lambda: meanwhile() or robot.now > killed_at + 1.0, "a second")
+    assert robot.fastest_since(killed_at + 0.5) < 0.01
+    robot.graph.processes[0].says(f"/{part} has died")
+
+
+@pytest.mark.parametrize("sim", SIMULATORS)
+def test_each_part_in_turn(graph, sim):
+    (graph.folder / "s.yaml").write_text("bounds: [-2, -2, 30, 2]\nstart: [0, 0, 0]\nsettings: {navigation: {patience: 60}}\n")
+    robot = graph.navigate(sim=sim, scenario="s.yaml")
+    robot.send(28, 0)
+    for part, package in {**PARTS, **({"gazebo_bridge": "gazebo"} if sim == "gazebo" else {})}.items():
+        if part == "gazebo_bridge":  # the truth that this test goes by passes through it
+            robot.truth = graph.watch("/course_agv/p3d", type(robot.truth[-1]))
+            until(lambda: robot.truth, "Gazebo's own truth")
+        stops_when_killed(robot, part)
+        graph.start("rosrun", f"course_agv_{package}", f"{part}.py")
+    stops_when_killed(robot, "global_planner")
+
+    commands = graph.publisher("/course_agv/velocity", Twist)
+    stops_when_killed(robot, "odometry", lambda: commands.publish(convert.twist_message(Velocity(0.8, 0))))
+
+    os.kill(node_pid("/start_nav"), signal.SIGKILL)
+    until(lambda: not is_alive(rosgraph.Master("/test"), f"/{sim}"), "the simulator to end")
+    graph.processes[0].popen.wait(60)
