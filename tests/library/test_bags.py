@@ -72,7 +72,9 @@ def test_the_report_of_an_active_bag_does_not_take_the_bags_name(tmp_path):
 @pytest.mark.parametrize(("storage", "suffix"), [("SQLITE3", "db3"), ("MCAP", "mcap")])
 def test_a_ros_2_bag_is_read_by_its_folder_or_its_file(tmp_path, storage, suffix):
     with rosbag2.Writer(tmp_path / "drive", version=9, storage_plugin=rosbag2.StoragePlugin[storage]) as writer:
-        copy_messages(writer, lambda reader, raw, kind: reader.typestore.serialize_cdr(reader.deserialize(raw, kind), kind))
+        copy_messages(
+            writer, lambda reader, raw, kind: reader.typestore.serialize_cdr(reader.deserialize(raw, kind), kind)
+        )
     assert agv("report", tmp_path / "drive").returncode == 0
     expected = run_from_bag(CASE / "drive.bag", {}).trajectory
     assert course_agv.load_run(tmp_path / "drive_report").trajectory == pytest.approx(expected)
@@ -92,4 +94,7 @@ def test_three_real_robots_bags(tmp_path):
         assert json.loads((tmp_path / "out/result.json").read_text())["distance"] == pytest.approx(metres, abs=0.1)
         times, speeds = course_agv.load_run(tmp_path / "out").trajectory[:, [0, 4]].T
         assert np.abs(speeds).mean() * times[-1] == pytest.approx(metres, rel=0.2)
-    assert agv("localize", bags / "trace0.bag", "--map", bags / "meeting.yaml", "--out", tmp_path / "t.csv").returncode == 0
+    assert (
+        agv("localize", bags / "trace0.bag", "--map", bags / "meeting.yaml", "--out", tmp_path / "t.csv").returncode
+        == 0
+    )

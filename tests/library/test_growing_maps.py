@@ -93,5 +93,7 @@ def test_the_explored_part_keeps_every_known_cell_in_its_place(seed, yaw, x, y):
     grid = Grid(cells, 0.25, Pose(-3, 2, yaw))
     part = explored_part(grid, Goal(x, y))
     moved = part.to_cells(grid.to_world(np.column_stack((columns, rows)) + 0.5)).astype(int)
-    assert (part.cells[moved[:, 1], moved[:, 0]] == 100).all() and part.counts()["occupied"] == grid.counts()["occupied"]
+    assert (part.cells[moved[:, 1], moved[:, 0]] == 100).all() and part.counts()["occupied"] == grid.counts()[
+        "occupied"
+    ]
     assert part.contains(x, y)

@@ -15,11 +15,10 @@ from course_agv.control.judgement import judge
 from course_agv.control.kinematics import Drive
 from course_agv.control.rollouts import roll_out
 from course_agv.control.safety import can_stop
-from course_agv.navigation.follower import Follower
-from course_agv.planning.path import Path
 from course_agv.geometry import STOP, Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
+from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.scan import Scan
 from course_agv.perception.surroundings import Surroundings

@@ -39,7 +39,9 @@ def test_ros_2_and_conda_are_left_out(tmp_path):
 def test_a_step_is_one_line_and_a_failure_quotes_the_log(tmp_path):
     assert shell("once a 1 Counting seq 500; once a 1 Counting seq 500", tmp_path).stderr.count("\n") == 1
     failed = shell("once b 1 Failing bash -c 'seq 500; echo the cause; exit 3'; echo went on", tmp_path)
-    assert failed.returncode and not failed.stdout and "the cause" in failed.stderr and f"{tmp_path}/log" in failed.stderr
+    assert (
+        failed.returncode and not failed.stdout and "the cause" in failed.stderr and f"{tmp_path}/log" in failed.stderr
+    )
     assert failed.stderr.count("\n") < 25 and (tmp_path / "log").read_text().count("\n") > 1000
 
 

@@ -13,7 +13,13 @@ from course_agv_ros.parts import is_alive
 from support.ros import SIMULATORS, node_pid, until
 
 pytestmark = pytest.mark.ros
-PARTS = {"kinematics": "control", "odometry": "control", "robot_tf": "gazebo", "localizer": "nav", "local_planner": "nav"}
+PARTS = {
+    "kinematics": "control",
+    "odometry": "control",
+    "robot_tf": "gazebo",
+    "localizer": "nav",
+    "local_planner": "nav",
+}
 
 
 def stops_when_killed(robot, part, meanwhile=lambda: None):
@@ -27,7 +33,9 @@ def stops_when_killed(robot, part, meanwhile=lambda: None):
 
 @pytest.mark.parametrize("sim", SIMULATORS)
 def test_each_part_in_turn(graph, sim):
-    (graph.folder / "s.yaml").write_text("bounds: [-2, -2, 30, 2]\nstart: [0, 0, 0]\nsettings: {navigation: {patience: 60}}\n")
+    (graph.folder / "s.yaml").write_text(
+        "bounds: [-2, -2, 30, 2]\nstart: [0, 0, 0]\nsettings: {navigation: {patience: 60}}\n"
+    )
     robot = graph.navigate(sim=sim, scenario="s.yaml")
     robot.send(28, 0)
     for part, package in {**PARTS, **({"gazebo_bridge": "gazebo"} if sim == "gazebo" else {})}.items():

@@ -21,7 +21,7 @@ from course_agv.geometry import Goal, wrap
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv_ros import convert
-from support.ros import frozen, node_pid, until
+from support.ros import frozen, until
 
 pytestmark = pytest.mark.ros
 
@@ -74,7 +74,14 @@ def test_planners_are_changed_live_and_show_their_work(robot):
         robot.graph.watch("/course_agv/potential", OccupancyGrid),
     )
     client = Client("/global_planner", timeout=30)
-    dynparam = ["rosrun", "dynamic_reconfigure", "dynparam", "set", "/global_planner", "{planner_name: rrt, rrt_step: 0.3}"]
+    dynparam = [
+        "rosrun",
+        "dynamic_reconfigure",
+        "dynparam",
+        "set",
+        "/global_planner",
+        "{planner_name: rrt, rrt_step: 0.3}",
+    ]
     subprocess.run(dynparam, check=True)
     assert rospy.get_param("/course_agv/planner/name") == "rrt"
     robot.wait(0.5)

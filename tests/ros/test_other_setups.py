@@ -30,7 +30,10 @@ ROOMS, START = room(7, 3, walls=[(3.5, 0, 3.6, 1.7), (0, 2.4, 0.8, 3)]), Pose(6,
 def test_a_stand_in_for_gmapping_leads_the_robot_beyond_its_first_map(graph):
     save_map(ROOMS, graph.folder / "truth.yaml")
     robot = RealRobot(graph, graph.folder / "truth.yaml", START, {})
-    maps, transforms = graph.publisher("/map", OccupancyGrid, False, latch=True), graph.publisher("/tf", TFMessage, False)
+    maps, transforms = (
+        graph.publisher("/map", OccupancyGrid, False, latch=True),
+        graph.publisher("/tf", TFMessage, False),
+    )
     uncovering, commands = Uncovering(ROOMS), graph.watch("/cmd_vel", Twist)
 
     def gmapping(event):
@@ -101,13 +104,20 @@ def test_a_clone_in_another_workspace_builds_and_launches(graph):
     (clone / "agv").write_text(f'[ "$*" = "setup --no-ros" ] && ln -sfn {ROOT}/.venv {clone}/.venv\n')
     neighbour.mkdir()
     (neighbour / "CMakeLists.txt").write_text("project(theirs)\nfind_package(catkin REQUIRED)\ncatkin_package()\n")
-    (neighbour / "package.xml").write_text((clone / "src/course_agv_core/package.xml").read_text().replace("course_agv_core", "theirs"))
+    (neighbour / "package.xml").write_text(
+        (clone / "src/course_agv_core/package.xml").read_text().replace("course_agv_core", "theirs")
+    )
     names = ("ROS_MASTER_URI", "ROS_IP", "ROS_HOSTNAME", "ROS_HOME", "HOME", "PYTHONUNBUFFERED")
     shell = {"PATH": "/usr/bin:/bin", **{name: os.environ[name] for name in names if name in os.environ}}
     build = "[ ! -f /opt/ros/noetic/setup.bash ] || source /opt/ros/noetic/setup.bash; catkin_make"
     subprocess.run(["bash", "-c", build], cwd=graph.folder, env=shell, check=True)
-    for line in ("course_agv_gazebo world.launch sim:=mujoco", "course_agv_nav nav.launch global_planner:=false local_planner:=false"):
-        launch = graph.start("bash", "-c", f"source devel/setup.bash; exec roslaunch {line}", cwd=graph.folder, env=shell)
+    for line in (
+        "course_agv_gazebo world.launch sim:=mujoco",
+        "course_agv_nav nav.launch global_planner:=false local_planner:=false",
+    ):
+        launch = graph.start(
+            "bash", "-c", f"source devel/setup.bash; exec roslaunch {line}", cwd=graph.folder, env=shell
+        )
         robot = Robot(graph)
     launch.says("no second one")
     robot.wait(0.2)

@@ -51,7 +51,9 @@ class RealRobot(Robot):
 
     def start_stack(self, ready=True, **arguments):
         names = {"base_frame": "base_link", "scan_topic": "scan", "velocity_topic": "cmd_vel"}
-        self.stack = self.graph.launch("course_agv_nav", "nav.launch", sim="none", settings="owner.yaml", **names, **arguments)
+        self.stack = self.graph.launch(
+            "course_agv_nav", "nav.launch", sim="none", settings="owner.yaml", **names, **arguments
+        )
         if ready:
             self.stack.says("Ready for a goal")
             until(lambda: self.states, "the local planner")

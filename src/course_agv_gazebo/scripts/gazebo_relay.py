@@ -76,12 +76,10 @@ def _apart(one: Pose, other: Pose) -> float:
 
 
 def _restart_joint_states() -> None:
-    names = ["joint_state_controller"]
-    request = SwitchControllerRequest(
-        start_controllers=names, stop_controllers=names, strictness=SwitchControllerRequest.BEST_EFFORT
-    )
+    switch = rospy.ServiceProxy("course_agv/controller_manager/switch_controller", SwitchController)
     with contextlib.suppress(rospy.ServiceException):  # a controller that has yet to start needs no restart
-        rospy.ServiceProxy("course_agv/controller_manager/switch_controller", SwitchController)(request)
+        for step in ("stop_controllers", "start_controllers"):  # one call cannot do both
+            switch(**{step: ["joint_state_controller"]}, strictness=SwitchControllerRequest.BEST_EFFORT)
 
 
 if __name__ == "__main__":

@@ -112,7 +112,7 @@ class GlobalPlannerNode:
         """The goal waits for the node to be started again."""
         if self._navigator.goal is not None:
             self._dead[part] = rospy.get_time()
-            self._display.say(f"{part} has died", self._pose, False)
+            self._display.say(f"Waiting for {part}", self._pose, False)
             self._publish(None)
 
     def _on_revival(self, part: str) -> None:

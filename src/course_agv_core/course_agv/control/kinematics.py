@@ -51,7 +51,7 @@ class Drive:
 
     def halt(self, now: float) -> None:
         """An emergency stop. It holds until whoever was driving has let go."""
-        if self._target != STOP and self._is_recent(self._commanded_at, now):
+        if self._velocity != STOP:
             self._refused_at = now
         self._velocity = self._target = STOP
 
