@@ -21,7 +21,7 @@ def pytest_pycollect_makemodule(module_path, parent):
 
 
 def pytest_itemcollected(item):
-    item.add_marker(pytest.mark.xdist_group("ros"))  # in order, and on one roscore
+    item.add_marker(pytest.mark.xdist_group(item.path.name))  # a file's tests share a graph, and run in order
 
 
 @pytest.fixture(scope="session")
