@@ -2,10 +2,13 @@
 
 import os
 import signal
+import socket
 
 import pytest
 import rosgraph
+import rospy
 from geometry_msgs.msg import Twist
+from std_msgs.msg import String
 
 from course_agv.geometry import Velocity
 from course_agv_ros import convert
@@ -29,6 +32,22 @@ def stops_when_killed(robot, part, meanwhile=lambda: None):
     until(lambda: meanwhile() or robot.now > killed_at + 1.0, "a second")
     assert robot.fastest_since(killed_at + 0.5) < 0.01
     robot.graph.processes[0].says(f"/{part} has died")
+
+
+def test_a_live_node_that_closes_an_idle_connection_has_not_died(graph):
+    """rospy's do so after a minute."""
+    deaths = graph.watch("/course_agv/died", String)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(60)
+        master, uri = rosgraph.Master("/part"), f"http://127.0.0.1:{server.getsockname()[1]}/"
+        master.registerSubscriber("/nothing", "std_msgs/Empty", uri)
+        watchdog = graph.start("rosrun", "course_agv_control", "watchdog.py", "_parts:=part")
+        for _ in range(3):
+            server.accept()[0].close()
+        rospy.sleep(0.5)
+        assert not deaths and "died" not in watchdog.output
+    watchdog.says("/part has died")
+    master.unregisterSubscriber("/nothing", uri)
 
 
 @pytest.mark.parametrize("sim", SIMULATORS)

@@ -64,7 +64,6 @@ def test_after_any_reset_the_robot_stands_and_takes_new_goals(graph, localizer):
         rospy.ServiceProxy(f"/gazebo/{service}", Empty)()
         until(lambda: robot.pose.distance(start) < 0.2, "the robot to be back")
         reset_at = robot.now
-        del robot.truth[:-1]
         robot.wait(1.0)
         assert robot.outcome().startswith("ClockReset")
         assert robot.fastest_since(reset_at + 0.5) < 0.01 and robot.pose.distance(start) < 0.15

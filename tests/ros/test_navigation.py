@@ -151,7 +151,6 @@ def test_a_clock_that_jumps_back_stops_the_robot_and_output_resumes(robot):
     robot.wait(1.5)
     reset(robot)
     transforms.clear()
-    del robot.truth[:-1]
     assert robot.outcome().startswith("ClockReset")
     robot.wait(1.0)
     assert robot.fastest_since(0.5) < 0.01 and robot.pose.x < 2.1

@@ -1,6 +1,7 @@
 """Starting ROS processes in tests, and watching their topics."""
 
 import contextlib
+import itertools
 import os
 import signal
 import subprocess
@@ -150,7 +151,8 @@ class Robot:
 
     def fastest_since(self, time):
         """Metres or radians a second."""
-        twists = (each.twist.twist for each in self.truth if time <= each.header.stamp.to_sec() <= self.now)
+        recent = itertools.takewhile(lambda each: each.header.stamp.to_sec() >= time, reversed(self.truth))
+        twists = (each.twist.twist for each in recent)
         return max(abs(twist.linear.x) + abs(twist.linear.y) + abs(twist.angular.z) for twist in twists)
 
     def wait(self, seconds):

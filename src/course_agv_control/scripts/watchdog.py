@@ -1,7 +1,8 @@
 #!/usr/bin/env python
 """Stops the robot when one of the nodes in `~parts` dies, and says which.
 
-It keeps an idle connection to each. However a process ends, the kernel closes its connections at once.
+It keeps an idle connection to each. However a process ends, the kernel closes its connections at once, and refuses
+new ones.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from std_msgs.msg import Float64, String
 
 from course_agv.simulation.names import WHEEL_COMMANDS
 from course_agv_ros import node
-from course_agv_ros.parts import DIED, REVIVED, connect_to
+from course_agv_ros.parts import DIED, REVIVED, Address, address_of, connect_to
 
 _LOOK_EVERY = 0.2  # seconds, for parts that have yet to start
 _REPEATS, _REPEAT_EVERY = 6, 0.05  # a stop is sent again, as a last command may still be on its way
@@ -28,25 +29,33 @@ _REPEATS, _REPEAT_EVERY = 6, 0.05  # a stop is sent again, as a last command may
 class Watchdog:
     def __init__(self) -> None:
         self._parts = [rospy.resolve_name(part) for part in rospy.get_param("~parts").split()]
-        self._alive: dict[socket.socket, str] = {}
+        self._alive: dict[socket.socket, tuple[str, Address]] = {}
         self._dead: set[str] = set()
         self._died, self._revived = (rospy.Publisher(topic, String, queue_size=10) for topic in (DIED, REVIVED))
         # Whatever listens to a dead part may hold its last command for ever: a robot's driver, or a wheel.
         commands = (("course_agv/velocity", Twist), *((topic, Float64) for topic in WHEEL_COMMANDS))
         self._commands = [rospy.Publisher(topic, kind, queue_size=1, tcp_nodelay=True) for topic, kind in commands]
         while not rospy.is_shutdown():
-            self._connect()
+            self._look_for_parts()
             for closed in select.select(list(self._alive), [], [], _LOOK_EVERY)[0]:
                 closed.close()
-                self._on_death(self._alive.pop(closed))
+                part, address = self._alive.pop(closed)
+                if not self._watch(
+                    part, address
+                ):  # a live node, too, closes a connection that has been idle for a minute
+                    self._on_death(part)
 
-    def _connect(self) -> None:
-        for part in set(self._parts) - set(self._alive.values()):
-            if connection := connect_to(rosgraph.Master(rospy.get_name()), part):
-                self._alive[connection] = part
-                if part in self._dead:
-                    self._revived.publish(part)
-                    rospy.loginfo("%s is back.", part)
+    def _look_for_parts(self) -> None:
+        for part in set(self._parts) - {part for part, _ in self._alive.values()}:
+            address = address_of(rosgraph.Master(rospy.get_name()), part)
+            if address and self._watch(part, address) and part in self._dead:
+                self._revived.publish(part)
+                rospy.loginfo("%s is back.", part)
+
+    def _watch(self, part: str, address: Address) -> bool:
+        if connection := connect_to(address):
+            self._alive[connection] = part, address
+        return connection is not None
 
     def _on_death(self, part: str) -> None:
         self._dead.add(part)
