@@ -4,6 +4,9 @@
 gazebo_ros's clock and IMU and ros_control's joint states each wait for a period to pass since their last message.
 After a reset they would be silent until time had caught up. So the first two run at every physics step and are thinned
 out here, and the third is restarted.
+
+While it has a subscriber, the IMU plugin serves ROS calls on the physics thread. A call to the controller manager waits
+for that thread, and so can freeze Gazebo for good. So nobody listens to the IMU while controllers are being switched.
 """
 
 from __future__ import annotations
@@ -12,9 +15,11 @@ import course_agv_ros.starting  # noqa: F401
 
 import contextlib
 import math
+import threading
+import time
 
 import rospy
-from controller_manager_msgs.srv import SwitchController, SwitchControllerRequest
+from controller_manager_msgs.srv import ListControllers, SwitchController, SwitchControllerRequest
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
@@ -24,6 +29,8 @@ from course_agv.geometry import Pose, wrap
 from course_agv.messages import pose_from
 from course_agv_ros import clock, node, params
 
+_MANAGER, _CONTROLLERS = "course_agv/controller_manager", 3
+_HANG_UP = 0.1  # wall seconds for Gazebo to notice that a subscriber has left
 _CLOCK_PERIOD = 0.01  # seconds; at every physics step, each Python node would be woken for nothing
 _STAMP = slice(4, 12)  # the bytes of a message's header.stamp
 _AT_THE_START = 0.05  # metres or radians, after the one sample for which the wheels may have rolled on
@@ -37,10 +44,17 @@ class GazeboRelay:
         self._resets = rospy.Publisher(clock.RESET, Empty, queue_size=1, tcp_nodelay=True)
         self._time, self._imu_stamp, self._start = -math.inf, b"", Pose(*rospy.get_param(params.START))
         self._last: Odometry | None = None
+        self._jumped_back = threading.Event()
         rospy.Subscriber("/gazebo/clock", Clock, self._on_clock, queue_size=1, tcp_nodelay=True)
-        rospy.Subscriber("course_agv/gazebo/imu", rospy.AnyMsg, self._on_imu, queue_size=50, tcp_nodelay=True)
         rospy.Subscriber("course_agv/p3d", Odometry, self._on_p3d, queue_size=5, tcp_nodelay=True)
-        rospy.spin()
+        node.wait_for("Gazebo's controllers", _controllers_run, patience=60.0)
+        while not rospy.is_shutdown():
+            imu = rospy.Subscriber("course_agv/gazebo/imu", rospy.AnyMsg, self._on_imu, queue_size=50, tcp_nodelay=True)
+            node.wait_for("a reset", self._jumped_back.is_set, patience=math.inf)
+            self._jumped_back.clear()
+            imu.unregister()
+            time.sleep(_HANG_UP)
+            _restart_joint_states()
 
     @node.until_shutdown()
     def _on_clock(self, message: Clock) -> None:
@@ -59,7 +73,7 @@ class GazeboRelay:
     def _on_p3d(self, message: Odometry) -> None:
         last, self._last = self._last, message
         if last and message.header.stamp < last.header.stamp:
-            _restart_joint_states()
+            self._jumped_back.set()
         elif last and self._was_put_back(last, message):
             self._resets.publish()
 
@@ -75,9 +89,17 @@ def _apart(one: Pose, other: Pose) -> float:
     return one.distance(other) + abs(wrap(one.yaw - other.yaw))
 
 
+def _controllers_run() -> bool:
+    try:
+        listed = rospy.ServiceProxy(f"{_MANAGER}/list_controllers", ListControllers)().controller
+    except rospy.ServiceException:
+        return False
+    return sum(controller.state == "running" for controller in listed) >= _CONTROLLERS
+
+
 def _restart_joint_states() -> None:
-    switch = rospy.ServiceProxy("course_agv/controller_manager/switch_controller", SwitchController)
-    with contextlib.suppress(rospy.ServiceException):  # a controller that has yet to start needs no restart
+    switch = rospy.ServiceProxy(f"{_MANAGER}/switch_controller", SwitchController)
+    with contextlib.suppress(rospy.ServiceException):  # Gazebo is ending
         for step in ("stop_controllers", "start_controllers"):  # one call cannot do both
             switch(**{step: ["joint_state_controller"]}, strictness=SwitchControllerRequest.BEST_EFFORT)
 

@@ -48,9 +48,9 @@ class _ToRosout(logging.Handler):
         rospy.logwarn("%s", record.getMessage())
 
 
-def wait_for(what: str, probe: Callable[[], Thing | None]) -> Thing:
-    """The first result of `probe` that is not None or False. A wait of some length says what it is for."""
-    say_at = time.monotonic() + 3
+def wait_for(what: str, probe: Callable[[], Thing | None], patience: float = 3.0) -> Thing:
+    """The first result of `probe` that is not None or False. After `patience` seconds it says what it waits for."""
+    say_at = time.monotonic() + patience
     while not (result := probe()):
         if rospy.is_shutdown():
             raise rospy.ROSInterruptException("shutting down")
