@@ -36,7 +36,11 @@ leave_out_other_worlds() {
   fi
 }
 
-# source_ros PREFIX. ROS_DISTRO proves nothing: container images set it without sourcing.
+# source_ros [PREFIX]; Debian's ROS has none, and needs no sourcing.
+# ROS_DISTRO proves nothing: container images set it without sourcing. And catkin fails if it names another ROS.
 source_ros() {
-  [[ :$PATH: == *":$1/bin:"* && :${PYTHONPATH:-} == *":$1/"* ]] || source_quietly "$1/setup.bash"
+  if [ $# -eq 0 ] || [[ :$PATH: != *":$1/bin:"* || :${PYTHONPATH:-} != *":$1/"* ]]; then
+    unset ROS_DISTRO
+    [ $# -eq 0 ] || source_quietly "$1/setup.bash"
+  fi
 }

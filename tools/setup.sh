@@ -85,6 +85,7 @@ find_ros() {
     source_ros /opt/ros/noetic
     apt_install "${noetic_ros[@]}" || say "Some of ROS's packages are missing and could not be installed."
   else
+    source_ros
     apt_install "${debian_ros[@]}" || true
   fi
   command -v catkin_make >/dev/null && command -v roslaunch >/dev/null &&

@@ -21,6 +21,7 @@ def shell(script, folder, **environment):
 def test_ros_distro_is_no_proof_that_ros_is_sourced(tmp_path):
     (tmp_path / "setup.bash").write_text(f"echo sourced; PATH={tmp_path}/bin:$PATH; PYTHONPATH={tmp_path}/lib\n")
     assert shell(f"source_ros {tmp_path}; source_ros {tmp_path}", tmp_path, ROS_DISTRO="noetic").stdout == "sourced\n"
+    assert shell("source_ros; echo ${ROS_DISTRO-none}", tmp_path, ROS_DISTRO="noetic").stdout == "none\n"
 
 
 def test_ros_2_and_conda_are_left_out(tmp_path):
