@@ -11,6 +11,7 @@ from course_agv.evaluation.record import Run
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
+from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import GlobalPlanner
 from course_agv.settings import Settings
@@ -21,9 +22,11 @@ def plan_path(
 ) -> Path:
     """`start` and `goal` are (x, y) or (x, y, yaw). Raises a NavigationFailure, or InputError for a bad setting."""
     chosen = Settings().updated(settings or {})
-    return (
-        GlobalPlanner(chosen, np.random.default_rng(seed)).plan(Costmap(grid, chosen), Pose(*start), Goal(*goal)).path
+    planner, driving = (
+        GlobalPlanner(chosen, np.random.default_rng(seed)),
+        Driving(chosen.reverse_share(), len(start) > 2),
     )
+    return planner.plan(Costmap(grid, chosen), Pose(*start), Goal(*goal), driving=driving).path
 
 
 def run_scenario(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = None, seed: int = 0) -> Run:

@@ -13,6 +13,7 @@ from course_agv.navigation.navigator import Navigator
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.perception.scan import CleanScan, Scan
+from course_agv.planning import endpoints
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.settings import Settings
@@ -41,10 +42,15 @@ def _defaults_but(role: str, name: str) -> Settings:
 
 def warm_planner(name: str) -> None:
     settings = _defaults_but("planner", name)
-    GlobalPlanner(settings, np.random.default_rng(0)).plan(Costmap(_ROOM, settings), Pose(), Goal(1.0, 0.5, 0.0))
+    planner, costmap = GlobalPlanner(settings, np.random.default_rng(0)), Costmap(_ROOM, settings)
+    planner.plan(costmap, Pose(), Goal(1.0, 0.5, 0.0))
+    costmap.set_live(np.array([(0.0, 0.2)]))  # too near to turn by
+    planner.plan(costmap, Pose(), Goal(-1.0, -0.5, 0.0))
+    endpoints.reachable(costmap, Pose(-1.0))
 
 
 def warm_navigator(planner: str) -> None:
+    warm_planner(planner)
     navigator = Navigator(_ROOM, _defaults_but("planner", planner), np.random.default_rng(0), lambda path: None)
     navigator.go_to(Goal(1.0, 0.5, 0.0), 0.0)
     for now in (0.0, 0.3, 0.6, 0.9, 1.2):

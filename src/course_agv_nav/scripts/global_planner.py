@@ -101,11 +101,11 @@ class GlobalPlannerNode:
             self._display.say(str(navigator.failure or "Goal reached."), self._pose, navigator.failure is None)
         if self._display.wants_costmap and abs(now - self._shown_at) > 1.0:
             self._shown_at = now
-            self._display.show_costmap(navigator.live_costmap(), self._pose)
+            self._display.show_costmap(navigator.routes.live_costmap(), self._pose)
 
     def _follow_the_map(self) -> None:
         grid, growth = self._maps.wait(), self._maps.growth
-        if grid is not self._navigator.map or growth is not self._navigator.growth:
+        if grid is not self._navigator.routes.map or growth is not self._navigator.routes.growth:
             self._navigator.use_map(grid, growth)
 
     def _on_death(self, part: str) -> None:
@@ -145,7 +145,7 @@ class GlobalPlannerNode:
             x, y, yaw = goal_from(request.start, self._frames) if request.start.header.frame_id else self._pose
             goal = goal_from(request.goal, self._frames)
             tolerance = request.tolerance if 0 < request.tolerance < math.inf else 0.0
-            path = self._navigator.plan_between(Pose(x, y, yaw or 0.0), goal, tolerance).path
+            path = self._navigator.routes.plan_between(Pose(x, y, yaw or 0.0), goal, tolerance).path
         except NavigationFailure as failure:
             rospy.logwarn("make_plan: %s", failure)
             path = None

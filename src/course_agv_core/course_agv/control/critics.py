@@ -10,7 +10,7 @@ import numpy as np
 from course_agv.compiled import compiled, single
 from course_agv.control.footprint import core_of, squared_gap
 from course_agv.control.interface import Situation
-from course_agv.control.rollouts import Rollouts, reach
+from course_agv.control.rollouts import Rollouts, near_the_end, reach
 from course_agv.footprint import Footprint
 from course_agv.settings import Settings
 
@@ -136,4 +136,4 @@ def _mean(values: np.ndarray) -> np.ndarray:
 
 def _scale(situation: Situation, settings: Settings) -> float:
     """The distance that counts as 1. It shrinks near the end, where centimetres matter."""
-    return min(reach(settings), situation.remaining + 0.1)
+    return min(reach(settings), situation.remaining + near_the_end(settings))

@@ -10,9 +10,10 @@ import math
 
 import numpy as np
 
+from course_agv.arcs import along_arc
 from course_agv.compiled import compiled, inlined
 from course_agv.control.interface import DriveEstimate
-from course_agv.control.sweep import Momentum, along_arc, lagging
+from course_agv.control.sweep import Momentum, lagging
 from course_agv.geometry import Pose, Velocity
 from course_agv.settings.hardware import RobotSettings
 

@@ -7,7 +7,6 @@ import numpy as np
 from course_agv.control.interface import Situation
 from course_agv.control.judgement import Judgement, judge
 from course_agv.control.kinematics import approach
-from course_agv.control.rollouts import reverse_share
 from course_agv.control.safety import can_stop
 from course_agv.geometry import STOP, Velocity
 from course_agv.settings import Settings
@@ -43,8 +42,8 @@ class Dwa:
 def fan(settings: Settings, speeds: int, turn_rates: int, steps: int) -> np.ndarray:
     """Target velocities (2, steps, K). Both grids are finer near zero, where precision matters."""
     robot, shares = settings.robot, np.linspace(0, 1, speeds) ** 1.3
-    if reverse_share(settings):
-        shares = np.append(shares, np.array((-0.4, -1.0)) * reverse_share(settings))
+    if settings.reverse_share():
+        shares = np.append(shares, np.array((-0.4, -1.0)) * settings.reverse_share())
     turns = np.linspace(-1, 1, turn_rates | 1)
     v, w = (grid.ravel() for grid in np.meshgrid(shares * robot.max_speed, turns * abs(turns) * robot.max_turn_rate))
     time = (np.arange(steps) / steps)[:, None]

@@ -8,7 +8,6 @@ from course_agv.compiled import compiled, single
 from course_agv.control.dwa import fan
 from course_agv.control.interface import Situation
 from course_agv.control.judgement import Judgement, judge
-from course_agv.control.rollouts import reverse_share
 from course_agv.geometry import STOP, Velocity
 from course_agv.settings import Settings
 
@@ -28,7 +27,7 @@ class Mppi:
         top = np.array((robot.max_speed, robot.max_turn_rate))
         # From no noise at all to the full amount: small changes polish the plan, large ones escape it.
         self._spread = (top[:, None, None] * options.noise * np.linspace(0, 1, self._noisy)).astype(np.float32)
-        self._limits = np.array((top * (-reverse_share(settings), -1), top), np.float32)
+        self._limits = np.array((top * (-settings.reverse_share(), -1), top), np.float32)
         self.judgement: Judgement | None = None
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:

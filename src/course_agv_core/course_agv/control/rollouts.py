@@ -17,25 +17,26 @@ from course_agv.settings import Settings
 
 _PATH_SAMPLES = 8  # poses of each rollout that are compared with the path
 _STEER_AHEAD = 4  # path points between a pose and the one that it should face
-_ALL_ROUND = 345.0  # degrees
 _ARRIVAL_BRAKING = 0.6  # share of max_accel
+_CLOSING_TIME = 0.25  # seconds for the last centimetres; a rollout that ended sooner would command a stop
+_LONGEST_LOOK = 7.0  # seconds: in more, a slow robot's steps grow too long for it to steer
+_NEAR_THE_END = 0.1  # metres
 
 
 def horizon(settings: Settings) -> float:
     """Seconds that a rollout lasts."""
     robot = settings.robot
-    return settings.controller.lookahead / robot.max_speed + robot.max_speed / robot.max_accel
-
-
-def reverse_share(settings: Settings) -> float:
-    """Of the top speed. A robot whose laser does not see behind it reverses no faster than `safety.blind_speed`."""
-    blind_share = settings.safety.blind_speed / settings.robot.max_speed
-    return min(settings.controller.reverse, 1.0 if settings.laser.fov_deg >= _ALL_ROUND else blind_share)
+    return min(settings.controller.lookahead / robot.max_speed, _LONGEST_LOOK) + robot.max_speed / robot.max_accel
 
 
 def reach(settings: Settings) -> float:
     """Metres that a rollout can cover."""
     return horizon(settings) * settings.robot.max_speed
+
+
+def near_the_end(settings: Settings) -> float:
+    """Metres from the path's end within which a pose is as good as there."""
+    return min(settings.goal.tolerance, _NEAR_THE_END)
 
 
 class Rollouts(NamedTuple):
@@ -65,7 +66,8 @@ def roll_out(targets: np.ndarray, situation: Situation, settings: Settings) -> R
     present = max(gap_at(situation.obstacles, 0.0, 0.0, 0.0, robot.footprint) - 0.002, 0.0)
     margins = np.array((settings.safety.margin, settings.safety.margin_time, min(present, 0.9 * far)), np.float32)
     collides = _collides(clearance, v, w, margins, dt, robot.footprint.swing, robot.length)
-    return Rollouts(dt, poses, v, w, clearance, collides, *_compare_with_path(poses, situation.path))
+    compared = _compare_with_path(poses, situation.path, near_the_end(settings))
+    return Rollouts(dt, poses, v, w, clearance, collides, *compared)
 
 
 @compiled
@@ -87,7 +89,7 @@ def _integrate(targets: np.ndarray, start: np.ndarray, limits: np.ndarray) -> tu
         for k in range(count):
             # No rollout drives further than the path's end is: it brakes for it instead.
             ahead = max(left[k] - half * abs(v[k]) * dt, single(0))
-            top = min(math.sqrt(braking * ahead), ahead / dt)
+            top = min(math.sqrt(braking * ahead), ahead / max(dt, single(_CLOSING_TIME)))
             dv = min(max(min(max(targets[0, step, k], -top), top) - v[k], -accel * dt), accel * dt)
             forward[k] = (v[k] + half * dv) * dt
             v[k] += dv
@@ -140,7 +142,7 @@ def _collides(
 
 
 @compiled
-def _compare_with_path(poses: np.ndarray, path: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _compare_with_path(poses: np.ndarray, path: np.ndarray, near: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each rollout's place on the path only moves forwards, so it cannot jump to a stretch behind a wall."""
     _, steps, count = poses.shape
     last = len(path) - 1
@@ -169,5 +171,5 @@ def _compare_with_path(poses: np.ndarray, path: np.ndarray) -> tuple[np.ndarray,
             dx, dy = path[aim, 0] - x, path[aim, 1] - y
             # The direction to a point means little from right beside it, so there the angle fades out.
             distance = math.sqrt(dx * dx + dy * dy)
-            facing[sample, k] = 1 - (distance - dx * poses[2, step, k] - dy * poses[3, step, k]) / max(distance, 0.1)
+            facing[sample, k] = 1 - (distance - dx * poses[2, step, k] - dy * poses[3, step, k]) / max(distance, near)
     return to_go, off_path, facing

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from course_agv.arcs import along_arc
 from course_agv.compiled import compiled, inlined
 from course_agv.footprint import Footprint
 from course_agv.geometry import STOP, Velocity
@@ -26,12 +27,6 @@ class Momentum(NamedTuple):
 
 
 NO_MOMENTUM = Momentum(np.zeros((1, 3)))
-
-
-@inlined
-def along_arc(x: float, y: float, yaw: float, distance: float, turn: float) -> tuple[float, float, float]:
-    chord = distance * (math.sin(turn / 2) / (turn / 2) if abs(turn) > 1e-6 else 1.0)
-    return x + chord * math.cos(yaw + turn / 2), y + chord * math.sin(yaw + turn / 2), yaw + turn
 
 
 @inlined

@@ -76,7 +76,7 @@ def _cropped_and_split(grid: Grid) -> Grid:
     cells = np.pad(grid.cells[bottom : top + 1, left : right + 1], rim, constant_values=UNKNOWN)
     parts = min(math.ceil(grid.resolution / _COARSEST), 8)
     origin = grid.origin.compose(Pose((left - rim) * grid.resolution, (bottom - rim) * grid.resolution))
-    return Grid(cells.repeat(parts, axis=0).repeat(parts, axis=1), grid.resolution / parts, origin)
+    return Grid(cells, grid.resolution, origin).split(parts)
 
 
 def _log_likelihood(distances: np.ndarray, noise: float) -> np.ndarray:

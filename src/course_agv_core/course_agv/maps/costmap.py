@@ -9,11 +9,17 @@ import numpy as np
 from course_agv.compiled import compiled
 from course_agv.geometry import Goal, Pose, subdivide
 from course_agv.maps.distance import interpolate_all, wall_distances
+from course_agv.maps.edges import SPACING, edge_points
 from course_agv.maps.forbidden import keep_out
 from course_agv.maps.grid import OCCUPIED, UNKNOWN, Grid
 from course_agv.maps.inflation import Inflation, inflate, mark, restore, shun_unknown
+from course_agv.maps.point_index import PointIndex, index_points
 from course_agv.maps.terrain import NO_INFORMATION, Terrain, polyline_price
 from course_agv.settings import Settings
+
+_COARSEST = 0.06  # metres; a coarser map's cells are split, so that results do not depend on their size
+_MOST_SPLIT_CELLS = 16_000_000
+_TURNING_ROOM = 0.15  # metres beyond the turning robot to which clearance is known
 
 
 class Costmap:
@@ -24,16 +30,19 @@ class Costmap:
     """
 
     def __init__(self, grid: Grid, settings: Settings, point_robot: bool = False) -> None:
-        options, step = settings.costmap, grid.resolution
+        forbidden = np.zeros(grid.cells.shape, bool) if point_robot else keep_out(grid, settings)
+        if not point_robot and (parts := _parts_of_a_cell(grid)) > 1:
+            grid, forbidden = grid.split(parts), forbidden.repeat(parts, axis=0).repeat(parts, axis=1)
+        options, step, forbidden = settings.costmap, grid.resolution, np.pad(forbidden, 1)
+        self.has_footprint = settings.planner.fit_footprint and not point_robot
         self.grid, self.settings = grid, settings
         radius = 0.0 if point_robot else settings.robot.width / 2 + options.padding
         limit = radius + (0.0 if point_robot else options.inflation)
         self._inflation = Inflation(radius, limit, options.cost_decay, settings.planner.allow_unknown)
-        self._known_to = max(limit, settings.robot.circumscribed_radius + options.padding) + step
+        self._known_to = max(limit, settings.robot.circumscribed_radius + options.padding + _TURNING_ROOM) + step
         cells = np.pad(grid.cells, 1, constant_values=OCCUPIED)
         self.frame = Grid(cells, step, grid.origin.compose(Pose(-step, -step)))
         self.clearance = wall_distances(np.pad(grid.occupied(), 1), step, self._known_to)
-        forbidden = np.zeros_like(cells, bool) if point_robot else np.pad(keep_out(grid, settings), 1)
         if forbidden.any():
             # Not quite 0 inside, so that a robot that starts there can leave, though never through a wall.
             np.minimum(self.clearance, wall_distances(forbidden, step, self._known_to).clip(1e-4), out=self.clearance)
@@ -44,8 +53,10 @@ class Costmap:
         limits = self._needed_clearance(), self._known_to, float(price[price < np.inf].max()), float(step)
         self.terrain = Terrain(self.cost, self.clearance, price, *limits)
         self._mapped = self.terrain
-        self._live = np.empty((0, 2))
+        self._returns = self._live = np.empty((0, 2))  # in the world, and in cells
         self._passable: np.ndarray | None = None
+        self._mapped_points: PointIndex | None = None
+        self._live_points: PointIndex | None = None
         self.version = 0  # rises whenever the arrays change
 
     @property
@@ -92,9 +103,9 @@ class Costmap:
 
     def set_live(self, points: np.ndarray) -> None:
         """Replace the obstacles that only the laser knows of by these world points (N, 2)."""
-        if not len(points) and not len(self._live):
+        if points is self._returns or not (len(points) or len(self._live)):
             return
-        self.version, self._passable = self.version + 1, None
+        self.version, self._passable, self._returns, self._live_points = self.version + 1, None, points, None
         if self._mapped is self.terrain:
             self._mapped = self.terrain._replace(cost=self.cost.copy(), clearance=self.clearance.copy())
         reach = math.ceil(self._known_to / self.grid.resolution)
@@ -102,10 +113,31 @@ class Costmap:
         self._live = self.frame.to_cells(points)
         mark(self.terrain, self._live, reach, self.grid.resolution, self._inflation)
 
+    def is_unknown(self, point: Pose) -> bool:
+        return self.covers(*self.frame.cell_of(point)) and self.frame.cells.flat[self.index_of(point)] == UNKNOWN
+
+    def obstacle_points(self) -> tuple[PointIndex, PointIndex]:
+        """The map's edges and the laser's returns, in metres along the axes of `frame`."""
+        step = self.grid.resolution
+        size = self.frame.width * step, self.frame.height * step
+        if self._mapped_points is None:
+            everywhere = float(sum(self.cost.shape))
+            edges = edge_points(
+                self._mapped.clearance < 2e-4, 0.0, 0.0, everywhere, everywhere, math.ceil(step / SPACING)
+            )
+            self._mapped_points = index_points(edges * step, *size)
+        if self._live_points is None:
+            self._live_points = index_points(self._live * step, *size)
+        return self._mapped_points, self._live_points
+
     def _needed_clearance(self) -> float:
         """A lethal_cost below 253 forbids part of the inflated band too."""
         radius, limit, decay, _ = self._inflation
         return min(radius + max(math.log(252 / self.settings.planner.lethal_cost), 0.0) / decay, limit)
+
+
+def _parts_of_a_cell(grid: Grid) -> int:
+    return min(math.ceil(grid.resolution / _COARSEST), math.isqrt(_MOST_SPLIT_CELLS // grid.cells.size))
 
 
 def _prices(settings: Settings) -> np.ndarray:

@@ -69,6 +69,10 @@ class Grid:
         column, row = self.cell_of(Pose(x, y))
         return 0 <= column < self.width and 0 <= row < self.height
 
+    def split(self, parts: int) -> Grid:
+        """The same map, with each cell's side cut into so many."""
+        return Grid(self.cells.repeat(parts, axis=0).repeat(parts, axis=1), self.resolution / parts, self.origin)
+
     def occupied(self) -> np.ndarray:
         """Walls. Raw maps can hold 101 to 254, stored as int8; those are walls too, to be safe."""
         return (self.cells >= OCCUPIED) | (self.cells < UNKNOWN)

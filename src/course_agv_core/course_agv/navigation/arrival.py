@@ -8,6 +8,7 @@ import numpy as np
 
 from course_agv.control.interface import Situation
 from course_agv.control.safety import SafetyFilter
+from course_agv.control.tracking import turn_by
 from course_agv.geometry import Velocity
 from course_agv.settings import Settings
 
@@ -17,14 +18,11 @@ _PERSONAL_SPACE = 0.25  # metres
 
 def turn_on_the_spot(error: float, current: Velocity, safety: SafetyFilter) -> Velocity:
     """The velocity that turns the robot by `error` radians, the long way round if the short one is blocked."""
-    robot = safety.settings.robot
     ways = [error, error - math.copysign(math.tau, error)]
     if abs(error) > 2.5 and current.w * error < 0:
         ways.reverse()  # about a half turn either way: keep going as begun
     free = (way for way in ways if safety.is_free(0.0, way))
-    angle = next(free, ways[0])
-    rate = min(robot.max_turn_rate, math.sqrt(robot.max_turn_accel * abs(angle)), 3 * abs(angle))
-    return Velocity(0.0, math.copysign(rate, angle))
+    return turn_by(next(free, ways[0]), safety.settings.robot)
 
 
 def is_threatened(situation: Situation, settings: Settings) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.dwa import Dwa
+from course_agv.control.footprint import gap_at
 from course_agv.control.interface import PATH_SPACING, Controller, Situation
 from course_agv.control.judgement import Judgement
 from course_agv.control.kinematics import approach, clamp
@@ -18,18 +19,21 @@ from course_agv.control.pursuit import Pursuit
 from course_agv.control.rollouts import reach
 from course_agv.control.safety import Objection, SafetyFilter
 from course_agv.control.smoother import Smoother
+from course_agv.control.tracking import speed_limit, track, turn_by
 from course_agv.control.yielding import yielding
 from course_agv.errors import PluginError
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
 from course_agv.navigation.arrival import is_threatened, turn_on_the_spot
 from course_agv.navigation.blind_side import PullAhead
 from course_agv.navigation.pace import Pace
+from course_agv.navigation.progress import Progress
 from course_agv.navigation.recovery import Recovery
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.distance import seen_from
 from course_agv.perception.freshness import ScanWatch
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.vicinity import Vicinity
+from course_agv.planning.legs import TURN
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 
@@ -39,6 +43,8 @@ CONTROLLERS: dict[str, type[Controller]] = {"dwa": Dwa, "mppi": Mppi, "pursuit":
 _DODGE = 1.5  # metres that the robot may drive beyond its path's length, to get out of something's way
 _STEER_AHEAD = 5  # points of the path, to the one that the robot wants to face
 _SETTLED = 0.003  # metres or radians
+_LEG_DONE = 0.008  # metres or radians
+_OFF_THE_MANOEUVRE = 0.12  # metres
 
 
 class Follower:
@@ -70,16 +76,16 @@ class Follower:
         self.state = FollowerState.IDLE
         self.drive.restart()
         self._smoother, self._pull_ahead = Smoother(), PullAhead()
-        self._path: Path | None = None
-        self._along = self._off = 0.0
+        self._progress: Progress | None = None
         self._at_end = False
 
     def follow(self, path: Path | None) -> None:
         """None means stop."""
-        if not (path and self._path and _same_place(path.end, self._path.end, self.settings.goal.tolerance)):
+        old = self._progress and self._progress.path
+        if not (path and old and _same_place(path.end, old.end, self.settings.goal.tolerance)):
             self._recovery.restart()
             self._at_end = False
-        self._path, self._along = path, -1.0
+        self._progress = Progress(path) if path else None
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
         """`pose` is where the robot was at the scan's stamp."""
@@ -92,16 +98,20 @@ class Follower:
         """
         settings, scan, stamp = self.settings, self.surroundings.scan, now if stamp is None else stamp
         self.drive.measured(stamp, pose)
-        if not self._watch.is_fresh(scan, now, settings) or scan is None or self._path is None:
+        if not self._watch.is_fresh(scan, now, settings) or scan is None or self._progress is None:
             return self.brake(now, FollowerState.STALE_SCAN)
         momentum, (standing, every) = self.drive.momentum(stamp, now), self.vicinity.obstacles(pose, correction)
         ground, uncertainty = self.vicinity.ground.views, self.drive.estimate.uncertainty
         safety = SafetyFilter(settings, scan, every, ground, pose, momentum, uncertainty)
         ahead = resting_pose(momentum)
         pose = pose.compose(ahead)
-        situation = self._situation(now, self._path, pose, correction.compose(pose), seen_from(ahead, standing))
+        on_map = correction.compose(pose)
+        self._progress.update(on_map)
+        if _has_ended_leg(self._progress, self._smoother.velocity, safety):
+            self._progress.next_leg(on_map)
+        situation = self._situation(now, self._progress, pose, on_map, seen_from(ahead, standing))
         try:
-            wish = self._decide(now, self._path, situation, safety, pose, correction.compose(pose))
+            wish = self._decide(now, self._progress, situation, safety, pose, on_map)
         except PluginError as error:
             if self.state is not FollowerState.BROKEN:
                 log.error("%s", error)
@@ -118,7 +128,7 @@ class Follower:
 
     def brake(self, now: float, state: FollowerState) -> Velocity:
         """This cycle's command when there is no path, or no data to drive by."""
-        self.state, self.local_goal = (state if self._path else FollowerState.IDLE), None
+        self.state, self.local_goal = (state if self._progress else FollowerState.IDLE), None
         self._recovery.excuse(now)
         return self._send(
             now, approach(self._smoother.velocity, STOP, self.settings.robot, 1 / self.settings.controller.rate)
@@ -127,7 +137,9 @@ class Follower:
     @property
     def judgement(self) -> Judgement | None:
         """The motions that the controller tried in this cycle, if it tries any."""
-        driving = self.state in (FollowerState.DRIVING, FollowerState.STRAYED)
+        driving = self.state in (FollowerState.DRIVING, FollowerState.STRAYED) and not (
+            self._progress and self._progress.in_manoeuvre
+        )
         return getattr(self.controller, "judgement", None) if driving else None
 
     def _send(self, now: float, command: Velocity) -> Velocity:
@@ -135,64 +147,97 @@ class Follower:
         self._smoother.accept(command, self.settings)
         return command
 
-    def _situation(self, now: float, path: Path, pose: Pose, on_map: Pose, standing: np.ndarray) -> Situation:
-        # A new path is joined at its nearest point; after that the robot's place on it moves only a little.
-        stretch = (0.0, math.inf) if self._along < 0 else (self._along - 0.5, self._along + 0.5)
-        self._along, self._off = path.project(on_map.x, on_map.y, *stretch)
-        end = min(self._along + reach(self.settings) + 0.5, path.length)
-        if path.length - self._along < 2 * PATH_SPACING:
+    def _situation(self, now: float, progress: Progress, pose: Pose, on_map: Pose, standing: np.ndarray) -> Situation:
+        """A controller is shown the present leg alone."""
+        path, along = progress.leg.path, progress.along
+        if path.length - along < 2 * PATH_SPACING:
             ahead = np.array((on_map[:2], path.points[-1]))
         else:
-            ahead = path.between(self._along, end, PATH_SPACING)
+            ahead = path.between(along, min(along + reach(self.settings) + 0.5, path.length), PATH_SPACING)
         self.local_goal = ahead[-1]
-        remaining = max(path.length - self._along, on_map.distance(path.end))
+        remaining = max(path.length - along, on_map.distance(path.end))
         movers = self.surroundings.tracker.movers(now + self.drive.estimate.delay + self.drive.estimate.lag)
         if len(movers):
             movers[:, :2], movers[:, 2:4] = pose.to_child(movers[:, :2]), Pose(yaw=pose.yaw).to_child(movers[:, 2:4])
         return Situation(self._smoother.velocity, seen_from(on_map, ahead), remaining, standing, movers)
 
     def _decide(
-        self, now: float, path: Path, situation: Situation, safety: SafetyFilter, pose: Pose, on_map: Pose
+        self, now: float, progress: Progress, situation: Situation, safety: SafetyFilter, pose: Pose, on_map: Pose
     ) -> Velocity:
         goal, threatened = self.settings.goal, is_threatened(situation, self.settings)
-        # Where an obstacle keeps the robot from the very end, anywhere within the tolerance will do.
-        near_enough = 0.9 * goal.tolerance if self._recovery.is_struggling(now) else goal.aim
-        self._at_end = situation.remaining <= (
-            max(2 * goal.aim, 0.95 * goal.tolerance) if self._at_end else near_enough
-        )
-        error = 0.0 if path.end_yaw is None else wrap(path.end_yaw - on_map.yaw)
+        manoeuvring, end_yaw = progress.in_manoeuvre, progress.path.end_yaw
+        self._at_end = self._is_at_end(now, progress, on_map, manoeuvring)
+        error = 0.0 if end_yaw is None else wrap(end_yaw - on_map.yaw)
         if self._at_end and abs(error) <= goal.yaw_tolerance * (0.9 if self.state is FollowerState.ARRIVED else 0.4):
             at_rest = situation.velocity == STOP and _is_settled(safety)
             self.state = FollowerState.ARRIVED if at_rest else FollowerState.TURNING
             self._recovery.excuse(now)
             return STOP
 
-        to_go = situation.remaining + (abs(error) if self._at_end else math.tau) / 2
-        if recovery := self._recovery.check(now, pose, to_go, excused=threatened):
+        to_go = max(progress.to_go, situation.remaining) + (abs(error) if self._at_end else math.tau) / 2
+        if recovery := self._recovery.check(now, pose, to_go, threatened, manoeuvring):
             if recovery is FollowerState.CLEARING and self.state is not recovery:
                 self.surroundings.forget_in_view(pose)
             self.state = recovery
-            return self._recovery.motion(safety)
-        if self._at_end and not threatened:
+            return STOP
+        x, y = situation.path[min(_STEER_AHEAD, len(situation.path) - 1)]
+        if self._at_end and (manoeuvring or not threatened):
             self.state, turn = FollowerState.TURNING, error
             wish = turn_on_the_spot(error, situation.velocity, safety)
+        elif manoeuvring:
+            wish, turn = self._manoeuvre(now, progress, situation, on_map), progress.turn_left
         else:
-            x, y = situation.path[min(_STEER_AHEAD, len(situation.path) - 1)]
-            wish, turn = self._ask_controller(now, situation, threatened), math.atan2(y, x)
+            wish, turn = self._ask_controller(now, progress, situation, threatened), math.atan2(y, x)
         if ahead := self._pull_ahead.instead_of(wish, turn, safety):
             self._recovery.excuse(now, afresh=True)
         return ahead or wish
 
-    def _ask_controller(self, now: float, situation: Situation, threatened: bool) -> Velocity:
-        strayed = self._off > getattr(self.controller, "stray_distance", self.settings.navigation.stray_distance)
+    def _is_at_end(self, now: float, progress: Progress, on_map: Pose, manoeuvring: bool) -> bool:
+        goal, distance = self.settings.goal, on_map.distance(progress.path.end)
+        settling = max(2 * goal.aim, 0.95 * goal.tolerance)
+        if self._at_end:
+            return max(distance, progress.to_go * (not manoeuvring)) <= settling
+        # Where an obstacle keeps the robot from the very end, anywhere within the tolerance will do.
+        if self._recovery.is_struggling(now) and progress.is_last_leg:
+            return max(distance, progress.to_go) <= 0.9 * goal.tolerance
+        return (
+            progress.is_last_leg
+            and distance <= goal.aim
+            and progress.to_go <= (min(_LEG_DONE, goal.aim) if manoeuvring else goal.aim)
+        )
+
+    def _manoeuvre(self, now: float, progress: Progress, situation: Situation, on_map: Pose) -> Velocity:
+        leg, robot = progress.leg, self.settings.robot
+        self.state = FollowerState.STRAYED if progress.off > _OFF_THE_MANOEUVRE else FollowerState.MANOEUVRING
+        if leg.gear == TURN:
+            return turn_by(progress.turn_left, robot)
+        gap = gap_at(situation.obstacles, 0.0, 0.0, 0.0, robot.footprint)
+        return self._yielding(
+            now, track(leg, progress.along, on_map, situation.velocity.v, gap, self.settings), situation
+        )
+
+    def _ask_controller(self, now: float, progress: Progress, situation: Situation, threatened: bool) -> Velocity:
+        strayed = progress.off > getattr(self.controller, "stray_distance", self.settings.navigation.stray_distance)
         self.state = FollowerState.STRAYED if strayed else FollowerState.DRIVING
         situation = situation._replace(remaining=situation.remaining + _DODGE * threatened)
         wish = self.controller.command(situation, self._rng)
         wish = clamp(wish, self.settings.robot) if all_finite(*wish) else STOP
+        top = speed_limit(progress.leg, progress.along, self.settings.robot)
+        return self._yielding(now, Velocity(top, wish.w * top / wish.v) if wish.v > top else wish, situation)
+
+    def _yielding(self, now: float, wish: Velocity, situation: Situation) -> Velocity:
         yielded = yielding(wish, situation, self.judgement, self.settings)
         if yielded != wish:
             self._recovery.excuse(now)
         return yielded
+
+
+def _has_ended_leg(progress: Progress, velocity: Velocity, safety: SafetyFilter) -> bool:
+    """Whether the next one may begin: the motors, too, must have all but stopped, or the two would blend."""
+    if progress.is_last_leg or max(progress.leg.path.length - progress.along, abs(progress.turn_left)) > _LEG_DONE:
+        return False
+    (v, w), lag = safety.momentum.velocity, safety.momentum.lag
+    return max(abs(v) * lag, abs(w) * lag, abs(velocity.v) / 10, abs(velocity.w) / 10) < _LEG_DONE
 
 
 def _is_settled(safety: SafetyFilter) -> bool:

@@ -7,6 +7,7 @@ class FollowerState(str, Enum):
     IDLE = "Idle"
     DRIVING = "Driving"
     STRAYED = "Strayed"  # driving, but so far off the path that a new one is wanted
+    MANOEUVRING = "Manoeuvring"  # pose for pose, through a tight place
     TURNING = "Turning"  # to the goal's heading
     ARRIVED = "Arrived"
     STALE_SCAN = "StaleScan"
@@ -14,12 +15,19 @@ class FollowerState(str, Enum):
     STALE_PATH = "StalePath"  # the global planner has fallen silent
     LOST = "Lost"  # the localizer does not trust its estimate
     STALLED = "Stalled"  # the wheels do not follow the commands
+    BLOCKED = "Blocked"  # no progress, so a new plan from here is wanted
     CLEARING = "Clearing"
-    BACKING_OUT = "BackingOut"
+    BACKING_OUT = "BackingOut"  # this and the next are for other people's local planners, and stored runs
     LOOKING_ROUND = "LookingRound"
     WAITING = "Waiting"
     BROKEN = "PluginError"  # the user's own controller raised an exception
     STUCK = "Stuck"
 
 
-RECOVERIES = (FollowerState.CLEARING, FollowerState.BACKING_OUT, FollowerState.LOOKING_ROUND, FollowerState.WAITING)
+RECOVERIES = (
+    FollowerState.BLOCKED,
+    FollowerState.CLEARING,
+    FollowerState.BACKING_OUT,
+    FollowerState.LOOKING_ROUND,
+    FollowerState.WAITING,
+)

@@ -1,4 +1,4 @@
-"""Planning on a map that is not finished: take unexplored space as free, and plan again as it fills in."""
+"""Planning through unexplored space: take it as free, and plan again as the laser or the map says otherwise."""
 
 from __future__ import annotations
 
@@ -6,12 +6,15 @@ import math
 
 import numpy as np
 
-from course_agv.errors import GoalOffMap
+from course_agv.errors import GoalOffMap, StartBlocked
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.forbidden import keep_out
 from course_agv.maps.grid import UNKNOWN, Grid
+from course_agv.maps.growth import Growth
+from course_agv.planning import endpoints
 from course_agv.planning.path import Path
+from course_agv.planning.potential import potential_from
 from course_agv.settings import Settings
 
 _MARGIN = 3.0  # metres round all that is known, the robot and the goal, for a way round
@@ -38,8 +41,22 @@ def explored_part(grid: Grid, *places: Pose | Goal) -> Grid:
     return Grid(np.pad(inside, rim, constant_values=UNKNOWN), grid.resolution, origin)
 
 
-def hopeful_costmap(grid: Grid, pose: Pose, goal: Goal, settings: Settings) -> Costmap:
-    return Costmap(explored_part(grid, pose, goal), settings.updated({"planner.allow_unknown": True}))
+def hopeful_costmap(grid: Grid, pose: Pose, goal: Goal, settings: Settings, growth: Growth) -> Costmap:
+    grid = grid if growth is Growth.FINISHED else explored_part(grid, pose, goal)
+    return Costmap(grid, settings.updated({"planner.allow_unknown": True}))
+
+
+def way_out(known: Costmap, hopeful: Costmap, pose: Pose, goal: Goal, tolerance: float) -> Goal:
+    """For a robot in unknown cells: the nearest known place from which the goal can be reached.
+
+    The two costmaps are of the same grid.
+    """
+    exits = endpoints.reachable(known, endpoints.leave(known, goal, tolerance)[0])
+    distances = potential_from(hopeful, endpoints.enter(hopeful, pose))
+    nearest = np.argmin(np.where(exits, distances, np.inf))
+    if not (exits.flat[nearest] and distances.flat[nearest] < np.inf):
+        raise StartBlocked(f"no way leads from the start ({pose.x:.2f}, {pose.y:.2f}) to the known part of the map")
+    return Goal(*known.centres_of(np.array([nearest]))[0].tolist())
 
 
 def up_to_the_frontier(path: Path, grid: Grid, settings: Settings) -> Path:
@@ -52,5 +69,8 @@ def up_to_the_frontier(path: Path, grid: Grid, settings: Settings) -> Path:
         return path
     frontier = float(along[np.argmax(unexplored)])
     end = max(frontier - settings.robot.circumscribed_radius - _FRONTIER_GAP, 0.0)
-    (x, y), (next_x, next_y) = path.at(np.array((end, frontier)))
-    return Path(np.vstack((path.points[path.lengths < end], (x, y))), math.atan2(next_y - y, next_x - x))
+    if path.yaws is not None and np.isfinite(path.yaws[(kept := path.lengths <= end)][-1]):
+        return Path(path.points[kept], None, path.yaws[kept])
+    (x, y), (next_x, next_y), before = *path.at(np.array((end, frontier))), path.lengths < end
+    yaws = None if path.yaws is None else np.append(path.yaws[before], np.nan)
+    return Path(np.vstack((path.points[before], (x, y))), math.atan2(next_y - y, next_x - x), yaws)

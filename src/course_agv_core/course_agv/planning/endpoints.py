@@ -14,10 +14,12 @@ from course_agv.geometry import Goal, Pose, all_finite
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.distance import interpolate
 from course_agv.maps.terrain import Terrain, segment_price
+from course_agv.planning.fit import gaps_at
 
 _LONGEST_ESCAPE = 0.8  # metres, beside the robot's radius
 _OUTLINE_SPACING = 0.03  # metres
-_NO_BODY = np.empty((0, 2))
+_NO_BODY, _ANYWHERE = np.empty((0, 2)), np.empty((0, 0), bool)
+_ANY_HEADING = np.arange(16) * math.tau / 16
 _TICKS = np.linspace(-1, 1, 41)
 # Offsets in the unit circle, the nearest first.
 _AROUND = np.array(
@@ -37,8 +39,11 @@ def enter(costmap: Costmap, start: Pose) -> Pose:
     return Pose(*frame.point_of(x, y), start.yaw)
 
 
-def leave(costmap: Costmap, goal: Goal, tolerance: float) -> tuple[Goal, Goal]:
-    """The centre of the passable cell that the search ends at, and the nearest pose to the goal that fits."""
+def leave(costmap: Costmap, goal: Goal, tolerance: float, within: np.ndarray = _ANYWHERE) -> tuple[Goal, Goal]:
+    """The centre of the passable cell that the search ends at, and the nearest pose to the goal that fits.
+
+    `within` marks the cells that may be chosen.
+    """
     if not all_finite(*goal):
         raise InvalidGoal(f"the goal {tuple(goal)} is not finite")
     frame, settings = costmap.frame, costmap.settings
@@ -49,11 +54,62 @@ def leave(costmap: Costmap, goal: Goal, tolerance: float) -> tuple[Goal, Goal]:
     if goal.yaw is not None and costmap.terrain.radius > 0:
         turned = Pose(yaw=goal.yaw - frame.origin.yaw)
         body = turned.to_parent(_covering(settings.robot.footprint, frame.resolution / 2)) / frame.resolution
-    cell_x, cell_y, x, y = _way_out(costmap.terrain, x, y, tolerance / frame.resolution, body, settings.costmap.padding)
+    cell_x, cell_y, x, y = _way_out(
+        costmap.terrain, x, y, tolerance / frame.resolution, body, settings.costmap.padding, within
+    )
+    if (
+        cell_x < 0
+        and costmap.has_footprint
+        and within is _ANYWHERE
+        and (end := _fitting_pose(costmap, goal, tolerance))
+    ):
+        x, y = frame.cell_of(end)
+        cell_x, cell_y = _way_in(costmap.terrain, x, y, (_LONGEST_ESCAPE + costmap.terrain.radius) / frame.resolution)
     if cell_x < 0:
         place = f"within {tolerance:.2g} m of the goal ({goal.x:.2f}, {goal.y:.2f})"
         raise GoalBlocked(f"the robot fits nowhere in known free space {place}")
     return Goal(*frame.point_of(cell_x, cell_y), goal.yaw), Goal(*frame.point_of(x, y), goal.yaw)
+
+
+def leave_elsewhere(
+    costmap: Costmap, first: Pose, last: Goal, goal: Goal, tolerance: float
+) -> tuple[Goal, Goal] | None:
+    """As `leave`, among the cells that can be reached from `first`, if `last` is not one of them."""
+    reached = reachable(costmap, first)
+    try:
+        return None if reached.flat[costmap.index_of(last)] else leave(costmap, goal, tolerance, reached)
+    except GoalBlocked:
+        return None
+
+
+def reachable(costmap: Costmap, cell: Pose | Goal) -> np.ndarray:
+    """Which cells are joined to this passable one."""
+    return _flood(costmap.passable, costmap.index_of(cell))
+
+
+@compiled
+def _flood(passable: np.ndarray, first: int) -> np.ndarray:
+    reached, width, waiting = np.zeros(passable.size, np.bool_), passable.shape[1], [first]
+    reached[first], open_cells = True, passable.ravel()
+    while waiting:
+        cell = waiting.pop()
+        for near in (cell - width, cell + width, cell - 1, cell + 1):
+            if open_cells[near] and not reached[near]:
+                reached[near] = True
+                waiting.append(near)
+    return reached.reshape(passable.shape)
+
+
+def _fitting_pose(costmap: Costmap, goal: Goal, tolerance: float) -> Goal | None:
+    """A robot whose axle is near its tail, or that is wider than long, fits in some places where the disc does not."""
+    footprint = costmap.settings.robot.footprint
+    if min(footprint.tail, footprint.nose) >= footprint.half_width:
+        return None
+    yaws = _ANY_HEADING if goal.yaw is None else np.array([goal.yaw], float)
+    places = (goal[:2] + tolerance * _AROUND[:: len(yaws)]).repeat(len(yaws), axis=0)
+    fits = gaps_at(costmap, places, np.resize(yaws, len(places))) >= max(costmap.settings.costmap.padding, 1e-3)
+    x, y = places[np.argmax(fits)].tolist()
+    return Goal(x, y, goal.yaw) if fits.any() else None
 
 
 @lru_cache(maxsize=4)
@@ -89,7 +145,7 @@ def _way_in(terrain: Terrain, x: float, y: float, reach: float) -> tuple[float, 
 
 @compiled
 def _way_out(
-    terrain: Terrain, x: float, y: float, reach: float, body: np.ndarray, padding: float
+    terrain: Terrain, x: float, y: float, reach: float, body: np.ndarray, padding: float, within: np.ndarray
 ) -> tuple[float, float, float, float]:
     for i in range(len(_AROUND)):
         near_x, near_y = x + reach * _AROUND[i, 0], y + reach * _AROUND[i, 1]
@@ -97,7 +153,7 @@ def _way_out(
             terrain, near_x, near_y, body, padding
         ):
             cell_x, cell_y = _clear_centre(terrain, near_x, near_y)
-            if cell_x >= 0:
+            if cell_x >= 0 and (within.size == 0 or within[int(cell_y), int(cell_x)]):
                 return cell_x, cell_y, near_x, near_y
     return -1.0, -1.0, x, y
 

@@ -13,10 +13,15 @@ from course_agv.geometry import Goal, arc_lengths, points_at, wrap
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """World points (N, 2), N ≥ 1, and the heading to end in; None means any."""
+    """World points (N, 2), N ≥ 1, and the heading to end in; None means any.
+
+    A manoeuvre is a stretch that must be driven pose for pose. There `yaws` has the robot's heading at each point: it
+    reverses where that faces away from the next point, and turns on the spot where a point repeats. Elsewhere, NaN.
+    """
 
     points: np.ndarray
     end_yaw: float | None = None
+    yaws: np.ndarray | None = None
 
     @cached_property
     def lengths(self) -> np.ndarray:
@@ -33,15 +38,16 @@ class Path:
 
     @property
     def headings(self) -> np.ndarray:
-        """One a point: the direction to the next, and at the last the heading to end in."""
+        """The robot's at each point. Outside manoeuvres that is the direction to the next."""
         directions = self._directions()
         last = self.end_yaw if self.end_yaw is not None else directions[-1] if len(directions) else 0.0
-        return np.append(directions, last)
+        headings = np.append(directions, last)
+        return headings if self.yaws is None else np.where(np.isnan(self.yaws), headings, self.yaws)
 
     @property
     def turning(self) -> float:
-        """The sum of all changes of direction along the way, in radians."""
-        return float(np.abs(wrap(np.diff(self._directions()))).sum())
+        """The sum of all changes of heading along the way, in radians."""
+        return float(np.abs(wrap(np.diff(self.headings[:-1]))).sum())
 
     def at(self, along: np.ndarray) -> np.ndarray:
         """The places (M, 2) so many metres along the path."""

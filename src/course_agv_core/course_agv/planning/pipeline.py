@@ -9,14 +9,16 @@ from typing import Any, Callable, Mapping, NamedTuple
 import numpy as np
 
 from course_agv.compiled import compiled
+from course_agv.errors import NoPath
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.reader import load_map
 from course_agv.planning import endpoints, refine
 from course_agv.planning.astar import AStar, Dijkstra
-from course_agv.planning.interface import Planner, Work
+from course_agv.planning.interface import Planner, Route, Work
 from course_agv.planning.jps import JumpPointSearch
 from course_agv.planning.lattice_drive import LatticePlanner
+from course_agv.planning.manoeuvres import Driving, drivable
 from course_agv.planning.path import Path
 from course_agv.planning.plugin import PluginPlanner
 from course_agv.planning.potential import PotentialField
@@ -53,19 +55,44 @@ class GlobalPlanner:
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         self._settings, self._rng = settings, rng
         self._planner = PLANNERS.get(settings.planner.name, PluginPlanner)(settings)
+        self.poses_searched = 0  # for manoeuvres, in all
 
-    def plan(self, costmap: Costmap, start: Pose, goal: Goal, tolerance: float | None = None) -> Plan:
-        """Raises a NavigationFailure. The path may end up to `tolerance` short of a goal that is blocked."""
-        began, options = time.perf_counter(), self._settings.planner
-        last, end = endpoints.leave(costmap, goal, self._settings.goal.tolerance if tolerance is None else tolerance)
-        first = endpoints.enter(costmap, start)
-        route = self._planner.search(costmap, first, last, self._rng)
+    def plan(
+        self, costmap: Costmap, start: Pose, goal: Goal, tolerance: float | None = None, driving: Driving | None = None
+    ) -> Plan:
+        """Raises a NavigationFailure. The path may end up to `tolerance` short of a goal that cannot be reached."""
+        began, settings = time.perf_counter(), self._settings
+        tolerance = settings.goal.tolerance if tolerance is None else tolerance
+        route, end = self._route(costmap, start, goal, tolerance)
         points = _join(float(start.x), float(start.y), np.ascontiguousarray(route.points, float), end.x, end.y)
-        if options.shorten:
+        if settings.planner.shorten:
             points = refine.shorten(costmap, points, route.refine_clearance)
-        if options.smooth:
+        if settings.planner.smooth:
             points = refine.smooth(costmap, points, route.refine_clearance)
-        return Plan(Path(points, goal.yaw), time.perf_counter() - began, route.effort, route.work)
+        path = Path(points, goal.yaw)
+        if costmap.has_footprint:
+            path = self._fitted(costmap, path, start, goal, tolerance, driving or Driving(settings.reverse_share()))
+        return Plan(path, time.perf_counter() - began, route.effort, route.work)
+
+    def _route(self, costmap: Costmap, start: Pose, goal: Goal, tolerance: float) -> tuple[Route, Goal]:
+        """To the nearest place to the goal that fits; or, if that is closed off, to the nearest that is not."""
+        last, end = endpoints.leave(costmap, goal, tolerance)
+        first = endpoints.enter(costmap, start)
+        try:
+            return self._planner.search(costmap, first, last, self._rng), end
+        except NoPath:
+            if not (other := endpoints.leave_elsewhere(costmap, first, last, goal, tolerance)):
+                raise
+        return self._planner.search(costmap, first, other[0], self._rng), other[1]
+
+    def _fitted(
+        self, costmap: Costmap, path: Path, start: Pose, goal: Goal, tolerance: float, driving: Driving
+    ) -> Path:
+        fitted, searched = drivable(costmap, path, start, goal, tolerance, driving)
+        self.poses_searched += searched
+        if fitted is None:
+            raise NoPath("there is a way for a disc as wide as the robot, but none that its footprint can drive")
+        return fitted
 
 
 def load_costmap(map_file: pathlib.Path, changes: Mapping[str, Any]) -> Costmap:

@@ -44,6 +44,13 @@ def potential_to(
     return potential, settled
 
 
+def potential_from(costmap: Costmap, source: Pose) -> np.ndarray:
+    """Every cell's cost from the source, in cells; inf where there is no way."""
+    potential = np.full(costmap.cost.shape, np.inf, np.float32)
+    _spread(costmap.terrain, costmap.index_of(source), 0, 0.0, True, potential)  # cell 0 is never reached
+    return potential
+
+
 @compiled
 def _spread(terrain: Terrain, source: int, target: int, beyond: float, quadratic: bool, potential: np.ndarray) -> int:
     cost, price, width, values = terrain.cost.ravel(), terrain.price, potential.shape[1], potential.ravel()

@@ -15,6 +15,8 @@ from course_agv.settings import control, hardware, localization, planning
 from course_agv.settings.faults import FaultSettings
 from course_agv.settings.option import Option
 
+_ALL_ROUND = 345.0  # degrees
+
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
@@ -50,6 +52,11 @@ class Settings:
             sections.setdefault(section, {})[name] = value
         changed = {name: dataclasses.replace(getattr(self, name), **new) for name, new in sections.items()}
         return dataclasses.replace(self, **changed)
+
+    def reverse_share(self, sees_behind: bool | None = None) -> float:
+        """Of the top speed. Where no scan tells whether the laser sees behind, `laser.fov_deg` does."""
+        sees_behind = self.laser.fov_deg >= _ALL_ROUND if sees_behind is None else sees_behind
+        return min(self.controller.reverse, 1.0 if sees_behind else self.safety.blind_speed / self.robot.max_speed)
 
     def for_the_stack(self) -> Settings:
         """Without the simulator's faults, which a real robot would not tell of either."""

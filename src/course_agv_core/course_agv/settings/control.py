@@ -13,7 +13,7 @@ CONTROLLERS = ("dwa", "mppi", "pursuit")
 class ControllerSettings:
     name: str = option("dwa", "The local planner", choices=CONTROLLERS, plugin=True)
     rate: float = option(20.0, "Commands a second", "Hz", 5.0, 100.0)
-    lookahead: float = option(1.8, "Rollouts last the time to drive this far and brake", "m", 0.3, 10.0)
+    lookahead: float = option(1.8, "Rollouts last the time to drive this far, 7 s at most, and brake", "m", 0.3, 10.0)
     reverse: float = option(0.5, "Top reversing speed as a share of max_speed; 0 forbids it", "", 0.0, 1.0)
 
 

@@ -48,6 +48,7 @@ class PlannerSettings:
     allow_unknown: bool = option(False, "Plan through unexplored cells")
     shorten: bool = option(True, "Skip points while the straight segment is clear and no dearer")
     smooth: bool = option(True, "Round the corners")
+    fit_footprint: bool = option(True, "Replace what the footprint cannot follow by manoeuvres")
     neighbours: int = option(8, "astar and dijkstra: moves from a cell", choices=("4", "8"))
     heuristic: str = option("diagonal", "astar: the guess h", choices=("manhattan", "diagonal", "euclidean"))
     g_weight: float = option(1.0, "astar: weight of the cost so far", "", 0.0, 100.0)
@@ -85,6 +86,7 @@ class NavigationSettings:
     replan_gain: float = option(0.3, "A new route must be this much cheaper, plus 2%", "m", 0.0, 100.0)
     stray_distance: float = option(0.6, "Replan when the robot is this far off its path", "m", 0.1, 10.0)
     patience: float = option(12.0, "How long to wait for a blocked way to open", "s", 0.0, 3600.0)
+    detour_wait: float = option(5.0, "How long to wait before a detour many times as long", "s", 0.0, 3600.0)
     progress_time: float = option(
         2.5, "Time without progress, beside a half turn's, before each recovery", "s", 0.5, 600.0
     )

@@ -1,0 +1,68 @@
+"""What the rest of a path costs, now that the robot has moved and the laser has seen more."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from course_agv.geometry import Pose, wrap
+from course_agv.maps.costmap import Costmap
+from course_agv.planning.fit import gaps_at
+from course_agv.planning.path import Path
+
+_SLACK = 0.02  # metres of clearance that noise may take from a path before it counts as blocked
+_BEHIND, _AHEAD = 0.5, 1.5  # metres round the robot's last place on the path, in which it is looked for
+_METRES_A_RADIAN = 0.5  # in a manoeuvre
+_UNDER_THE_ROBOT = 0.15  # metres of the path that are the safety filter's business
+
+
+class PathReview:
+    def __init__(self, path: Path) -> None:
+        self._path, self._headings = path, path.headings
+        self._along, self._point = 0.0, 0
+
+    @property
+    def length_left(self) -> float:
+        return self._path.length - self._along
+
+    @property
+    def in_manoeuvre(self) -> bool:
+        return self._path.yaws is not None and not math.isnan(self._path.yaws[self._point])
+
+    def cost_from(self, pose: Pose, costmap: Costmap) -> float:
+        """In metres; inf if the path is blocked, or the robot has left it."""
+        path, off = self._path, self._find(pose)
+        if off > costmap.settings.navigation.stray_distance or not self._fits(costmap):
+            return math.inf
+        if path.yaws is None:
+            return off + costmap.price_of(path.after(self._along), _SLACK)
+        # A manoeuvre may take the axle nearer to things than a disc could go.
+        turning = np.nansum(np.abs(wrap(np.diff(path.yaws[self._point :]))))
+        return (
+            off + costmap.price_of(path.after(self._along), costmap.terrain.radius) + _METRES_A_RADIAN * float(turning)
+        )
+
+    def _find(self, pose: Pose) -> float:
+        """Move on to the robot's place, and give its distance from there."""
+        path = self._path
+        if path.yaws is None:
+            self._along, off = path.project(pose.x, pose.y, self._along - _BEHIND, self._along + _AHEAD)
+            self._point = min(int(np.searchsorted(path.lengths, self._along)), len(path.points) - 1)
+            return off
+        # A manoeuvre can pass one place twice, but at different headings.
+        near = slice(self._point, int(np.searchsorted(path.lengths, self._along + _AHEAD)) + 1)
+        offs = np.hypot(*(path.points[near] - pose[:2]).T)
+        nearest = int(
+            np.argmin(offs + _METRES_A_RADIAN * np.minimum(np.abs(wrap(self._headings[near] - pose.yaw)), 0.5))
+        )
+        self._point += nearest
+        self._along = float(path.lengths[self._point])
+        return float(offs[nearest])
+
+    def _fits(self, costmap: Costmap) -> bool:
+        settings, ahead = costmap.settings, self._path.lengths > self._along + _UNDER_THE_ROBOT
+        if not (settings.planner.fit_footprint and ahead.any()):
+            return True
+        least = max(settings.costmap.padding - _SLACK, 0.0) / 2
+        return bool(gaps_at(costmap, self._path.points[ahead], self._headings[ahead]).min() > least)

@@ -1,0 +1,130 @@
+"""Planning on the map and on what the laser has seen; and what else to try where that finds no way."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from course_agv.errors import GoalBlocked, GoalOffMap, NoPath, StartBlocked
+from course_agv.geometry import Goal, Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import Grid
+from course_agv.maps.growth import Growth
+from course_agv.navigation.unexplored import explored_part, hopeful_costmap, up_to_the_frontier, way_out
+from course_agv.perception.distance import near_any
+from course_agv.perception.mapped import ON_THE_MAP
+from course_agv.perception.scan import CleanScan
+from course_agv.perception.surroundings import Surroundings
+from course_agv.planning.interface import Work
+from course_agv.planning.manoeuvres import Driving
+from course_agv.planning.path import Path
+from course_agv.planning.pipeline import GlobalPlanner, Plan
+from course_agv.settings import Settings
+
+_SPACING = 0.05  # metres between remembered returns
+_ON_THE_GOAL, _CLOSE_LOOK = 0.2, 2.5  # metres
+_ROUND = 0.001  # metres
+_LONG_AGO = 2.0  # seconds
+_SAME_THING = 0.15  # metres
+_IN_THE_WAY = 0.5  # metres beyond the robot's radius
+_NO_POINTS = np.empty((0, 2))
+
+
+class RouteFinder:
+    """`costmap` is the one of the last plan. All poses are in the map's frame."""
+
+    def __init__(self, grid: Grid, settings: Settings, rng: np.random.Generator) -> None:
+        self._rng, self.surroundings = rng, Surroundings(_SPACING)
+        self.map, self.growth = grid, Growth.FINISHED
+        self.configure(settings)
+        self.new_goal()
+
+    def configure(self, settings: Settings) -> None:
+        self._settings, self.planner = settings, GlobalPlanner(settings, self._rng)
+        self.use_map(self.map, self.growth)
+
+    def use_map(self, grid: Grid, growth: Growth) -> None:
+        self.map, self.growth = grid, growth
+        whole = growth is Growth.FINISHED or self._settings.planner.allow_unknown
+        self.costmap = self._known = Costmap(grid if whole else explored_part(grid), self._settings)
+        self._hopeful: Costmap | None = None
+
+    def new_goal(self) -> None:
+        self._hopeful, self._looked_at = None, _NO_POINTS
+
+    def observe(self, scan: CleanScan, pose: Pose) -> None:
+        self.surroundings.observe(scan, pose, lambda returns: self.costmap.unmapped(returns, ON_THE_MAP))
+
+    def live_costmap(self) -> Costmap:
+        """With all that the laser has seen standing."""
+        return _with(self.costmap, self.surroundings.memory.points)
+
+    def plan_between(self, start: Pose, goal: Goal, tolerance: float) -> Plan:
+        return self.planner.plan(_with(self._known, self.surroundings.memory.points), start, goal, tolerance)
+
+    def plan(self, pose: Pose, goal: Goal, driving: Driving) -> Plan:
+        """Raises a NavigationFailure."""
+        memory = self.surroundings.memory
+        try:
+            return self._plan(pose, goal, driving, memory.points)
+        except GoalBlocked:
+            on_goal = np.hypot(*(memory.points - goal[:2]).T) < self._settings.robot.circumscribed_radius + _ON_THE_GOAL
+            if pose.distance(goal) < _CLOSE_LOOK or not on_goal.any():
+                raise
+        # What stands on a distant goal may be gone by the time the robot is there.
+        memory.keep(~on_goal)
+        return self._plan(pose, goal, driving, memory.points)
+
+    def plan_by_the_map(self, pose: Pose, goal: Goal, driving: Driving) -> Plan:
+        return self._plan(pose, goal, driving, _NO_POINTS)
+
+    def look_again(self, now: float, pose: Pose, goal: Goal, driving: Driving) -> Plan | None:
+        """A way that is barred only by what was seen long ago. That is forgotten, and if seen again, believed."""
+        memory = self.surroundings.memory
+        doubted = (memory.seen_at < now - _LONG_AGO) & ~near_any(memory.points, self._looked_at, _SAME_THING)
+        self._looked_at = np.vstack(
+            (self._looked_at, memory.points[~doubted & ~near_any(memory.points, self._looked_at, _SPACING)])
+        )
+        if not doubted.any():
+            return None
+        try:
+            plan = self._plan(pose, goal, driving, memory.points[~doubted])
+        except (GoalBlocked, NoPath, StartBlocked):
+            self._looked_at = np.vstack((self._looked_at, memory.points[doubted]))
+            return None
+        way = plan.path.at(np.arange(0, plan.path.length + _SAME_THING, _SAME_THING))
+        forgotten = doubted & near_any(memory.points, way, self._settings.robot.circumscribed_radius + _IN_THE_WAY)
+        self._looked_at = np.vstack((self._looked_at, memory.points[forgotten]))
+        memory.keep(~forgotten)
+        return plan
+
+    def _plan(self, pose: Pose, goal: Goal, driving: Driving, returns: np.ndarray) -> Plan:
+        """By known space if there is a way. Else by unexplored space, where the map may grow or the robot is in it."""
+        settings = self._settings
+        # The path may end so far from the goal that the robot still ends within the tolerance.
+        leeway = settings.goal.tolerance - settings.goal.aim
+        if settings.robot.footprint.swing < _ROUND and pose.distance(goal) <= leeway:
+            # A round robot can turn wherever it stands, also where no path would have its padding.
+            return Plan(Path(np.array([pose[:2]]), goal.yaw), 0.0, 0, Work)
+        self.costmap = _with(self._known, returns)
+        try:
+            return self.planner.plan(self.costmap, pose, goal, leeway, driving)
+        except (GoalBlocked, GoalOffMap, NoPath, StartBlocked) as failure:
+            stranded = isinstance(failure, StartBlocked) and self._known.is_unknown(pose)
+            if self.growth is Growth.FINISHED and not stranded:
+                raise
+        self._hopeful = self._hopeful or hopeful_costmap(self.map, pose, goal, settings, self.growth)
+        self.costmap = _with(self._hopeful, returns)
+        if self.growth is Growth.FINISHED:
+            exit_ = way_out(self._known, self.costmap, pose, goal, leeway)
+            return self.planner.plan(self.costmap, pose, exit_, leeway, driving)._replace(partial=True)
+        plan = self.planner.plan(self.costmap, pose, goal, leeway, driving)
+        if self.growth is Growth.GOING_ON:
+            return plan
+        # Until the map shows that it grows, its grey may be a kerb.
+        path = up_to_the_frontier(plan.path, self.costmap.grid, settings)
+        return plan._replace(path=path, partial=path is not plan.path)
+
+
+def _with(costmap: Costmap, returns: np.ndarray) -> Costmap:
+    costmap.set_live(returns)
+    return costmap
