@@ -53,7 +53,9 @@ def _redrawn(scenario):
     centres = grid.to_world(np.stack(np.meshgrid(np.arange(grid.width), np.arange(grid.height)), axis=-1) + 0.5)
     columns, rows = np.moveaxis(np.floor(old.to_cells(centres)).astype(int) + 1, -1, 0)
     walled = np.pad(old.cells, 1, constant_values=OCCUPIED)
-    return replace(turned, grid=replace(grid, cells=walled[rows.clip(0, old.height + 1), columns.clip(0, old.width + 1)]))
+    return replace(
+        turned, grid=replace(grid, cells=walled[rows.clip(0, old.height + 1), columns.clip(0, old.width + 1)])
+    )
 
 
 def _scaled(scenario, factor):

@@ -159,6 +159,7 @@ def _route_figure(case: _Case, costmap: Costmap, points: np.ndarray, fault: str)
 
 
 def check_controller(settings: Settings, seed: int) -> Iterator[Verdict]:
+    settings = settings.updated({"planner.fit_footprint": False})  # or manoeuvres would do the controller's work
     for case in _CONTROLLER_CASES:
         run = simulate(
             Scenario(case.name, case.grid, case.start, (case.goal,), _TIME_LIMIT, case.obstacles), settings, seed

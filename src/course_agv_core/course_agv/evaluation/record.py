@@ -144,7 +144,7 @@ class Recorder:
             seed,
             outcome,
             reason,
-            wall,
+            wall and round(wall, 3),  # as it is stored
             rows,
             self._scans.snapshots,
             self._paths.snapshots,

@@ -1,4 +1,4 @@
-"""Turning with a laser that does not see all round: first drive on to ground that it has seen."""
+"""Moving with a laser that does not see all round: first get a view of the ground that the robot is to sweep."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import logging
 import math
 
 from course_agv.control.safety import SafetyFilter
-from course_agv.geometry import Pose, Velocity
+from course_agv.control.tracking import turn_by
+from course_agv.geometry import STOP, Pose, Velocity, wrap
 
 log = logging.getLogger(__name__)
 
@@ -15,12 +16,21 @@ _STEP = 0.05  # metres
 _LEAST_TURN = 0.3  # radians that must be possible for a turn to be worth beginning
 
 
-class PullAhead:
-    """A turn swings the robot's sides over ground beside and behind it, which at its start it has never seen."""
+class BlindSide:
+    """A turn swings the robot's sides over ground beside and behind it, which at its start it has never seen.
+
+    So it pulls ahead, on to ground that it has seen. Where that is barred, one that can turn on the spot looks round.
+    """
 
     def __init__(self) -> None:
         self._from: Pose | None = None
+        self._looked_from = Pose(math.inf)
+        self._look_left = 0.0  # radians
         self._said = False
+
+    @property
+    def is_looking_round(self) -> bool:
+        return self._look_left != 0
 
     def begin(self, pose: Pose) -> None:
         """The safety filter has refused a command for unseen ground alone."""
@@ -28,16 +38,27 @@ class PullAhead:
 
     def instead_of(self, wish: Velocity, turn: float, safety: SafetyFilter) -> Velocity | None:
         """The velocity to take until the robot can `turn` by so many radians; None once the wish may have its way."""
+        if self.is_looking_round:
+            return self._look_round(safety)
         if self._from is None:
             return None
         footprint, turn = safety.settings.robot.footprint, math.copysign(max(abs(turn), _LEAST_TURN), wish.w or turn)
         # By then, all that a turn on the spot can sweep has been ahead of the laser.
         far_enough = safety.pose.distance(self._from) > safety.scan.mount.x + footprint.radius + _STEP
-        if not (far_enough or wish == Velocity() or safety.is_seen(0.0, turn)):
+        if not (far_enough or wish == STOP or safety.is_seen(0.0, turn)):
             if safety.is_free(_STEP, 0.0) and safety.is_clear(footprint.radius - footprint.nose + 2 * _STEP, 0.0):
                 return Velocity(_SPEED, 0.0)
             if not self._said and not safety.is_seen(0.0, math.copysign(_LEAST_TURN, turn)):
                 self._said = True
                 log.warning("the robot would have to sweep ground that its laser has not seen; see safety.start_room")
+        if wish.v > 0 and safety.pose.distance(self._looked_from) > _STEP and not safety.is_seen(_STEP, 0.0):
+            self._looked_from, self._look_left = safety.pose, math.copysign(math.tau, turn)
         self._from = None
+        return None
+
+    def _look_round(self, safety: SafetyFilter) -> Velocity | None:
+        self._look_left += wrap(self._looked_from.yaw - safety.pose.yaw - self._look_left)
+        if abs(self._look_left) > _LEAST_TURN and safety.is_free(0.0, self._look_left):
+            return turn_by(self._look_left, safety.settings.robot)
+        self._look_left, self._from = 0.0, None
         return None

@@ -24,7 +24,7 @@ from course_agv.control.yielding import yielding
 from course_agv.errors import PluginError
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
 from course_agv.navigation.arrival import is_threatened, turn_on_the_spot
-from course_agv.navigation.blind_side import PullAhead
+from course_agv.navigation.blind_side import BlindSide
 from course_agv.navigation.pace import Pace
 from course_agv.navigation.progress import Progress
 from course_agv.navigation.recovery import Recovery
@@ -75,7 +75,7 @@ class Follower:
         """After an emergency stop: at rest, with no path."""
         self.state = FollowerState.IDLE
         self.drive.restart()
-        self._smoother, self._pull_ahead = Smoother(), PullAhead()
+        self._smoother, self._blind_side = Smoother(), BlindSide()
         self._progress: Progress | None = None
         self._at_end = False
 
@@ -85,6 +85,8 @@ class Follower:
         if not (path and old and _same_place(path.end, old.end, self.settings.goal.tolerance)):
             self._recovery.restart()
             self._at_end = False
+        if path and path.yaws is not None:
+            self._at_end = False  # a manoeuvre may lead away from the end, to come back at the right heading
         self._progress = Progress(path) if path else None
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
@@ -123,7 +125,7 @@ class Follower:
         command = clamp(command, settings.robot)  # the jerk limit can carry it a little beyond
         allowed = safety.filtered(command, situation.velocity)
         if allowed != command and safety.objection(command) is Objection.UNSEEN_GROUND:
-            self._pull_ahead.begin(safety.pose)
+            self._blind_side.begin(safety.pose)
         return self._send(now, allowed)
 
     def brake(self, now: float, state: FollowerState) -> Velocity:
@@ -188,9 +190,10 @@ class Follower:
             wish, turn = self._manoeuvre(now, progress, situation, on_map), progress.turn_left
         else:
             wish, turn = self._ask_controller(now, progress, situation, threatened), math.atan2(y, x)
-        if ahead := self._pull_ahead.instead_of(wish, turn, safety):
+        if for_a_view := self._blind_side.instead_of(wish, turn, safety):
             self._recovery.excuse(now, afresh=True)
-        return ahead or wish
+            self.state = FollowerState.LOOKING_ROUND if self._blind_side.is_looking_round else self.state
+        return for_a_view or wish
 
     def _is_at_end(self, now: float, progress: Progress, on_map: Pose, manoeuvring: bool) -> bool:
         goal, distance = self.settings.goal, on_map.distance(progress.path.end)

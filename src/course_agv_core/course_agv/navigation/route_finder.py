@@ -63,9 +63,11 @@ class RouteFinder:
 
     def plan(self, pose: Pose, goal: Goal, driving: Driving) -> Plan:
         """Raises a NavigationFailure."""
-        memory = self.surroundings.memory
+        seen, memory = self.surroundings, self.surroundings.memory
+        # What has stopped the robot may be something that it is not yet sure of.
+        returns = np.vstack((memory.points, seen.too_close, seen.in_doubt)) if driving.stuck else memory.points
         try:
-            return self._plan(pose, goal, driving, memory.points)
+            return self._plan(pose, goal, driving, returns)
         except GoalBlocked:
             on_goal = np.hypot(*(memory.points - goal[:2]).T) < self._settings.robot.circumscribed_radius + _ON_THE_GOAL
             if pose.distance(goal) < _CLOSE_LOOK or not on_goal.any():

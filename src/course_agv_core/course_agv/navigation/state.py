@@ -8,6 +8,7 @@ class FollowerState(str, Enum):
     DRIVING = "Driving"
     STRAYED = "Strayed"  # driving, but so far off the path that a new one is wanted
     MANOEUVRING = "Manoeuvring"  # pose for pose, through a tight place
+    LOOKING_ROUND = "LookingRound"  # on the spot, to see the ground beside the robot
     TURNING = "Turning"  # to the goal's heading
     ARRIVED = "Arrived"
     STALE_SCAN = "StaleScan"
@@ -17,17 +18,10 @@ class FollowerState(str, Enum):
     STALLED = "Stalled"  # the wheels do not follow the commands
     BLOCKED = "Blocked"  # no progress, so a new plan from here is wanted
     CLEARING = "Clearing"
-    BACKING_OUT = "BackingOut"  # this and the next are for other people's local planners, and stored runs
-    LOOKING_ROUND = "LookingRound"
+    BACKING_OUT = "BackingOut"  # for other people's local planners, and stored runs
     WAITING = "Waiting"
     BROKEN = "PluginError"  # the user's own controller raised an exception
     STUCK = "Stuck"
 
 
-RECOVERIES = (
-    FollowerState.BLOCKED,
-    FollowerState.CLEARING,
-    FollowerState.BACKING_OUT,
-    FollowerState.LOOKING_ROUND,
-    FollowerState.WAITING,
-)
+RECOVERIES = (FollowerState.BLOCKED, FollowerState.CLEARING, FollowerState.BACKING_OUT, FollowerState.WAITING)

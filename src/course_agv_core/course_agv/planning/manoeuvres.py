@@ -67,7 +67,7 @@ def _problem(
     settings, origin, lengths = costmap.settings, costmap.frame.origin, arc_lengths(points)
     route, (goal_x, goal_y) = origin.to_child(points), origin.to_child(np.array(goal[:2], float)).tolist()
     margin = max(settings.costmap.padding - _ROUNDING, 1e-3)
-    least = min(gap - 1e-4, settings.safety.margin + 2e-3)  # what the safety filter lets pass
+    least = min(gap - 1e-4, settings.safety.margin + 1e-3)  # what the safety filter lets pass
     return Problem(
         start=Pose(float(route[0, 0]), float(route[0, 1]), float(yaw - origin.yaw)),
         route=route,

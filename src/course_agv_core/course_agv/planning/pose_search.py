@@ -24,9 +24,17 @@ KINK = 0.07  # radians: a turn so small is steered, without a stop
 _CELL, _SECTOR = 0.05, math.tau / 64  # of the grid: metres and radians
 _STEP = 1.5 * _CELL  # so that a move always leaves its cell
 _COARSE, _COARSE_SECTORS = 3, 4  # where the robot can turn round freely, cells and moves are so many times as large
-_ARCS = [(1, 0), *((steps, side * sectors) for steps, sectors in ((1, 2), (1, 1), (3, 1), (6, 1)) for side in (1, -1))]
-# Rows of metres and radians.
-_FINE_MOVES = np.array([*_ARCS, *((-steps, sectors) for steps, sectors in _ARCS), (0, 1), (0, -1)]) * (_STEP, _SECTOR)
+
+
+def _moves(arcs: list[tuple[int, int]], scale: tuple[float, float]) -> np.ndarray:
+    """Rows of metres and radians: each arc of so many steps and sectors, to both sides, forwards and backwards."""
+    mirrored = {(gear * steps, side * sectors) for steps, sectors in arcs for gear in (1, -1) for side in (1, -1)}
+    return np.array(sorted(mirrored, reverse=True)) * scale
+
+
+_ARCS = [(1, 0), (0, 1), (1, 2), (1, 1), (3, 1), (6, 1)]
+_FINE_MOVES = _moves(_ARCS, (_STEP, _SECTOR))
+_EASING_MOVES = _moves([*_ARCS, (12, 1), (24, 1)], (_STEP, _SECTOR))  # off a wall, with millimetres for the tail
 _COARSE_MOVES = np.array([(1, 0), (1, 1), (1, -1), (-1, 0), (0, 1), (0, -1)]) * (
     _COARSE * _STEP,
     _COARSE_SECTORS * _SECTOR,
@@ -132,7 +140,9 @@ def _successors(
         for gear in (FORWARD, REVERSE):
             found.append(_line(scene, problem, nodes, number, point, gear, False))
 
-    moves = _COARSE_MOVES if _is_roomy(scene, node.pose) else _FINE_MOVES
+    moves = (
+        _EASING_MOVES if node.gap < problem.margin else _COARSE_MOVES if _is_roomy(scene, node.pose) else _FINE_MOVES
+    )
     for move in range(len(moves)):
         distance, turn = moves[move, 0], moves[move, 1]
         pose = Pose(*along_arc(node.pose.x, node.pose.y, node.pose.yaw, distance, turn))
