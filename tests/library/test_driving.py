@@ -14,7 +14,7 @@ from support import DATA, needs_data
 @pytest.mark.parametrize("name", bundled_names())
 def test_the_bundled_scenarios_succeed(name):
     scenario = load_scenario(name)
-    run = Session(scenario, Settings()).run()
+    run = Session(scenario, scenario.settings_with({})).run()
     assert run.outcome == "succeeded", run.reason
     _, x, y, yaw, _, _, cmd_v, cmd_w = run.trajectory[-1]
     goal = scenario.goals[-1]

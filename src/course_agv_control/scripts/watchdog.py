@@ -40,9 +40,8 @@ class Watchdog:
             for closed in select.select(list(self._alive), [], [], _LOOK_EVERY)[0]:
                 closed.close()
                 part, address = self._alive.pop(closed)
-                if not self._watch(
-                    part, address
-                ):  # a live node, too, closes a connection that has been idle for a minute
+                # A live node, too, closes a connection that has been idle for a minute.
+                if not self._watch(part, address):
                     self._on_death(part)
 
     def _look_for_parts(self) -> None:

@@ -22,10 +22,8 @@ def plan_path(
 ) -> Path:
     """`start` and `goal` are (x, y) or (x, y, yaw). Raises a NavigationFailure, or InputError for a bad setting."""
     chosen = Settings().updated(settings or {})
-    planner, driving = (
-        GlobalPlanner(chosen, np.random.default_rng(seed)),
-        Driving(chosen.reverse_share(), len(start) > 2),
-    )
+    planner = GlobalPlanner(chosen, np.random.default_rng(seed))
+    driving = Driving(chosen.reverse_share(), heading_known=len(start) > 2)
     return planner.plan(Costmap(grid, chosen), Pose(*start), Goal(*goal), driving=driving).path
 
 

@@ -10,7 +10,10 @@ import numpy as np
 from course_agv.geometry import Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.perception.scan import Scan
+from course_agv.planning.legs import manoeuvres_in
 from course_agv.planning.path import Path
+
+MANOEUVRE_HEIGHT = 0.001  # the z of a nav_msgs/Path's poses that must be driven exactly
 
 
 def seconds(stamp: Any) -> float:
@@ -63,12 +66,22 @@ def scan_from(message: Any, mount: Pose, upright: bool) -> Scan:
     )
 
 
-def path_from(message: Any, frame: Pose) -> Path | None:
+def path_from(message: Any, frame: Pose, may_reverse: bool = True) -> Path | None:
     """None for a path that is empty or not finite. `frame` is where the message's frame lies in the map."""
-    if not len(message.poses):
+    poses = [each.pose for each in message.poses]
+    if not poses:
         return None
-    points = frame.to_parent(np.array([(each.pose.position.x, each.pose.position.y) for each in message.poses]))
-    yaw = heading_from(message.poses[-1].pose.orientation)
+    points = frame.to_parent(np.array([(pose.position.x, pose.position.y) for pose in poses]))
+    yaw = heading_from(poses[-1].orientation)
     if not (np.isfinite(points).all() and math.isfinite(yaw or 0.0)):
         return None
-    return Path(points, None if yaw is None else yaw + frame.yaw)
+    headings = np.array([yaw_from(pose.orientation) for pose in poses])
+    if yaw is None and len(poses) > 1:
+        headings[-1] = headings[-2]
+    marked = np.array([pose.position.z == MANOEUVRE_HEIGHT for pose in poses])
+    yaws: np.ndarray | None = None
+    if marked.any():
+        yaws = np.where(marked, headings + frame.yaw, np.nan)
+    elif may_reverse and headings.any():  # many planners leave them all 0
+        yaws = manoeuvres_in(points, headings + frame.yaw)
+    return Path(points, None if yaw is None else yaw + frame.yaw, yaws)

@@ -145,7 +145,7 @@ class GlobalPlannerNode:
             x, y, yaw = goal_from(request.start, self._frames) if request.start.header.frame_id else self._pose
             goal = goal_from(request.goal, self._frames)
             tolerance = request.tolerance if 0 < request.tolerance < math.inf else 0.0
-            path = self._navigator.routes.plan_between(Pose(x, y, yaw or 0.0), goal, tolerance).path
+            path = self._navigator.routes.plan_between(Pose(x, y, yaw or 0.0), goal, tolerance, yaw is not None).path
         except NavigationFailure as failure:
             rospy.logwarn("make_plan: %s", failure)
             path = None
@@ -172,6 +172,7 @@ class GlobalPlannerNode:
         message = convert.path_message(path, self._frames.map)
         self._path_stamp = message.header.stamp
         self._paths.publish(message)
+        self._display.show_reversing(path)
         if path and self._navigator.plan:
             self._plan_seconds.publish(self._navigator.plan.seconds)
             self._display.show_work(self._navigator.plan, self._navigator.costmap)

@@ -132,7 +132,9 @@ class LocalPlannerNode:
         frame = self._frames.in_map(message.header.frame_id)
         if frame is None:
             rospy.logwarn("UnknownFrame: a path in '%s' cannot be followed", message.header.frame_id)
-        self._follower.follow(path_from(message, frame) if frame else None)
+        follower, scan = self._follower, self._follower.surroundings.scan
+        may_reverse = follower.settings.reverse_share(scan and scan.sees_behind) > 0
+        follower.follow(path_from(message, frame, may_reverse) if frame else None)
         self._path_stamp, self._path_author = message.header.stamp, message._connection_header["callerid"]
 
     def _clear(self) -> None:

@@ -13,6 +13,7 @@ from std_msgs.msg import Header
 
 from course_agv.geometry import Pose, Velocity
 from course_agv.maps.grid import Grid
+from course_agv.messages import MANOEUVRE_HEIGHT
 from course_agv.perception.scan import Scan
 from course_agv.planning.path import Path
 from course_agv.settings.hardware import LaserSettings
@@ -69,7 +70,9 @@ def path_message(path: Path | None, frame: str) -> nav.Path:
     if path is None:
         return nav.Path(stamped, [])
     headings = [*path.headings[:-1].tolist(), path.end_yaw]
-    poses = (pose_message(x, y, yaw) for (x, y), yaw in zip(path.points.tolist(), headings))
+    poses = [pose_message(x, y, yaw) for (x, y), yaw in zip(path.points.tolist(), headings)]
+    for index in () if path.yaws is None else np.flatnonzero(np.isfinite(path.yaws)):
+        poses[index].position.z = MANOEUVRE_HEIGHT
     return nav.Path(stamped, [geometry.PoseStamped(latest, pose) for pose in poses])
 
 

@@ -12,12 +12,15 @@ from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.navigation.follower import Follower
+from course_agv.planning.legs import reversed_stretches
+from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
 from course_agv_ros import convert
 from course_agv_ros.frames import Fix
 from course_agv_ros.markers import marker
 
 GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
+MAGENTA = (0.78, 0.1, 0.65, 1.0)
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
 _SHOWN_ROLLOUTS = 40
 _MOST_EDGES = 5000
@@ -42,6 +45,11 @@ class GlobalDisplay:
         self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
         self._potential = rospy.Publisher("course_agv/potential", OccupancyGrid, queue_size=1)
         self._tree = rospy.Publisher("course_agv/tree", Marker, queue_size=1)
+        self._reversing = rospy.Publisher("course_agv/reversing", Marker, queue_size=1, latch=True)
+
+    def show_reversing(self, path: Path | None) -> None:
+        segments = reversed_stretches(path) if path else np.empty((0, 2))
+        self._reversing.publish(marker(self._frame, "reversing", Marker.LINE_LIST, 0.12, MAGENTA, segments))
 
     def show_work(self, plan: Plan, costmap: Costmap) -> None:
         """The cells that the search reached, shaded by cost, or the tree that it grew."""

@@ -26,7 +26,7 @@ _SENTENCE = (
 @click.argument("map_file", metavar="MAP", type=PATH)
 @click.option("--start", type=float, nargs=2, metavar="X Y")
 @click.option("--goal", type=float, nargs=2, metavar="X Y")
-@click.option("--start-yaw", type=float, default=0.0, metavar="RAD", help="The heading at the start.")
+@click.option("--start-yaw", type=float, metavar="RAD", help="The heading at the start; by default any.")
 @click.option("--goal-yaw", type=float, metavar="RAD", help="The heading to end in; by default any.")
 @click.option("--queries", type=PATH, help="A .scen file, or a CSV of start_x,start_y,goal_x,goal_y.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a query.")
@@ -36,7 +36,7 @@ def plan(
     map_file: Path,
     start: tuple[float, float] | None,
     goal: tuple[float, float] | None,
-    start_yaw: float,
+    start_yaw: float | None,
     goal_yaw: float | None,
     queries: Path | None,
     as_json: bool,
@@ -47,12 +47,13 @@ def plan(
     """Plan a path on MAP: a map_server YAML file or a Moving AI .map."""
     import numpy as np
 
+    from course_agv.planning.manoeuvres import Driving
     from course_agv.planning.pipeline import GlobalPlanner, load_costmap
     from course_agv.planning.queries import read_queries
     from course_agv.warmup import warm_planner
 
     if start and goal and not queries:
-        pairs = [(Pose(*start, start_yaw), Goal(*goal, goal_yaw))]
+        pairs = [(Pose(*start, start_yaw or 0.0), Goal(*goal, goal_yaw))]
     elif queries and not (start or goal):
         pairs = read_queries(queries)
     else:
@@ -63,13 +64,14 @@ def plan(
         check_picture_name(plot)
     costmap = load_costmap(map_file, changes)
     planner = GlobalPlanner(costmap.settings, np.random.default_rng(seed))
+    driving = Driving(costmap.settings.reverse_share(), heading_known=start_yaw is not None and not queries)
     warm_planner(costmap.settings.planner.name)
 
     plans, failed = [], False
     for pair in pairs:
         began = time.perf_counter()
         try:
-            found = planner.plan(costmap, *pair)
+            found = planner.plan(costmap, *pair, driving=driving)
         except NavigationFailure as failure:
             facts: dict[str, Any] = {
                 "status": failure.name,

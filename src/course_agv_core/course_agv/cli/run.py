@@ -18,7 +18,7 @@ from course_agv.files import make_folder
 def run(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> int:
     """Drive SCENARIO in the embedded simulator, without ROS.
 
-    SCENARIO is a file, or one of arena, crossing, office, warehouse and soccer; or soak, for
+    SCENARIO is a file, or one of arena, bay, crossing, office, warehouse and soccer; or soak, for
     that seed of the soak suite.
     """
     from course_agv.evaluation.folder import save_run

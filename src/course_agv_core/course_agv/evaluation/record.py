@@ -16,6 +16,7 @@ from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
 COLUMNS = ("t", "x", "y", "yaw", "v", "w", "cmd_v", "cmd_w")
+REVERSING_SPEED = 0.01  # m/s; less is noise
 _MOST_SNAPSHOTS = 600
 
 
@@ -68,6 +69,12 @@ class Run:
     @property
     def distance(self) -> float:
         return float(arc_lengths(self.trajectory[:, 1:3])[-1])
+
+    @property
+    def reversed_stretches(self) -> np.ndarray:
+        """The segments (N, 2, 2) of the track that were driven backwards."""
+        rows = self.trajectory
+        return np.stack((rows[:-1, 1:3], rows[1:, 1:3]), axis=1)[rows[1:, 4] < -REVERSING_SPEED]
 
     def result(self) -> dict[str, Any]:
         figures = {

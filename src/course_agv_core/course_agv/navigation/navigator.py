@@ -145,8 +145,7 @@ class Navigator:
         return asked
 
     def _driving(self) -> Driving:
-        scan = self.surroundings.scan
-        return Driving(self.settings.reverse_share(scan and scan.sees_behind), stuck=self._times_stuck > 0)
+        return Driving(self.routes.reverse_share(), stuck=self._times_stuck > 0)
 
     def _review(self, now: float, pose: Pose, goal: Goal, asked: bool) -> None:
         """Plan anew if the path is blocked or left, and now and then to look for a better one."""

@@ -58,8 +58,16 @@ class RouteFinder:
         """With all that the laser has seen standing."""
         return _with(self.costmap, self.surroundings.memory.points)
 
-    def plan_between(self, start: Pose, goal: Goal, tolerance: float) -> Plan:
-        return self.planner.plan(_with(self._known, self.surroundings.memory.points), start, goal, tolerance)
+    def reverse_share(self) -> float:
+        scan = self.surroundings.scan
+        return self._settings.reverse_share(scan and scan.sees_behind)
+
+    def plan_between(self, start: Pose, goal: Goal, tolerance: float, heading_known: bool = True) -> Plan:
+        costmap, driving = (
+            _with(self._known, self.surroundings.memory.points),
+            Driving(self.reverse_share(), heading_known),
+        )
+        return self.planner.plan(costmap, start, goal, tolerance, driving)
 
     def plan(self, pose: Pose, goal: Goal, driving: Driving) -> Plan:
         """Raises a NavigationFailure."""

@@ -12,6 +12,7 @@ from course_agv.arcs import along_arc
 from course_agv.geometry import Goal, Pose, arc_lengths, subdivide, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.planning import fit
+from course_agv.planning.legs import LEAD_IN
 from course_agv.planning.path import Path
 from course_agv.planning.pose_search import KINK, Problem, follows_plainly, search_poses
 from course_agv.planning.refine import SPACING
@@ -19,7 +20,7 @@ from course_agv.planning.refine import SPACING
 _ROUNDING = 0.008  # metres of the padding that are given up, as a route's clearance is interpolated
 _CONTROLLER_SLACK = 0.01  # metres beyond the padding that a controller needs
 _START_SLACK = 0.012  # metres by which a robot that starts inside its padding may come nearer still
-_LEAD_IN, _LEAD_OUT = 0.6, 0.3  # metres of the route before and after a manoeuvre that are made part of it
+_LEAD_OUT = 0.3  # metres of the route after a manoeuvre that are made part of it
 _SHORTEST_PLAIN = 1.0  # metres: less is not worth handing to the controller
 _INSISTING = 1.5  # metres
 _BEND = 0.35  # radians: a route's corner up to this is steered, without a stop
@@ -92,7 +93,7 @@ def _needs_exactness(way: np.ndarray, scene: fit.Scene) -> np.ndarray:
     exact = (way[:, 5] == 0) & ~(roomy & np.roll(roomy, 1) & (distances >= 0))
     exact[0] = False  # the first row is the start, and no move
     apart = along[:, None] - along[exact]
-    exact = ((apart > -_LEAD_IN) & (apart < _LEAD_OUT)).any(axis=1)
+    exact = ((apart > -LEAD_IN) & (apart < _LEAD_OUT)).any(axis=1)
     for is_exact, run in itertools.groupby(range(len(way)), exact.copy().__getitem__):
         rows = list(run)
         if not is_exact and len(rows) < len(way) and along[rows[-1]] - along[rows[0]] < _SHORTEST_PLAIN:

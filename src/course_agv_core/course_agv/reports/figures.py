@@ -19,11 +19,12 @@ from course_agv.files import atomic
 from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import UNKNOWN, Grid
+from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import Plan
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
-PLAN, TRACK, OBSTACLE, GOAL = "#1a9850", "#2166ac", "#f59b23", "#d73027"
+PLAN, TRACK, OBSTACLE, GOAL, REVERSING = "#1a9850", "#2166ac", "#f59b23", "#d73027", "#c71aa6"
 _MOST_PIXELS = 1600
 
 
@@ -81,6 +82,11 @@ def draw_ends(axes: Axes, start: Pose, goals: list[Goal]) -> None:
     )
 
 
+def draw_reversing(axes: Axes, segments: np.ndarray) -> None:
+    if len(segments):
+        axes.add_collection(LineCollection(list(segments), color=REVERSING, linewidth=3, label="reversing", zorder=3))
+
+
 def draw_obstacle(axes: Axes, obstacle: Obstacle, pose: Pose) -> Any:
     if obstacle.shape == "cylinder":
         return axes.add_patch(Circle(pose[:2], obstacle.size[0] / 2, color=OBSTACLE, linewidth=0))
@@ -102,6 +108,7 @@ def run_figure(run: Run) -> Figure:
     for number, path in enumerate(path for path in run.paths if len(path.points)):
         axes.plot(*path.points.T, color=PLAN, linewidth=0.8, alpha=0.6, label=None if number else "plans")
     axes.plot(*run.trajectory[:, 1:3].T, color=TRACK, linewidth=1.8, label="driven")
+    draw_reversing(axes, run.reversed_stretches)
     add_legend(figure)
     return figure
 
@@ -117,6 +124,8 @@ def plan_figure(costmap: Costmap, queries: list[tuple[Pose, Goal]], plans: list[
             axes.add_collection(LineCollection(list(edges), color=TRACK, linewidth=0.5, alpha=0.6))
     for plan in plans:
         axes.plot(*plan.path.points.T, color=GOAL, linewidth=2)
+    if plans:
+        draw_reversing(axes, np.vstack([reversed_stretches(plan.path) for plan in plans]))
     for number, (start, goal) in enumerate(queries):
         draw_ends(axes, start, [goal])
         if number == 0:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from course_agv.evaluation.record import Run, Snapshot
+from course_agv.evaluation.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.reports import charts
 from course_agv.reports.figures import known_extent, map_shades
 from course_agv.reports.pages import data_uri, figure_uri, write_page
@@ -49,6 +49,7 @@ def _replay(run: Run) -> dict[str, Any]:
         "extent": np.concatenate(known_extent(grid)).tolist(),
         "robot": {"outline": robot.footprint.outline().round(4).tolist(), "nose": robot.footprint.nose},
         "goals": [goal[:2] for goal in run.scenario.goals],
+        "reversing": -REVERSING_SPEED,
         "frames": rows[:, :6].round(3).tolist(),
         "obstacles": [
             {

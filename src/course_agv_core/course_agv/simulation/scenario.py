@@ -16,7 +16,7 @@ from course_agv.geometry import Goal, Pose
 from course_agv.maps.grid import FREE, Grid
 from course_agv.maps.reader import load_map
 from course_agv.resources import WORLDS
-from course_agv.settings import Settings, check_changes
+from course_agv.settings import Settings, check_changes, read_changes
 from course_agv.simulation.obstacles import Obstacle, read_obstacle
 
 _KEYS = ("name", "map", "bounds", "start", "goals", "time_limit", "obstacles", "settings")
@@ -107,10 +107,18 @@ def _from_keys(keys: dict[str, Any], path: Path) -> Scenario:
         with naming(f"obstacle {number}"):
             obstacles.append(read_obstacle(item))
     with naming("settings"):
-        settings = check_changes(keys.get("settings", {}), path.parent)
+        settings = _changes(keys.get("settings", {}), path.parent)
     limit = values.number(keys.get("time_limit", Scenario.time_limit), "time_limit", 0.01)
     name = _text(keys.get("name", path.stem), "name")
     return Scenario(name, grid, start, goals, limit, tuple(obstacles), settings, path.resolve())
+
+
+def _changes(given: Any, folder: Path) -> dict[str, Any]:
+    """A tree of settings, the name of a settings file or bundled robot, or a list of such, in which later ones win."""
+    changes: dict[str, Any] = {}
+    for each in given if isinstance(given, list) else [given]:
+        changes.update(read_changes(each, folder) if isinstance(each, str) else check_changes(each, folder))
+    return changes
 
 
 def _blank_grid(bounds: Any) -> Grid:

@@ -93,6 +93,15 @@ def office() -> Sheet:
     return sheet
 
 
+def bay() -> Sheet:
+    sheet = Sheet((-2.0, -2.0), (220, 130), 0.05)
+    sheet.border(3)
+    for x in np.arange(2.4, 8.9, 1.4):
+        sheet.box(x, 2.4, x + 0.2, 4.5)
+    sheet.box(-2, 2.4, 2.4, 4.5)
+    return sheet
+
+
 if __name__ == "__main__":
-    for drawing in (arena, warehouse, office):
+    for drawing in (arena, warehouse, office, bay):
         drawing().save(drawing.__name__)

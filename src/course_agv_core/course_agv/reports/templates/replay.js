@@ -62,6 +62,7 @@ function draw() {
   line("#2166ac40", 3, track);
   line("#1a9850", 4, pointsAt(data.paths, time));
   line("#2166ac", 4, track.slice(0, frame + 1));
+  for (let i = 1; i <= frame; i++) if (data.frames[i][4] < data.reversing) line("#c71aa6", 7, track.slice(i - 1, i + 1));
   for (const point of pointsAt(data.scans, time)) placed([...point, 0], () => shape("#e41a1c", [6 / scale], true));
   for (const goal of data.goals) placed([...goal, 0], () => shape("#d7302799", [22 / scale], true));
   placed([x, y, yaw], () => {
