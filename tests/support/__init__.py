@@ -13,6 +13,7 @@ from course_agv.evaluation.runner import Session
 from course_agv.geometry import Goal, Pose, subdivide
 from course_agv.maps.costmap import Costmap
 from course_agv.perception.cleaning import ScanCleaner
+from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.pipeline import GlobalPlanner
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import read_obstacle
@@ -47,7 +48,8 @@ def wall_gaps(grid, points):
 def plan(grid, start, goal, name="astar", changes=None, seed=0):
     settings = Settings().updated({"planner.name": name}).updated(changes or {})
     planner = GlobalPlanner(settings, np.random.default_rng(seed))
-    return planner.plan(Costmap(grid, settings), Pose(*start), Goal(*goal))
+    driving = Driving(settings.reverse_share(), heading_known=len(start) > 2)
+    return planner.plan(Costmap(grid, settings), Pose(*start), Goal(*goal), driving=driving)
 
 
 def session(grid, start, goals, obstacles=(), changes=None, limit=60.0, seed=0):

@@ -41,7 +41,7 @@ def segment_price(terrain: Terrain, x0: float, y0: float, x1: float, y1: float) 
     height, width = cost.shape
     if not (min(x0, x1) >= 1 and max(x0, x1) < width - 1 and min(y0, y1) >= 1 and max(y0, y1) < height - 1):
         return np.inf
-    length = math.hypot(x1 - x0, y1 - y0)
+    length = math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)  # hypot is several times as slow
     samples = int(2 * length) + 1
     dx, dy = (x1 - x0) / samples, (y1 - y0) / samples
     total, last_column, last_row = 0.0, at(x0), at(y0)

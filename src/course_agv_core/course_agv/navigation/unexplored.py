@@ -14,7 +14,7 @@ from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.maps.growth import Growth
 from course_agv.planning import endpoints
 from course_agv.planning.path import Path
-from course_agv.planning.potential import potential_from
+from course_agv.planning.wave import Wave
 from course_agv.settings import Settings
 
 _MARGIN = 3.0  # metres round all that is known, the robot and the goal, for a way round
@@ -52,7 +52,7 @@ def way_out(known: Costmap, hopeful: Costmap, pose: Pose, goal: Goal, tolerance:
     The two costmaps are of the same grid.
     """
     exits = endpoints.reachable(known, endpoints.leave(known, goal, tolerance)[0])
-    distances = potential_from(hopeful, endpoints.enter(hopeful, pose))
+    distances = Wave().flood(hopeful, endpoints.enter(hopeful, pose))
     nearest = np.argmin(np.where(exits, distances, np.inf))
     if not (exits.flat[nearest] and distances.flat[nearest] < np.inf):
         raise StartBlocked(f"no way leads from the start ({pose.x:.2f}, {pose.y:.2f}) to the known part of the map")

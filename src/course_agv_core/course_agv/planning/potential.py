@@ -2,79 +2,34 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 
 import numpy as np
 
 from course_agv.compiled import compiled
-from course_agv.errors import NoPath
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.distance import interpolate
 from course_agv.maps.terrain import Terrain, can_step, segment_price
 from course_agv.planning.interface import Route, Work
-from course_agv.planning.scratch import NO_WAY
+from course_agv.planning.wave import Wave
 from course_agv.settings import Settings
+
+_BEYOND = 0.3  # metres that the wave runs on once it has reached the start, so that the slope is known all round it
 
 
 class PotentialField:
     def __init__(self, settings: Settings) -> None:
-        self._options = settings.potential
+        self._options = options = settings.potential
+        self._wave = Wave(options.interpolation == "quadratic")
 
     def search(self, costmap: Costmap, start: Pose, goal: Goal, rng: np.random.Generator) -> Route:
-        potential, settled = potential_to(costmap, start, goal, self._options.interpolation == "quadratic")
+        potential, settled = self._wave.spread(costmap, goal, start, _BEYOND, self._options.h_weight)
         y, x = divmod(costmap.index_of(start), costmap.frame.width)
         cells = _descend(costmap.terrain, potential, x + 0.5, y + 0.5, self._options.trace == "gradient")
         return Route(
             costmap.frame.to_world(cells), settled, lambda: Work(field=np.where(potential < np.inf, potential, np.nan))
         )
-
-
-def potential_to(
-    costmap: Costmap, start: Pose, goal: Goal, quadratic: bool, beyond: float = 0.5
-) -> tuple[np.ndarray, int]:
-    """Each cell's cost to the goal in cells, out to `beyond` metres past the start, and the cells' number."""
-    first, potential = costmap.index_of(start), np.full(costmap.cost.shape, np.inf, np.float32)
-    settled = _spread(
-        costmap.terrain, costmap.index_of(goal), first, beyond / costmap.grid.resolution + 2, quadratic, potential
-    )
-    if potential.flat[first] == np.inf:
-        raise NoPath(NO_WAY)
-    return potential, settled
-
-
-def potential_from(costmap: Costmap, source: Pose) -> np.ndarray:
-    """Every cell's cost from the source, in cells; inf where there is no way."""
-    potential = np.full(costmap.cost.shape, np.inf, np.float32)
-    _spread(costmap.terrain, costmap.index_of(source), 0, 0.0, True, potential)  # cell 0 is never reached
-    return potential
-
-
-@compiled
-def _spread(terrain: Terrain, source: int, target: int, beyond: float, quadratic: bool, potential: np.ndarray) -> int:
-    cost, price, width, values = terrain.cost.ravel(), terrain.price, potential.shape[1], potential.ravel()
-    values[source], queue, settled = 0.0, [(np.float32(0), source)], 0
-    while queue:
-        value, cell = heapq.heappop(queue)
-        if value > values[target] + beyond:
-            break
-        if value > values[cell]:
-            continue
-        settled += 1
-        for near in (cell - 1, cell + 1, cell - width, cell + width):
-            step = price[cost[near]]
-            if step == np.inf or values[near] <= value:
-                continue
-            across, along = min(values[near - 1], values[near + 1]), min(values[near - width], values[near + width])
-            new = min(across, along) + step
-            if quadratic and abs(across - along) < step:
-                # A wave that comes from two sides at once is a slanted one: (new − a)² + (new − b)² = step².
-                new = (across + along + math.sqrt(2 * step**2 - (across - along) ** 2)) / 2
-            if new < values[near] - 1e-3:
-                values[near] = new
-                heapq.heappush(queue, (values[near], near))
-    return settled
 
 
 @compiled

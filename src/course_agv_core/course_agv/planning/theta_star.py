@@ -1,86 +1,151 @@
 """Theta*: A* in which a cell's parent may be any cell in sight, so that paths run at any angle.
 
-This is the lazy form. It assumes the line of sight when it queues a cell, and checks once, on expanding it.
+This is the lazy form. It assumes the line of sight when it queues a cell, and checks once, on expanding it. A line
+that has met no cost so far, and whose ends are further from obstacles than its middle is from them, needs no check.
 """
 
 from __future__ import annotations
 
-import heapq
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import compiled
+from course_agv.compiled import at, compiled, inlined, lowest_bit
 from course_agv.errors import NoPath
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
-from course_agv.maps.terrain import Terrain, can_step, segment_price
+from course_agv.maps.terrain import Terrain, segment_price
+from course_agv.planning.buckets import drain, is_empty, new_queue, pop, push
 from course_agv.planning.interface import Route, Work
-from course_agv.planning.scratch import NO_WAY, follow_parents
+from course_agv.planning.scratch import NO_WAY, QUEUE_FULL, follow_parents
 from course_agv.settings import Settings
 
-_LONGEST_SIGHT = 60.0  # cells; it bounds the price of one check, and a bend this rare costs next to nothing
+_LONGEST_SIGHT = 20.0  # cells; it bounds the price of one check, and a bend this rare costs next to nothing
+_BUCKETS_A_CELL = 2
+_SAME_COST = 0.01  # cells
+_DX, _DY = np.array((1, 0, -1, 0, 1, -1, -1, 1)), np.array((0, 1, 0, -1, 1, 1, -1, -1))
+_STEP = np.hypot(_DX, _DY)
+
+
+class Tree(NamedTuple):
+    """By cell. A parent of 0 means "not reached": cell 0 is in the border."""
+
+    best: np.ndarray  # the least known cost from the start, in cells
+    parents: np.ndarray
+    done: np.ndarray
 
 
 class ThetaStar:
     def __init__(self, settings: Settings) -> None:
-        pass
+        self._queue, self._tree, self._touched = new_queue(1 << 14), _empty_tree(0), slice(0, 0)
 
     def search(self, costmap: Costmap, start: Pose, goal: Goal, rng: np.random.Generator) -> Route:
         first, last = costmap.index_of(start), costmap.index_of(goal)
-        best, done = np.zeros(costmap.cost.size, np.float32), np.zeros(costmap.cost.size, bool)
-        parents = np.zeros(costmap.cost.size, np.int32)
-        expanded = _search(costmap.terrain, first, last, best, parents, done)
-        if not done[last]:
-            raise NoPath(NO_WAY)
-        points = costmap.centres_of(follow_parents(parents, first, last))
+        for trusting in (True, False):
+            expanded = self._grow(costmap.terrain, first, last, trusting)
+            points = costmap.centres_of(follow_parents(self._tree.parents, first, last))
+            if costmap.price_of(points) < math.inf:  # a lone forbidden cell, as a graded map may have, can be missed
+                break
+        best, _, done = self._tree
         return Route(points, expanded, lambda: Work(field=np.where(done, best, np.nan).reshape(costmap.cost.shape)))
 
+    def _grow(self, terrain: Terrain, start: int, goal: int, trusting: bool) -> int:
+        if len(self._tree.done) != terrain.cost.size:
+            self._tree = _empty_tree(terrain.cost.size)
+        while True:
+            self._tree.parents[self._touched], self._tree.done[self._touched] = 0, False
+            expanded, low, high = _search(terrain, self._tree, start, goal, trusting, *self._queue)
+            self._touched = slice(max(low, 0), high + 1)
+            if expanded != QUEUE_FULL:
+                break
+            self._queue = new_queue(4 * len(self._queue[1]))
+        if not self._tree.done[goal]:
+            raise NoPath(NO_WAY)
+        return expanded
+
+
+def _empty_tree(cells: int) -> Tree:
+    return Tree(np.zeros(cells, np.float32), np.zeros(cells, np.int32), np.zeros(cells, bool))
+
 
 @compiled
-def _search(terrain: Terrain, start: int, goal: int, best: np.ndarray, parents: np.ndarray, done: np.ndarray) -> int:
-    """A parent of 0 means "not reached": cell 0 is in the border."""
-    cost, price, width = terrain.cost, terrain.price, terrain.cost.shape[1]
-    goal_y, goal_x = divmod(goal, width)
-    parents[start], queue, expanded = start, [(0.0, start)], 0
-    while queue and not done[goal]:
-        _, cell = heapq.heappop(queue)
-        if done[cell]:
+def _search(
+    terrain: Terrain, tree: Tree, start: int, goal: int, trusting: bool, heads: np.ndarray, pool: np.ndarray
+) -> tuple[int, int, int]:
+    """The number of cells expanded, and their range."""
+    cost, price, width = terrain.cost.ravel(), terrain.price, terrain.cost.shape[1]
+    (best, parents, done), clearance = tree, terrain.clearance.ravel()
+    goal_x, goal_y = _place(goal, width)
+    bucket = int(_BUCKETS_A_CELL * _length(start % width - goal_x, start // width - goal_y))
+    best[start], parents[start], waiting, expanded, low, high = 0.0, start, 1, 0, start, start
+    push(heads, pool, bucket, start, 0)
+    while waiting and not done[at(goal)]:
+        if is_empty(heads, bucket):
+            bucket += 1
             continue
-        _settle(terrain, cell, best, parents, done)
-        done[cell], expanded = True, expanded + 1
-        y, x = divmod(cell, width)
-        parent = parents[cell]
-        if math.hypot(x - parent % width, y - parent // width) > _LONGEST_SIGHT:
-            parent = cell
-        parent_y, parent_x = divmod(parent, width)
-        behind = math.hypot(x - parent_x, y - parent_y)
-        for dy in range(-1, 2):
-            for dx in range(-1, 2):
-                near = cell + dy * width + dx
-                if done[near] or not can_step(cost, price, x, y, dx, dy):
-                    continue
-                # As if the line from the parent cost what the line to this cell did, plus what it is longer by.
-                longer = math.hypot(x + dx - parent_x, y + dy - parent_y) - behind
-                new = best[cell] + longer * (price[cost[y + dy, x + dx]] if longer > 0 else 1.0)
-                if parents[near] == 0 or new < best[near] - 1e-3:
-                    best[near], parents[near] = new, parent
-                    heapq.heappush(queue, (new + math.hypot(x + dx - goal_x, y + dy - goal_y), near))
-    return expanded
+        cell, waiting = pop(heads, pool, bucket)[0], waiting - 1
+        if done[at(cell)]:
+            continue
+        if waiting + 10 > len(pool):
+            return QUEUE_FULL, low - width - 1, high + width + 1
+        done[at(cell)], expanded, low, high = True, expanded + 1, min(low, cell), max(high, cell)
+        (x, y), (backward, onward) = _place(cell, width), _moves(cost, price, done, cell, width)
+
+        # Check the assumed line. A step from an expanded neighbour may be cheaper, or the only way.
+        parent = parents[at(cell)]
+        parent_x, parent_y = _place(parent, width)
+        least, length = best[at(cell)], _length(x - parent_x, y - parent_y)
+        room = (min(clearance[at(cell)], clearance[at(parent)]) - terrain.radius) / terrain.resolution
+        on_open_ground = least < best[at(parent)] + length + _SAME_COST and length < 2 * room
+        if not (trusting and on_open_ground):
+            least = best[at(parent)] + segment_price(terrain, parent_x + 0.5, parent_y + 0.5, x + 0.5, y + 0.5)
+        while backward:
+            move, backward = at(lowest_bit(backward)), backward & (backward - 1)
+            near = cell + _DY[move] * width + _DX[move]
+            stepped = best[at(near)] + _STEP[move] * (price[cost[at(cell)]] + price[cost[at(near)]]) / 2
+            if stepped < least - _SAME_COST:
+                least, parent, parent_x, parent_y = stepped, near, x + _DX[move], y + _DY[move]
+        best[at(cell)], parents[at(cell)] = least, parent
+
+        # Offer that parent to the neighbours, as if the line to each cost the same, plus what it is longer by.
+        behind = _length(x - parent_x, y - parent_y)
+        if behind > _LONGEST_SIGHT:
+            parent, parent_x, parent_y, behind = cell, x, y, 0.0
+        while onward:
+            move, onward = at(lowest_bit(onward)), onward & (onward - 1)
+            near, near_x, near_y = cell + _DY[move] * width + _DX[move], x + _DX[move], y + _DY[move]
+            longer = _length(near_x - parent_x, near_y - parent_y) - behind
+            new = least + max(longer * price[cost[at(near)]], longer)
+            if parents[at(near)] == 0 or new < best[at(near)] - _SAME_COST:
+                best[at(near)], parents[at(near)] = new, parent
+                estimate = new + _length(near_x - goal_x, near_y - goal_y)
+                push(heads, pool, max(int(_BUCKETS_A_CELL * estimate), bucket), near, 0)
+                waiting += 1
+    drain(heads, pool, bucket, waiting)
+    return expanded, low - width - 1, high + width + 1
 
 
-@compiled
-def _settle(terrain: Terrain, cell: int, best: np.ndarray, parents: np.ndarray, done: np.ndarray) -> None:
-    """Price the assumed line, and take a step from an expanded neighbour instead where that is cheaper."""
-    cost, price, width = terrain.cost, terrain.price, terrain.cost.shape[1]
-    y, x = divmod(cell, width)
-    parent_y, parent_x = divmod(parents[cell], width)
-    least = best[parents[cell]] + segment_price(terrain, parent_x + 0.5, parent_y + 0.5, x + 0.5, y + 0.5)
-    for dy in range(-1, 2):
-        for dx in range(-1, 2):
-            near = cell + dy * width + dx
-            if done[near] and can_step(cost, price, x, y, dx, dy):
-                stepped = best[near] + math.hypot(dx, dy) * (price[cost[y, x]] + price[cost[y + dy, x + dx]]) / 2
-                if stepped < least - 1e-3:
-                    least, parents[cell] = stepped, near
-    best[cell] = least
+@inlined
+def _moves(cost: np.ndarray, price: np.ndarray, done: np.ndarray, cell: int, width: int) -> tuple[int, int]:
+    """A bit for each step that is passable and cuts no corner: of those to expanded cells, and of the others."""
+    passable = expanded = 0
+    for move in range(8):
+        near = at(cell + _DY[move] * width + _DX[move])
+        passable |= (price[cost[near]] < np.inf) << move
+        expanded |= done[near] << move
+    sides = passable & 15
+    passable &= 15 | (sides & (sides >> 1 | sides << 3)) << 4
+    return passable & expanded, passable & ~expanded
+
+
+@inlined
+def _place(cell: int, width: int) -> tuple[int, int]:
+    """Its column and row. Dividing floats is quicker than dividing whole numbers."""
+    row = int((cell + 0.5) / width)
+    return cell - row * width, row
+
+
+@inlined
+def _length(dx: int, dy: int) -> float:
+    return math.sqrt(dx * dx + dy * dy)

@@ -62,6 +62,7 @@ class PlannerSettings:
 @dataclass(frozen=True)
 class PotentialSettings:
     interpolation: str = option("quadratic", "How the wave spreads", choices=("plain", "quadratic"))
+    h_weight: float = option(0.9, "Draws the wave towards the start, as in A*; 0 spreads it evenly", "", 0.0, 1.0)
     trace: str = option("gradient", "How the path runs down it", choices=("grid", "gradient"))
 
 
