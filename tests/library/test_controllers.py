@@ -95,13 +95,13 @@ def test_with_no_route_it_fails_by_name_and_a_door_that_reopens_is_used(chosen):
 
 
 def test_recoveries_run_in_order_and_then_the_goal_fails_by_name(chosen):
-    """The corridor is too narrow to turn round in, which the planner's circle cannot know."""
-    corridor = room(6, 0.5)
-    run = drive(corridor, (1, 0.25, 0), [(3, 0.25, math.pi)], changes={**chosen, "robot.length": 0.6})
+    """The corridor is too narrow to turn round in, which the planner's disc cannot know."""
+    changes = {**chosen, "robot.length": 0.6, "planner.fit_footprint": False}
+    run = drive(room(6, 0.5), (1, 0.25, 0), [(3, 0.25, math.pi)], changes=changes)
     states = [
         event.text for event in run.events if event.kind == "state" and event.text not in ("Driving", "Turning", "Idle")
     ]
-    assert states == ["Clearing", "BackingOut", "LookingRound", "Waiting", "Stuck"]
+    assert states == ["Blocked", "Clearing", "Blocked", "Waiting", "Blocked", "Stuck"]
     assert run.reason.startswith("Stuck") and run.time < 60
 
 

@@ -11,6 +11,7 @@ from course_agv.errors import GoalBlocked, GoalOffMap, InvalidGoal, NavigationFa
 from course_agv.geometry import Pose, subdivide
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room, two_rooms
+from course_agv.planning.legs import TURN, gears_of
 from course_agv.planning.pipeline import PLANNERS
 from course_agv.settings import OPTIONS
 from support import plan, wall_gaps
@@ -33,7 +34,7 @@ def test_a_path_joins_its_ends_keeps_clear_and_shows_its_work(name, changes):
     assert path.points[[0, -1]] == pytest.approx(np.array([(1.01, 1.02), (5.03, 3.04)]))
     assert wall_gaps(grid, path.points).min() > CLEARANCE
     assert path.headings.shape == (len(path.points),) and path.headings[-1] == -1
-    assert np.diff(path.lengths).min() > 0 and found.effort > 0 and found.seconds > 0
+    assert (np.diff(path.lengths) > 0)[gears_of(path) != TURN].all() and found.effort > 0 and found.seconds > 0
     assert changes or (path.length < 6 and path.turning < 3)
     assert any(part is not None and np.isfinite(part).sum() > 4 for part in found.work())
     assert np.array_equal(path.points, plan(grid, (1.01, 1.02, 2), (5.03, 3.04, -1), name, changes).path.points)
@@ -55,6 +56,8 @@ def test_start_and_goal_may_be_one(name, place):
 def test_a_start_inside_the_inflated_zone_leads_away(name):
     gaps = wall_gaps(room(), plan(room(), (1, 0.2), (5, 0.6), name).path.points)
     assert gaps[0] == pytest.approx(0.15) and gaps.min() > 0.149 and gaps[20:].min() > CLEARANCE
+    alongside = wall_gaps(room(), plan(room(), (1, 0.2, 0), (5, 0.6), name).path.points)
+    assert alongside.min() > 0.149 and alongside[-1] > 0.5
 
 
 @every_planner
@@ -124,7 +127,8 @@ def test_on_random_maps_a_path_is_clear_or_the_failure_named(name, seed):
     grid = room(4, 4, walls=np.hstack((corners, corners + rng.uniform(0.05, 1.2, (5, 2)))))
     start, goal = rng.uniform(0.1, 3.9, (2, 2))
     try:
-        points = plan(grid, start, goal, name, {"rrt.samples": 2000, "rrt.refine_samples": 200}, seed).path.points
+        changes = {"rrt.samples": 2000, "rrt.refine_samples": 200, "planner.fit_footprint": False}
+        points = plan(grid, start, goal, name, changes, seed).path.points
     except NavigationFailure as failure:
         assert failure.name in ("GoalBlocked", "StartBlocked", "NoPath")
         return

@@ -177,7 +177,7 @@ def test_the_lattice_takes_the_whole_footprint_through_a_door_narrower_than_its_
 
 def test_the_lattice_refuses_a_bend_that_only_a_round_robot_could_take():
     bend = room(4, 4, walls=[(1.5, 0, 4, 1.8), (0, 2.2, 2.4, 4), (2.8, 0, 4, 3)])
-    long_robot = {"robot.length": 0.9}
+    long_robot = {"robot.length": 0.9, "planner.fit_footprint": False}
     assert plan(bend, (0.8, 1), (3.3, 3.5), "astar", long_robot).path.length > 3
     with pytest.raises(NoPath):
         plan(bend, (0.8, 1), (3.3, 3.5), "lattice", long_robot)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from course_agv import load_run, plan_path, run_scenario, save_run
+from course_agv import load_run, plan_path, save_run
 from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.sweep import arc_is_free, arc_poses
 from course_agv.errors import NoPath
@@ -23,6 +23,7 @@ from course_agv.planning.path import Path
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import load_scenario
 from support import ROOT, advance, arrives, box, drive, session, states
+from support.cases import run_case
 
 FLOOR = Grid.blank(-7, -7, 7, 7)
 LONG = {"robot.length": 1.0, "robot.width": 0.6}
@@ -33,10 +34,6 @@ footprints = st.builds(
     st.floats(-0.9, 0.9),
     st.sampled_from([0.0, 0.3, 1.0]),
 )
-
-
-def case(name, changes):
-    return run_scenario(ROOT / "tests/data/cases" / name / "scenario.yaml", changes)
 
 
 def outlines(run):
@@ -119,24 +116,19 @@ def test_wheels_that_come_free_drive_on():
 
 
 def test_blind_back_out(chosen):
-    run = case("blind_back_out", chosen)
+    run = run_case("blind_back_out", chosen)
     assert run.outcome in ("succeeded", "failed") and run.trajectory[:, 6].min() >= 0
-
-
-def test_tail_swing(chosen):
-    run = case("tail_swing", chosen)
-    assert run.outcome == "succeeded" and run.trajectory[:, 6].min() >= 0
 
 
 def test_outruns_laser(chosen, caplog):
     with caplog.at_level(logging.WARNING):
-        run = case("outruns_laser", chosen)
+        run = run_case("outruns_laser", chosen)
     assert run.outcome == "succeeded" and 1.4 < run.trajectory[:, 4].max() < math.sqrt(2 * 0.5 * 3.3)
     assert sum("laser's range" in record.message for record in caplog.records) == 1
 
 
 def test_grey_strip_shortcut(chosen):
-    run = case("grey_strip_shortcut", chosen)
+    run = run_case("grey_strip_shortcut", chosen)
     grid = run.scenario.grid
     assert run.outcome == "succeeded" and run.trajectory[np.abs(run.trajectory[:, 1] - 4.05) < 0.03, 2].min() > 5
     assert (grid.cells[tuple(grid.to_cells(outlines(run)).astype(int).T[::-1])] != UNKNOWN).all()

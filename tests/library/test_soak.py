@@ -15,10 +15,10 @@ from course_agv.settings import Settings, read_changes
 from support import agv
 
 
-def test_three_dozen_seeds_touch_nothing_and_nine_in_ten_arrive():
+def test_three_dozen_seeds_touch_nothing_and_all_arrive():
     scenarios = [soak_scenario(seed, {}) for seed in range(36)]
     outcomes = [simulate(each, each.settings_with({}), seed).outcome for seed, each in enumerate(scenarios)]
-    assert "collided" not in outcomes and outcomes.count("succeeded") >= 0.9 * len(outcomes)
+    assert set(outcomes) == {"succeeded"}
     assert len({each.name.partition(", ")[2] for each in scenarios}) == 5
     assert [each.settings["controller.name"] for each in scenarios[:3]] == ["dwa", "mppi", "pursuit"]
 

@@ -42,6 +42,12 @@ def test_past_two_moving_obstacles(graph):
     assert (result["outcome"], result["goals_reached"]) == ("succeeded", 2) and result["least_clearance"] > 0
 
 
+def test_the_tug_backs_into_its_bay(graph):
+    robot = graph.navigate(sim="gazebo", scenario="bay")
+    visit(robot, load_scenario("bay").goals)
+    assert min(each.twist.twist.linear.x for each in robot.truth) < -0.1
+
+
 def test_an_own_world_with_tf_from_link_states(graph):
     (graph.folder / "s.yaml").write_text(
         "bounds: [-3, -3, 3, 3]\nobstacles: [{shape: box, size: [0.4, 0.4], at: [1.2, 0]}]\n"

@@ -17,9 +17,11 @@ from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker
 
-from course_agv.geometry import Goal, wrap
+from course_agv.geometry import ORIGIN, Goal, wrap
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
+from course_agv.messages import path_from
+from course_agv.planning.legs import REVERSE, gears_of
 from course_agv_ros import convert
 from support.ros import frozen, until
 
@@ -60,6 +62,21 @@ def test_a_published_goal_is_reached(robot):
     path = next(path for path in paths if path.poses)
     assert path.header.stamp.to_sec() > 0 and all(pose.header.stamp.is_zero() for pose in path.poses)
     assert "There is no display, so rviz is left out" in robot.graph.processes[0].output
+
+
+def test_a_path_tells_where_to_reverse(robot):
+    paths, shown = (
+        robot.graph.watch("/course_agv/global_path", Path),
+        robot.graph.watch("/course_agv/reversing", Marker),
+    )
+    robot.send(2.5, 4.75, -math.pi / 2)  # with its tail too near the wall to turn there
+    assert robot.outcome() == "reached" and abs(wrap(robot.pose.yaw + math.pi / 2)) < 0.1
+    message = next(path for path in paths if path.poses)
+    path = path_from(message, ORIGIN)
+    assert REVERSE in gears_of(path) and any(marker.points for marker in shown)
+    assert min(each.twist.twist.linear.x for each in robot.truth) < -0.05
+    again = path_from(convert.path_message(path, "map"), ORIGIN)
+    assert again.yaws == pytest.approx(path.yaws, nan_ok=True) and again.end_yaw == pytest.approx(path.end_yaw)
 
 
 def test_a_goal_in_another_frame_with_any_heading(robot):

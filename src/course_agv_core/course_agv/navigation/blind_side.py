@@ -58,7 +58,12 @@ class BlindSide:
 
     def _look_round(self, safety: SafetyFilter) -> Velocity | None:
         self._look_left += wrap(self._looked_from.yaw - safety.pose.yaw - self._look_left)
-        if abs(self._look_left) > _LEAST_TURN and safety.is_free(0.0, self._look_left):
-            return turn_by(self._look_left, safety.settings.robot)
+        left = self._look_left
+        if (
+            abs(left) > _LEAST_TURN
+            and safety.is_clear(0.0, left)
+            and safety.is_seen(0.0, math.copysign(_LEAST_TURN, left))
+        ):
+            return turn_by(left, safety.settings.robot)
         self._look_left, self._from = 0.0, None
         return None

@@ -20,6 +20,7 @@ from course_agv.settings import Settings
 _MARGIN = 3.0  # metres round all that is known, the robot and the goal, for a way round
 _MOST_CELLS = 25_000_000
 _FRONTIER_GAP = 0.15  # metres that the turning robot keeps from unexplored space
+_GOAL_PULL = 0.2  # of ways out that are about as short, the one towards the goal is taken
 
 
 def explored_part(grid: Grid, *places: Pose | Goal) -> Grid:
@@ -52,11 +53,12 @@ def way_out(known: Costmap, hopeful: Costmap, pose: Pose, goal: Goal, tolerance:
     The two costmaps are of the same grid.
     """
     exits = endpoints.reachable(known, endpoints.leave(known, goal, tolerance)[0])
-    distances = Wave().flood(hopeful, endpoints.enter(hopeful, pose))
-    nearest = np.argmin(np.where(exits, distances, np.inf))
-    if not (exits.flat[nearest] and distances.flat[nearest] < np.inf):
+    distances = Wave().flood(hopeful, endpoints.enter(hopeful, pose)) * hopeful.grid.resolution
+    cells = np.flatnonzero(exits & (distances < np.inf))
+    if not len(cells):
         raise StartBlocked(f"no way leads from the start ({pose.x:.2f}, {pose.y:.2f}) to the known part of the map")
-    return Goal(*known.centres_of(np.array([nearest]))[0].tolist())
+    places = known.centres_of(cells)
+    return Goal(*places[np.argmin(distances.flat[cells] + _GOAL_PULL * np.hypot(*(places - goal[:2]).T))].tolist())
 
 
 def up_to_the_frontier(path: Path, grid: Grid, settings: Settings) -> Path:

@@ -140,9 +140,8 @@ def _successors(
         for gear in (FORWARD, REVERSE):
             found.append(_line(scene, problem, nodes, number, point, gear, False))
 
-    moves = (
-        _EASING_MOVES if node.gap < problem.margin else _COARSE_MOVES if _is_roomy(scene, node.pose) else _FINE_MOVES
-    )
+    is_hemmed_in = node.gap < (scene.ample if node.parent < 0 else problem.margin)
+    moves = _EASING_MOVES if is_hemmed_in else _COARSE_MOVES if _is_roomy(scene, node.pose) else _FINE_MOVES
     for move in range(len(moves)):
         distance, turn = moves[move, 0], moves[move, 1]
         pose = Pose(*along_arc(node.pose.x, node.pose.y, node.pose.yaw, distance, turn))

@@ -21,7 +21,7 @@ def shorten(costmap: Costmap, points: np.ndarray, clearance: float = 0.0) -> np.
     """Pull the route taut, from each end in turn, so that corners slide to where they belong."""
     cells = costmap.frame.to_cells(points)
     for _ in range(4):
-        cells = _skip_points(_keeping(costmap, clearance), subdivide(cells, 1.5))[::-1]
+        cells = skip_points(_keeping(costmap, clearance), subdivide(cells, 1.5))[::-1]
     return costmap.frame.to_world(cells)
 
 
@@ -36,7 +36,7 @@ def _keeping(costmap: Costmap, clearance: float) -> Terrain:
 
 
 @compiled
-def _skip_points(terrain: Terrain, cells: np.ndarray) -> np.ndarray:
+def skip_points(terrain: Terrain, cells: np.ndarray) -> np.ndarray:
     """From each kept point, go straight to a far one that costs no more than the route does."""
     count = len(cells)
     spent = np.zeros(count)

@@ -18,10 +18,11 @@ from course_agv.maps.costmap import Costmap
 from course_agv.maps.terrain import Terrain, segment_price
 from course_agv.planning.buckets import drain, is_empty, new_queue, pop, push
 from course_agv.planning.interface import Route, Work
+from course_agv.planning.refine import skip_points
 from course_agv.planning.scratch import NO_WAY, QUEUE_FULL, follow_parents
 from course_agv.settings import Settings
 
-_LONGEST_SIGHT = 20.0  # cells; it bounds the price of one check, and a bend this rare costs next to nothing
+_LONGEST_SIGHT = 20.0  # cells; it bounds the price of one check
 _BUCKETS_A_CELL = 2
 _SAME_COST = 0.01  # cells
 _DX, _DY = np.array((1, 0, -1, 0, 1, -1, -1, 1)), np.array((0, 1, 0, -1, 1, 1, -1, -1))
@@ -47,6 +48,8 @@ class ThetaStar:
             points = costmap.centres_of(follow_parents(self._tree.parents, first, last))
             if costmap.price_of(points) < math.inf:  # a lone forbidden cell, as a graded map may have, can be missed
                 break
+        # What the limit on a line's length has cut into pieces is joined again.
+        points = costmap.frame.to_world(skip_points(costmap.terrain, costmap.frame.to_cells(points)))
         best, _, done = self._tree
         return Route(points, expanded, lambda: Work(field=np.where(done, best, np.nan).reshape(costmap.cost.shape)))
 
