@@ -79,6 +79,13 @@ def test_a_hopeless_route_is_given_up_for_another():
     assert plan_path(*query, robot).points[:, 1].max() > 12
 
 
+@pytest.mark.parametrize(("start", "goal"), [((8, 0.55, 0), (6, 0.55, 0)), ((4, 0.55, 0), (6, 0.55, math.pi))])
+def test_a_robot_that_may_not_reverse_goes_round_the_block(start, goal):
+    grid = room(30, 24, walls=[(2.5, 1.05, 27, 20), *((x, 21.5, x + 0.3, 22) for x in range(3, 27))])
+    path = plan_path(grid, start, goal, {**LONG, "controller.reverse": 0})
+    assert path.points[:, 0].max() > 27 and REVERSE not in gears_of(path)
+
+
 @pytest.mark.parametrize("parts", [1, 2, 5])
 def test_a_path_does_not_depend_on_the_size_of_the_cells(parts):
     fine = two_rooms(0.5)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+from typing import Iterator
 
 import numpy as np
 
@@ -112,6 +114,16 @@ class Costmap:
         restore(self.terrain, self._mapped, self._live, reach)
         self._live = self.frame.to_cells(points)
         mark(self.terrain, self._live, reach, self.grid.resolution, self._inflation)
+
+    @contextlib.contextmanager
+    def barring(self, points: np.ndarray) -> Iterator[None]:
+        """For a while, these world points (N, 2) are obstacles too."""
+        returns = self._returns
+        self.set_live(np.vstack((returns, points)) if len(points) else returns)
+        try:
+            yield
+        finally:
+            self.set_live(returns)
 
     def is_unknown(self, point: Pose) -> bool:
         return self.covers(*self.frame.cell_of(point)) and self.frame.cells.flat[self.index_of(point)] == UNKNOWN

@@ -26,6 +26,7 @@ _INSISTING = 1.5  # metres
 _BEND = 0.35  # radians: a route's corner up to this is steered, without a stop
 _POSE_EVERY, _TURN_EVERY = 0.05, 0.15  # metres and radians between a manoeuvre's poses
 _REVERSE_COST = 1.6  # for each metre, at the top speed; slower reversing costs more
+_RING = np.linspace(0, math.tau, 24)
 
 
 class Driving(NamedTuple):
@@ -36,34 +37,56 @@ class Driving(NamedTuple):
     stuck: bool = False  # the controller has failed here, so the first stretch is to be a manoeuvre whatever the room
 
 
+class Fitting(NamedTuple):
+    path: Path | None  # None if no way was found
+    searched: int = 0  # poses
+    hopeless_at: float | None = None  # metres along the route, if the search gave up with other routes untried
+
+
 def drivable(
-    costmap: Costmap, path: Path, start: Pose, goal: Goal, tolerance: float, driving: Driving
-) -> tuple[Path | None, int]:
-    """`path` itself where that will do, and None where nothing will; and the number of poses that were searched."""
+    costmap: Costmap, path: Path, start: Pose, goal: Goal, tolerance: float, driving: Driving, most_poses: int
+) -> Fitting:
+    """With `path` itself where that will do."""
     radius = costmap.settings.robot.circumscribed_radius + costmap.settings.costmap.padding + _CONTROLLER_SLACK
     if not driving.stuck and costmap.least_clearance(path.points) >= radius:
-        return path, 0  # it can turn round anywhere
+        return Fitting(path)  # it can turn round anywhere
     points = subdivide(path.points, SPACING)
     arriving = np.append(start.yaw if driving.heading_known else path.headings[0], Path(points).headings[:-1])
     gaps = fit.gaps_at(costmap, points, arriving)
     # A robot that overlaps an obstacle is not quite where it thinks. It is led out as the planner says.
     first = int(np.argmax(gaps >= (1e-3 if gaps[0] >= 1e-3 else costmap.settings.costmap.padding)))
     if gaps[first] < 1e-3:
-        return path, 0
-    problem = _problem(costmap, points[first:], arriving[first], gaps[first], goal, tolerance, driving)
+        return Fitting(path)
+    problem = _problem(costmap, points[first:], arriving[first], gaps[first], goal, tolerance, driving, most_poses)
     scene = fit.scene_of(costmap)
     if follows_plainly(scene, problem):
-        return path, 0
-    way, searched = search_poses(scene, problem)
+        return Fitting(path)
+    way, searched, furthest = search_poses(scene, problem)
     if not len(way):
-        return None, searched
+        return Fitting(None, searched, path.length - problem.to_go[furthest] if searched == most_poses else None)
     poses, origin = _poses(way, _needs_exactness(way, scene)), costmap.frame.origin
     yaws = np.append(np.full(first, np.nan), wrap(poses[:, 2] + origin.yaw))
-    return Path(np.vstack((points[:first], origin.to_parent(poses[:, :2]))), goal.yaw, yaws), searched
+    return Fitting(Path(np.vstack((points[:first], origin.to_parent(poses[:, :2]))), goal.yaw, yaws), searched)
+
+
+def barrier(costmap: Costmap, path: Path, along: float) -> np.ndarray:
+    """Points (N, 2) on a ring that closes the passage so far along a route, but leaves both of its ends free."""
+    widest = costmap.settings.robot.circumscribed_radius
+    spare = min(widest + costmap.terrain.radius + 2 * costmap.grid.resolution, path.length / 2)
+    centre = path.at(np.array([min(max(along, spare), path.length - spare)]))
+    radius = min(float(costmap.clearance_at(centre)[0]), widest)
+    return centre + radius * np.column_stack((np.cos(_RING), np.sin(_RING)))
 
 
 def _problem(
-    costmap: Costmap, points: np.ndarray, yaw: float, gap: float, goal: Goal, tolerance: float, driving: Driving
+    costmap: Costmap,
+    points: np.ndarray,
+    yaw: float,
+    gap: float,
+    goal: Goal,
+    tolerance: float,
+    driving: Driving,
+    most_poses: int,
 ) -> Problem:
     settings, origin, lengths = costmap.settings, costmap.frame.origin, arc_lengths(points)
     route, (goal_x, goal_y) = origin.to_child(points), origin.to_child(np.array(goal[:2], float)).tolist()
@@ -80,6 +103,7 @@ def _problem(
         controller_margin=settings.costmap.padding + _CONTROLLER_SLACK,
         first_free=int(np.searchsorted(lengths, _INSISTING)) if driving.stuck else 0,
         reverse_cost=_REVERSE_COST / math.sqrt(driving.reverse_share) if driving.reverse_share else math.inf,
+        most_expansions=most_poses,
     )
 
 

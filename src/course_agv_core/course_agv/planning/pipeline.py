@@ -9,7 +9,7 @@ from typing import Any, Callable, Mapping, NamedTuple
 import numpy as np
 
 from course_agv.compiled import compiled
-from course_agv.errors import NoPath
+from course_agv.errors import GoalBlocked, NoPath, StartBlocked
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.reader import load_map
@@ -18,7 +18,7 @@ from course_agv.planning.astar import AStar, Dijkstra
 from course_agv.planning.interface import Planner, Route, Work
 from course_agv.planning.jps import JumpPointSearch
 from course_agv.planning.lattice_drive import LatticePlanner
-from course_agv.planning.manoeuvres import Driving, drivable
+from course_agv.planning.manoeuvres import Driving, barrier, drivable
 from course_agv.planning.path import Path
 from course_agv.planning.plugin import PluginPlanner
 from course_agv.planning.potential import PotentialField
@@ -39,6 +39,8 @@ PLANNERS: dict[str, type[Planner]] = {
     "rrt_star": RrtStar,
     "lattice": LatticePlanner,
 }
+_MOST_POSES = (100_000, 40_000, 40_000, 40_000)  # that are searched along the first route, and along each other
+_NO_POINTS = np.empty((0, 2))
 
 
 class Plan(NamedTuple):
@@ -61,18 +63,35 @@ class GlobalPlanner:
         self, costmap: Costmap, start: Pose, goal: Goal, tolerance: float | None = None, driving: Driving | None = None
     ) -> Plan:
         """Raises a NavigationFailure. The path may end up to `tolerance` short of a goal that cannot be reached."""
-        began, settings = time.perf_counter(), self._settings
+        began, settings, barriers = time.perf_counter(), self._settings, _NO_POINTS
         tolerance = settings.goal.tolerance if tolerance is None else tolerance
-        route, end = self._route(costmap, start, goal, tolerance)
+        driving = driving or Driving(settings.reverse_share())
+        path, route = self._refined_route(costmap, start, goal, tolerance)
+        if not costmap.has_footprint:
+            return Plan(path, time.perf_counter() - began, route.effort, route.work)
+        for most_poses in _MOST_POSES:
+            fitting = drivable(costmap, path, start, goal, tolerance, driving, most_poses)
+            self.poses_searched += fitting.searched
+            if fitting.path:
+                return Plan(fitting.path, time.perf_counter() - began, route.effort, route.work)
+            if fitting.hopeless_at is None:
+                break
+            barriers = np.vstack((barriers, barrier(costmap, path, fitting.hopeless_at)))
+            try:
+                with costmap.barring(barriers):
+                    path, route = self._refined_route(costmap, start, goal, tolerance)
+            except (NoPath, GoalBlocked, StartBlocked):
+                break
+        raise NoPath("there is a way for a disc as wide as the robot, but none that its footprint can drive")
+
+    def _refined_route(self, costmap: Costmap, start: Pose, goal: Goal, tolerance: float) -> tuple[Path, Route]:
+        options, (route, end) = self._settings.planner, self._route(costmap, start, goal, tolerance)
         points = _join(float(start.x), float(start.y), np.ascontiguousarray(route.points, float), end.x, end.y)
-        if settings.planner.shorten:
+        if options.shorten:
             points = refine.shorten(costmap, points, route.refine_clearance)
-        if settings.planner.smooth:
+        if options.smooth:
             points = refine.smooth(costmap, points, route.refine_clearance)
-        path = Path(points, goal.yaw)
-        if costmap.has_footprint:
-            path = self._fitted(costmap, path, start, goal, tolerance, driving or Driving(settings.reverse_share()))
-        return Plan(path, time.perf_counter() - began, route.effort, route.work)
+        return Path(points, goal.yaw), route
 
     def _route(self, costmap: Costmap, start: Pose, goal: Goal, tolerance: float) -> tuple[Route, Goal]:
         """To the nearest place to the goal that fits; or, if that is closed off, to the nearest that is not."""
@@ -84,15 +103,6 @@ class GlobalPlanner:
             if not (other := endpoints.leave_elsewhere(costmap, first, last, goal, tolerance)):
                 raise
         return self._planner.search(costmap, first, other[0], self._rng), other[1]
-
-    def _fitted(
-        self, costmap: Costmap, path: Path, start: Pose, goal: Goal, tolerance: float, driving: Driving
-    ) -> Path:
-        fitted, searched = drivable(costmap, path, start, goal, tolerance, driving)
-        self.poses_searched += searched
-        if fitted is None:
-            raise NoPath("there is a way for a disc as wide as the robot, but none that its footprint can drive")
-        return fitted
 
 
 def load_costmap(map_file: pathlib.Path, changes: Mapping[str, Any]) -> Costmap:

@@ -50,7 +50,6 @@ _GREED = 2.0  # the heuristic's weight
 
 _AHEAD = 4  # route points from the nearest to the one that a straight line makes for
 _LONGEST_LINE = 0.9  # metres
-_MOST_EXPANSIONS = 150_000
 
 
 class Problem(NamedTuple):
@@ -64,6 +63,7 @@ class Problem(NamedTuple):
     controller_margin: float  # with so much, the route may be left to the controller
     first_free: int  # but not before this point
     reverse_cost: float  # for each metre; inf forbids it
+    most_expansions: int
 
 
 class Node(NamedTuple):
@@ -79,12 +79,15 @@ class Node(NamedTuple):
 
 
 @compiled
-def search_poses(scene: Scene, problem: Problem) -> tuple[np.ndarray, int]:
-    """The way as rows of x, y, yaw, distance, turn and plain, or none; and the number of poses expanded."""
+def search_poses(scene: Scene, problem: Problem) -> tuple[np.ndarray, int, int]:
+    """The way as rows of x, y, yaw, distance, turn and plain, or none.
+
+    Also the number of poses expanded, and the furthest point of the route that was reached.
+    """
     nodes = [_first_node(scene, problem)]
     frontier, cheapest = [(0.0, 0)], {_state(scene, nodes[0].pose, 0): 0.0}
-    best, best_cost, expanded = -1, np.inf, 0
-    while frontier and expanded < _MOST_EXPANSIONS:
+    best, best_cost, expanded, furthest = -1, np.inf, 0, 0
+    while frontier and expanded < problem.most_expansions:
         estimate, number = heapq.heappop(frontier)
         node = nodes[number]
         state = _state(scene, node.pose, node.route_point)
@@ -93,6 +96,7 @@ def search_poses(scene: Scene, problem: Problem) -> tuple[np.ndarray, int]:
         if node.cost > cheapest[state]:
             continue
         cheapest[state], expanded = -1.0, expanded + 1  # nothing can improve on it now
+        furthest = max(furthest, node.route_point)
 
         end, cost = _finish(scene, problem, nodes, number)
         if cost < best_cost:
@@ -103,7 +107,7 @@ def search_poses(scene: Scene, problem: Problem) -> tuple[np.ndarray, int]:
             if cost < cheapest.get(state, np.inf):
                 cheapest[state] = cost
                 heapq.heappush(frontier, (cost + _GREED * _heuristic(problem, pose, nodes[child].route_point), child))
-    return _way_to(nodes, best), expanded
+    return _way_to(nodes, best), expanded, furthest
 
 
 @compiled
