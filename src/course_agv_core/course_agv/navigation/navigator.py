@@ -151,7 +151,7 @@ class Navigator:
         """Plan anew if the path is blocked or left, and now and then to look for a better one."""
         cost = self._path.cost_from(pose, self.routes.live_costmap()) if self.plan else math.inf
         self._may_improve = self._may_improve or len(self.surroundings.memory.points) > 0
-        due = self._may_improve and now >= self._improve_at and not (self.plan and self._path.in_manoeuvre)
+        due = self._may_improve and now >= self._improve_at and not (self.plan and self._path.is_committed)
         if cost < math.inf and not (asked or due or (self.plan and self.plan.partial)):
             return
         if self.plan and cost == math.inf:

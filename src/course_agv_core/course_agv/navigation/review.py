@@ -14,34 +14,37 @@ from course_agv.planning.path import Path
 _SLACK = 0.02  # metres of clearance that noise may take from a path before it counts as blocked
 _BEHIND, _AHEAD = 0.5, 1.5  # metres round the robot's last place on the path, in which it is looked for
 _METRES_A_RADIAN = 0.5  # in a manoeuvre
+_PINCH = 3.0  # metres that it costs to creep past something that has turned out to be inside the padding
 _UNDER_THE_ROBOT = 0.15  # metres of the path that are the safety filter's business
 
 
 class PathReview:
     def __init__(self, path: Path) -> None:
         self._path, self._headings = path, path.headings
-        self._along, self._point = 0.0, 0
+        self._along, self._point, self._pinched = 0.0, 0, False
 
     @property
     def length_left(self) -> float:
         return self._path.length - self._along
 
     @property
-    def in_manoeuvre(self) -> bool:
-        return self._path.yaws is not None and not math.isnan(self._path.yaws[self._point])
+    def is_committed(self) -> bool:
+        """Whether the robot is in a manoeuvre that had better be finished than exchanged for another."""
+        return self._path.yaws is not None and not math.isnan(self._path.yaws[self._point]) and not self._pinched
 
     def cost_from(self, pose: Pose, costmap: Costmap) -> float:
         """In metres; inf if the path is blocked, or the robot has left it."""
         path, off = self._path, self._find(pose)
-        if off > costmap.settings.navigation.stray_distance or not self._fits(costmap):
+        gap, padding = self._least_gap(costmap), costmap.settings.costmap.padding
+        if off > costmap.settings.navigation.stray_distance or gap <= max(padding - _SLACK, 0.0) / 2:
             return math.inf
         if path.yaws is None:
             return off + costmap.price_of(path.after(self._along), _SLACK)
+        self._pinched = gap < padding - _SLACK / 2
+        turning = float(np.nansum(np.abs(wrap(np.diff(path.yaws[self._point :])))))
         # A manoeuvre may take the axle nearer to things than a disc could go.
-        turning = np.nansum(np.abs(wrap(np.diff(path.yaws[self._point :]))))
-        return (
-            off + costmap.price_of(path.after(self._along), costmap.terrain.radius) + _METRES_A_RADIAN * float(turning)
-        )
+        driving = costmap.price_of(path.after(self._along), costmap.terrain.radius)
+        return off + driving + _METRES_A_RADIAN * turning + _PINCH * self._pinched
 
     def _find(self, pose: Pose) -> float:
         """Move on to the robot's place, and give its distance from there."""
@@ -60,9 +63,8 @@ class PathReview:
         self._along = float(path.lengths[self._point])
         return float(offs[nearest])
 
-    def _fits(self, costmap: Costmap) -> bool:
-        settings, ahead = costmap.settings, self._path.lengths > self._along + _UNDER_THE_ROBOT
-        if not (settings.planner.fit_footprint and ahead.any()):
-            return True
-        least = max(settings.costmap.padding - _SLACK, 0.0) / 2
-        return bool(gaps_at(costmap, self._path.points[ahead], self._headings[ahead]).min() > least)
+    def _least_gap(self, costmap: Costmap) -> float:
+        ahead = self._path.lengths > self._along + _UNDER_THE_ROBOT
+        if not (costmap.has_footprint and ahead.any()):
+            return math.inf
+        return float(gaps_at(costmap, self._path.points[ahead], self._headings[ahead]).min())
