@@ -15,6 +15,7 @@ from course_agv.geometry import ORIGIN, Goal, Pose, rectangle
 from course_agv.localization.mcl import Mcl
 from course_agv.maps.costmap import Costmap
 from course_agv.perception.cleaning import ScanCleaner
+from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.reports import exports, figures
 from course_agv.settings import Settings
@@ -41,6 +42,23 @@ def planners() -> None:
         )
         figure.legends.clear()
         save(figure, name)
+
+
+def manoeuvre() -> None:
+    scenario, figure = course_agv.load_scenario("bay"), Figure(figsize=(12, 4), layout="constrained")
+    outline = scenario.settings_with({}).robot.footprint.outline()
+    for axes, title, fit in zip(figure.subplots(1, 2), ("the planner's route", "with manoeuvres"), (False, True)):
+        changes = {**scenario.settings, "planner.fit_footprint": fit}
+        path = course_agv.plan_path(scenario.grid, scenario.start, scenario.goals[0], changes)
+        figures.draw_map(axes, scenario.grid)
+        motion = path.lengths + np.abs(np.diff(np.unwrap(path.headings), prepend=path.headings[0])).cumsum()
+        for i in {*np.searchsorted(motion, np.arange(0, motion[-1], 0.6)), len(motion) - 1}:
+            body = Pose(*path.points[i], path.headings[i]).to_parent(outline)
+            axes.fill(*body.T, edgecolor=figures.TRACK, fill=False, linewidth=0.6)
+        axes.plot(*path.points.T, color=figures.PLAN, linewidth=2)
+        figures.draw_reversing(axes, reversed_stretches(path))
+        axes.set(title=title, xlim=(-0.6, 7), ylim=(-0.8, 4.5))
+    save(figure, "manoeuvre", 80)
 
 
 def controllers() -> None:
@@ -101,7 +119,7 @@ def by_landmarks() -> None:
 
 
 if __name__ == "__main__":
-    for draw in (planners, controllers, by_laser, by_landmarks):
+    for draw in (planners, manoeuvre, controllers, by_laser, by_landmarks):
         draw()
     exports.save_animation(course_agv.run_scenario("crossing"), DOCS / "pictures/run.gif")
     page = DOCS / "settings.md"
