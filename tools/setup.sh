@@ -107,6 +107,10 @@ wrap_dynparam() {
   printf '#!/bin/sh\nexec /usr/bin/python3 /usr/%s "$@"\n' "$script" | install -D /dev/stdin "$root/devel/$script"
 }
 
+compile_loops() {
+  once loops "$(fingerprint -path '*/course_agv/*.py')" "Compiling the hot loops" "$venv/bin/python" -m course_agv.warmup
+}
+
 # set_up library | compiled | ros | test: each does all that the one before it does, and more.
 set_up() {
   local project extras=
@@ -116,9 +120,15 @@ set_up() {
   make_venv || exit 1
   once "library$extras" "$project" "Installing the Python packages" install_library "$extras" || exit 1
   [ "$1" != library ] || return 0
-  once loops "$(fingerprint -path '*/course_agv/*.py')" "Compiling the hot loops" "$venv/bin/python" -m course_agv.warmup
+  if [ "$1" = test ]; then # apt mostly waits, so the compiler works meanwhile
+    compile_loops 2>/dev/null &
+    local compiler=$!
+    install_test_tools
+    find_ros || true
+    wait "$compiler" || true
+  fi
+  compile_loops
   [ "$1" != compiled ] || return 0
-  [ "$1" != test ] || install_test_tools
   if find_ros; then
     [ -f "$root/devel/setup.bash" ] || rm -f "$venv/.done-build"
     once build "$(fingerprint '(' -name CMakeLists.txt -o -name package.xml -o -path '*/cmake/*' -o -name '*.msg' -o -name '*.srv' ')')" \

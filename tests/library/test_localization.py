@@ -100,7 +100,8 @@ def test_a_scan_that_fits_nowhere_and_a_symmetric_room_are_not_trusted():
     scan = raw_scan_from(Pose(3, 2, 0))
     mcl.observe(cleaned(dataclasses.replace(scan, ranges=np.full(360, 9.0))), ORIGIN)
     assert not mcl.trusted
-    running = session(room(), (2, 1, 0), [], changes={"localizer": {"name": "mcl", "start_known": False}})
+    changes = {"localizer": {"name": "mcl", "start_known": False}, "navigation.roam_time": 0}
+    running = session(room(), (2, 1, 0), [], changes=changes)
     running.navigator.go_to(Goal(4, 3), 0)
     advance(running, 3)
     assert (

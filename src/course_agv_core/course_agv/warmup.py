@@ -73,7 +73,10 @@ def warm_localizer() -> None:
     from course_agv.localization.mcl import Mcl  # with scipy, which is slow to import
 
     walled = Grid(np.pad(_ROOM.cells, 1, constant_values=OCCUPIED), _ROOM.resolution)
-    Mcl(walled, Settings(), np.random.default_rng(0)).observe(*_scan(0.0))
+    mcl = Mcl(walled, Settings(), np.random.default_rng(0))
+    mcl.observe(*_scan(0.0))
+    mcl.start_at(Pose(2.0, 2.0), Pose(), (1.0, 1.0, 1.0))
+    mcl.observe(_scan(0.0)[0]._replace(returns=np.empty((0, 2))), Pose())
 
 
 def warm_everything() -> None:

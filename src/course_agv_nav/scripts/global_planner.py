@@ -13,7 +13,7 @@ import numpy as np
 import rospy
 from course_agv_nav.msg import DriveStatus, FollowerStatus
 from course_agv_nav.srv import Plan
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Path as PathMessage
 from nav_msgs.srv import GetPlan, GetPlanRequest
 from std_msgs.msg import Empty, Float64, String
@@ -23,7 +23,7 @@ from course_agv.control.interface import DriveEstimate
 from course_agv.errors import Cancelled, ClockReset, NavigationFailure, PartDied
 from course_agv.geometry import ORIGIN, Goal, Pose
 from course_agv.navigation.navigator import Navigator
-from course_agv.navigation.state import FollowerState
+from course_agv.navigation.state import REACHED, FollowerState
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 from course_agv.warmup import warm_navigator
@@ -46,6 +46,7 @@ class GlobalPlannerNode:
         self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
         self._plan_seconds = rospy.Publisher("course_agv/plan_seconds", Float64, queue_size=5)
         self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
+        self._roam = rospy.Publisher("course_agv/roam", Empty, queue_size=1, tcp_nodelay=True)
         self._goals = GoalServer(self._inbox.defer, self._on_goal, self._on_cancel)
         self._pose, self._path_stamp, self._status = ORIGIN, rospy.Time(), FollowerStatus()
         self._shown_at = -math.inf
@@ -64,6 +65,7 @@ class GlobalPlannerNode:
 
         rospy.Subscriber("course_agv/follower_status", FollowerStatus, self._on_status, queue_size=1)
         rospy.Subscriber("course_agv/drive_status", DriveStatus, self._on_drive, queue_size=1)
+        rospy.Subscriber("amcl_pose", PoseWithCovarianceStamped, self._on_estimate, queue_size=1)
         rospy.Subscriber(parts.DIED, String, lambda part: self._inbox.defer(lambda: self._on_death(part.data)))
         rospy.Subscriber(parts.REVIVED, String, lambda part: self._inbox.defer(lambda: self._on_revival(part.data)))
         self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
@@ -93,12 +95,17 @@ class GlobalPlannerNode:
                 navigator.observe(scan, fix.correction.compose(pose))
         if not (self._dead and navigator.goal):
             navigator.step(now, self._pose if located else None, self._follower_state())
+            if navigator.wants_roaming(now):
+                self._roam.publish()
         elif now - min(self._dead.values()) > navigator.settings.navigation.patience:
             navigator.finish(PartDied(f"{' and '.join(self._dead)} has not come back"))
         self._goals.feed_back(self._pose, self._frames.map)
         if self._goals.active and navigator.goal is None:
-            self._goals.finish(navigator.failure)
-            self._display.say(str(navigator.failure or "Goal reached."), self._pose, navigator.failure is None)
+            success = f"{REACHED} {navigator.warning}".strip()
+            self._goals.finish(navigator.failure, success)
+            self._display.say(
+                str(navigator.failure or success), self._pose, not (navigator.failure or navigator.warning)
+            )
         if self._display.wants_costmap and abs(now - self._shown_at) > 1.0:
             self._shown_at = now
             self._display.show_costmap(navigator.routes.live_costmap(), self._pose)
@@ -158,6 +165,9 @@ class GlobalPlannerNode:
 
     def _on_status(self, status: FollowerStatus) -> None:
         self._status = status
+
+    def _on_estimate(self, message: PoseWithCovarianceStamped) -> None:
+        self._navigator.pose_covariance = np.reshape(message.pose.covariance, (6, 6))[np.ix_((0, 1, 5), (0, 1, 5))]
 
     def _on_drive(self, status: DriveStatus) -> None:
         self._display.footnote = str(DriveEstimate(status.delay, status.lag, status.uncertainty))

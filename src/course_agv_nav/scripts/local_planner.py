@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import course_agv_ros.starting  # noqa: F401
 
+import math
 import time
 
 import numpy as np
@@ -46,7 +47,7 @@ class LocalPlannerNode:
         self._drive = rospy.Publisher("course_agv/drive_status", DriveStatus, queue_size=1, latch=True)
         self._path_stamp, self._path_author, self._frame = rospy.Time(), "", ""
         self._heartbeats: dict[str, float] = {}
-        self._command, self._pose = STOP, ORIGIN
+        self._command, self._pose, self._roam_asked_at = STOP, ORIGIN, -math.inf
 
         settings = params.read_settings()
         self._allow_unknown = settings.planner.allow_unknown
@@ -57,6 +58,7 @@ class LocalPlannerNode:
         rospy.Subscriber(parts.DIED, String, lambda _: self._inbox.defer(self._follower.halt), tcp_nodelay=True)
         rospy.Subscriber("course_agv/global_path", Path, self._on_path)
         rospy.Subscriber("course_agv/planner_heartbeat", Empty, self._on_heartbeat, queue_size=1, tcp_nodelay=True)
+        rospy.Subscriber("course_agv/roam", Empty, self._on_roam, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("course_agv/cleared", Empty, lambda _: self._inbox.defer(self._clear), queue_size=1)
         LiveSettings(settings, _LIVE, self._on_settings)
         rospy.on_shutdown(self._stop_for_good)
@@ -85,6 +87,8 @@ class LocalPlannerNode:
         follower.vicinity.allow_unknown(self._allow_unknown or self._maps.growth is Growth.GOING_ON)
         for scan, pose in self._scans.take(now, fix.frame):
             follower.observe(scan, pose)
+        if not fix.trusted and is_fresh(self._roam_asked_at, now, follower.settings.safety.timeout):
+            return follower.roam(now, fix.pose, fix.stamp)
         if not fix.trusted:
             return follower.brake(now, FollowerState.LOST)
         # Only a planner that has sent heartbeats is expected to go on sending them.
@@ -143,6 +147,9 @@ class LocalPlannerNode:
     def _on_settings(self, settings: Settings) -> None:
         warm_follower(settings.controller.name)
         self._inbox.defer(lambda: self._follower.configure(settings))
+
+    def _on_roam(self, message: Empty) -> None:
+        self._roam_asked_at = rospy.get_time()
 
     def _on_heartbeat(self, message: Empty) -> None:
         self._heartbeats[message._connection_header["callerid"]] = rospy.get_time()

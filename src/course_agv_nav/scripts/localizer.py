@@ -90,7 +90,7 @@ class LocalizerNode:
             if locator.trusted != self._trusted:
                 self._trusted = locator.trusted
                 self._trust.publish(locator.trusted)
-                rospy.loginfo("Localized." if locator.trusted else "Not localized: the robot will not drive.")
+                rospy.loginfo("Localized." if locator.trusted else "Not localized: the robot will follow no path.")
             header = convert.header(frames.map, rospy.Time.now() + _AHEAD)
             if stamps.admit(header.stamp):
                 broadcaster.sendTransform(

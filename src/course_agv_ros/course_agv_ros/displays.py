@@ -65,7 +65,7 @@ class GlobalDisplay:
         (rospy.loginfo if good else rospy.logwarn)("%s", text)
         label = marker(self._frame, "status", Marker.TEXT_VIEW_FACING, 0.45, GREEN if good else RED)
         label.text, label.pose.position = (
-            "\n".join((text.replace(": ", "\n", 1), self.footnote)).strip(),
+            "\n".join((text.replace(": ", "\n", 1).replace(". ", ".\n", 1), self.footnote)).strip(),
             Point(pose.x, pose.y + 0.9, 1.0),
         )
         self._status.publish(label)

@@ -13,6 +13,7 @@ from move_base_msgs.msg import MoveBaseAction, MoveBaseActionGoal, MoveBaseFeedb
 from course_agv.errors import Cancelled, NavigationFailure, UnknownFrame
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.messages import heading_from
+from course_agv.navigation.state import REACHED
 from course_agv_ros import convert
 from course_agv_ros.frames import Frames
 from course_agv_ros.node import until_shutdown
@@ -63,12 +64,12 @@ class GoalServer:
             position = PoseStamped(convert.header(frame), convert.pose_message(*pose))
             self._handle.publish_feedback(MoveBaseFeedback(position))
 
-    def finish(self, failure: NavigationFailure | None) -> None:
+    def finish(self, failure: NavigationFailure | None, success: str = REACHED) -> None:
         handle, self._handle = self._handle, None
         if handle is None:
             return
         if failure is None:
-            handle.set_succeeded(text="Goal reached.")
+            handle.set_succeeded(text=success)
         elif isinstance(failure, Cancelled):
             handle.set_canceled(text=str(failure))
         else:

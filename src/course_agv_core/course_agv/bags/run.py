@@ -18,6 +18,7 @@ from course_agv.evaluation.record import Recorder, Run
 from course_agv.evaluation.setup import read_setup
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
 from course_agv.maps.grid import Grid
+from course_agv.navigation.state import REACHED
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
@@ -160,7 +161,7 @@ def _outcome(recorder: Recorder, bag: Bag, goals: list[tuple[float, Goal]], epoc
     results = [(time, each.status) for time, each in bag.messages(bag.find("MoveBaseActionResult", "result"))]
     for time, status in results:
         if status.status == _SUCCEEDED:
-            recorder.event(time - epoch, "reached")
+            recorder.event(time - epoch, "reached", status.text.partition(f"{REACHED} ")[2])
     for _, contact in bag.messages(bag.find("String", "course_agv/contact")):
         return "collided", f"touched {contact.data}"
     if not goals:

@@ -21,7 +21,7 @@ from course_agv.files import make_folder, read_text, write_text
 if TYPE_CHECKING:
     from course_agv.evaluation.record import Run
 
-_NEWS = re.compile(r"^\[\s*(?:INFO|WARN)\].*?\]: (Going to .*|Goal reached\.|The mission ends early.*)")
+_NEWS = re.compile(r"^\[\s*(?:INFO|WARN)\].*?\]: (Going to .*|Goal reached\..*|The mission ends early.*)")
 _TROUBLE = re.compile(r"^\[(ERROR|FATAL)\]|Error|Exception|has died")
 _QUOTED_LINES = 10
 _NEXT = """\

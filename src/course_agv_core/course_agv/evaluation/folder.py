@@ -34,6 +34,8 @@ def save_run(run: Run, folder: str | os.PathLike[str]) -> None:
         "map": grid.cells,
         "map_place": (grid.resolution, *grid.origin),
     }
+    if run.estimates is not None:
+        arrays["estimates"] = run.estimates
     arrays.update({f"seconds_{part}": seconds for part, seconds in run.timings.items()})
     for name, snapshots in (("scans", run.scans), ("paths", run.paths)):
         arrays[f"{name}_index"] = np.array([(each.time, len(each.points)) for each in snapshots]).reshape(-1, 2)
@@ -76,6 +78,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
                 drive=DriveEstimate(*(float(facts["drive"][key]) for key in DriveEstimate._fields))
                 if facts.get("drive")
                 else None,
+                estimates=arrays.get("estimates"),
             )
         except InputError:
             raise

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from course_agv.evaluation.record import Run
 from course_agv.geometry import arc_lengths, wrap
 from course_agv.navigation.state import RECOVERIES
+
+_ELLIPSE = 5.991  # χ² of two dimensions, within which 95% of errors should lie
 
 
 def measure(run: Run) -> dict[str, Any]:
@@ -27,11 +30,33 @@ def measure(run: Run) -> dict[str, Any]:
     return {
         **run.result(),
         **{name: round(float(value), 3) for name, value in figures.items()},
+        **localization_figures(run),
         "goals_reached": len(legs),
         "replans": sum(kind == "plan" and before != "goal" for before, kind in _pairs(kinds)),
         "recoveries": sum(event.kind == "state" and event.text in recoveries for event in run.events),
         **{f"{part}_ms": round(1000 * float(seconds.mean()), 3) for part, seconds in run.timings.items()},
     }
+
+
+def localization_figures(run: Run) -> dict[str, Any]:
+    """How far off the localizer was, and whether it knew."""
+    if run.estimates is None:
+        return {}
+    times, x, y, xx, xy, yy = run.estimates.T
+    dx, dy = (_true_places(run, times) - np.column_stack((x, y))).T
+    sigmas_squared = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy)
+    arrivals = zip((event for event in run.events if event.kind == "reached"), run.scenario.goals)
+    missed = (math.dist(_true_places(run, np.array([end.time]))[0], goal[:2]) for end, goal in arrivals if not end.text)
+    return {
+        "pose_updates": len(times),
+        "pose_rmse": round(math.sqrt((dx * dx + dy * dy).mean()), 3),
+        "in_ellipse": round(float((sigmas_squared < _ELLIPSE).mean()), 3),
+        "goals_missed_unwarned": sum(distance > 2 * run.settings.goal.tolerance for distance in missed),
+    }
+
+
+def _true_places(run: Run, times: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.interp(times, run.trajectory[:, 0], run.trajectory[:, axis]) for axis in (1, 2)])
 
 
 def _pairs(kinds: list[str]) -> zip[tuple[str, str]]:

@@ -50,6 +50,9 @@ class Run:
     timings: dict[str, np.ndarray]  # wall seconds of each call, by part: planner, controller, scan, localizer
     epoch: float = 0.0  # the world's clock at the run's time 0
     drive: DriveEstimate | None = None  # what the local planner had learned by the end
+    estimates: np.ndarray | None = (
+        None  # a row for each of the localizer's updates: t, x, y, and the covariance's xx, xy, yy
+    )
 
     def poses_of(self, obstacle: Obstacle, times: np.ndarray) -> list[Pose | None]:
         """At these times of the run; just one for an obstacle that never changes."""
@@ -106,7 +109,7 @@ class Recorder:
     """Collects a run as it happens, whether by direct calls or from ROS messages."""
 
     def __init__(self) -> None:
-        self._rows = array("d")
+        self._rows, self._estimates = array("d"), array("d")
         self._scans, self._paths = _Album(), _Album()
         self._events: list[Event] = []
         self._state = ""
@@ -117,6 +120,9 @@ class Recorder:
         if self._rows and self._rows[-len(COLUMNS)] >= time:
             return
         self._rows.extend((time, *pose, *velocity, *command))
+
+    def estimate(self, time: float, pose: Pose, covariance: np.ndarray) -> None:
+        self._estimates.extend((time, pose.x, pose.y, covariance[0, 0], covariance[0, 1], covariance[1, 1]))
 
     def scan(self, time: float, returns: np.ndarray) -> None:
         self._scans.add(time, returns)
@@ -144,6 +150,10 @@ class Recorder:
         self, scenario: Scenario, settings: Settings, seed: int, outcome: str, reason: str, wall: float | None
     ) -> Run:
         rows = np.array(self._rows).reshape(-1, len(COLUMNS))
+        if outcome == "succeeded":  # perhaps with a warning
+            reason = reason or next(
+                (event.text for event in self._events if event.kind == "reached" and event.text), ""
+            )
         self.event(float(rows[-1, 0]), "end", reason or outcome)
         return Run(
             scenario,
@@ -159,4 +169,5 @@ class Recorder:
             sorted(self._events, key=lambda event: (event.time, event.kind != "reached")),
             {part: np.array(seconds) for part, seconds in self._timings.items()},
             drive=self.drive,
+            estimates=np.array(self._estimates).reshape(-1, 6) if self._estimates else None,
         )

@@ -61,15 +61,15 @@ class Session:
         )
         self.world = World(scenario, settings, world_rng)
         self.hardware = Hardware(self.world, settings, fault_rng)
-        settings = settings.for_the_stack()
+        settings, grid = settings.for_the_stack(), scenario.old_map or scenario.grid
         self.cleaner = ScanCleaner(settings.robot.footprint)
-        self.navigator = Navigator(scenario.grid, settings, global_rng, self._publish)
+        self.navigator = Navigator(grid, settings, global_rng, self._publish)
         self.follower = Follower(settings, local_rng)
-        self.follower.vicinity.use_map(MappedObstacles(scenario.grid, settings))
+        self.follower.vicinity.use_map(MappedObstacles(grid, settings))
         self.drive = Drive(settings)
         self.odometry = Odometry(settings.robot)
         by_truth = settings.localizer.name == "truth"
-        self.locator = None if by_truth else Locator(scenario.grid, scenario.start, settings, filter_rng)
+        self.locator = None if by_truth else Locator(grid, scenario.start, settings, filter_rng)
         self.recorder = Recorder()
         self.command = STOP
         self._poses, self._true_poses, self._cycles = PoseHistory(), PoseHistory(), 0
@@ -108,8 +108,10 @@ class Session:
         if cleaned is None:
             return
         scan, pose = cleaned
-        if self.locator:
-            self._timed("localizer", self.locator.observe, scan, pose)
+        if self.locator and self._timed("localizer", self.locator.observe, scan, pose) and self.locator.mcl:
+            estimate = self.locator.mcl.estimate
+            self.navigator.pose_covariance = estimate.covariance
+            self.recorder.estimate(scan.stamp, estimate.pose, estimate.covariance)
         if correction := self._belief()[1]:
             self.navigator.observe(scan, correction.compose(pose))
         self._timed("scan", self.follower.observe, scan, pose)
@@ -120,6 +122,8 @@ class Session:
         self.navigator.step(now, correction.compose(pose) if correction else None, self.follower.state)
         if correction:
             self.command = self._timed("controller", self.follower.step, now, pose, correction)
+        elif self.navigator.wants_roaming(now):
+            self.command = self.follower.roam(now, pose)
         else:
             self.command = self.follower.brake(now, FollowerState.LOST)
         self.drive.command(self.command, now)
@@ -148,7 +152,7 @@ class Session:
                 self.tick()
             if self.navigator.failure:
                 return "failed", str(self.navigator.failure)
-            self.recorder.event(self.world.time, "reached")
+            self.recorder.event(self.world.time, "reached", self.navigator.warning)
         return "succeeded", ""
 
     def _publish(self, path: Path | None) -> None:

@@ -55,11 +55,20 @@ def heaviest_cluster(poses: np.ndarray, weights: np.ndarray) -> Estimate:
     inside = labels == totals.argmax()
     poses, weights = poses[inside], weights[inside] / totals.max()
 
+    mean = mean_of(poses, weights)
+    return Estimate(mean, spread_about(mean, poses, weights), float(totals.max()))
+
+
+def mean_of(poses: np.ndarray, weights: np.ndarray) -> Pose:
     yaw = math.atan2(weights @ np.sin(poses[:, 2]), weights @ np.cos(poses[:, 2]))
-    mean = Pose(float(weights @ poses[:, 0]), float(weights @ poses[:, 1]), yaw)
-    errors = poses - mean
+    return Pose(float(weights @ poses[:, 0]), float(weights @ poses[:, 1]), yaw)
+
+
+def spread_about(centre: Pose, poses: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The covariance (3, 3) of x, y and yaw."""
+    errors = poses - centre
     errors[:, 2] = wrap(errors[:, 2])
-    return Estimate(mean, (errors.T * weights) @ errors, float(totals.max()))
+    return (errors.T * weights) @ errors
 
 
 @compiled

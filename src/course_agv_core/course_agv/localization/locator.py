@@ -11,6 +11,7 @@ from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
 NO_LANDMARKS = "localizer.name: only the soccer field has landmarks; use truth, odometry or mcl here"
+_KNOWN_START = 0.03, 0.03, 0.015  # its spread in x, y and yaw
 
 
 class Locator:
@@ -39,7 +40,7 @@ class Locator:
     def restart(self) -> None:
         self._anchor = self._start or ORIGIN
         if self.mcl:
-            self.mcl.start_at(self._start, ORIGIN) if self._start else self.mcl.forget()
+            self.mcl.start_at(self._start, ORIGIN, _KNOWN_START) if self._start else self.mcl.forget()
 
     def place(self, pose: Pose, odometry: Pose, spread: tuple[float, ...]) -> None:
         """The user says where the robot is."""

@@ -19,10 +19,12 @@ class OdometryMotion(NamedTuple):
 
     move_noise: float
     turn_noise: float
+    slide: float = 1.0  # for the error in position, a radian of turning counts as so many metres
 
     def sample(self, poses: np.ndarray, motion: Pose, rng: np.random.Generator) -> np.ndarray:
-        amount = math.sqrt(math.hypot(motion.x, motion.y) + abs(motion.yaw))
-        spread = amount * np.array((self.move_noise, self.move_noise, self.turn_noise))
+        metres, radians = math.hypot(motion.x, motion.y), abs(motion.yaw)
+        in_position = self.move_noise * math.sqrt(metres + self.slide * radians)
+        spread = np.array((in_position, in_position, self.turn_noise * math.sqrt(metres + radians)))
         ahead, aside, turn = (motion + spread * rng.standard_normal(poses.shape)).T
         cos, sin = np.cos(poses[:, 2]), np.sin(poses[:, 2])
         x, y = poses[:, 0] + cos * ahead - sin * aside, poses[:, 1] + sin * ahead + cos * aside

@@ -7,8 +7,8 @@ from typing import Callable, Protocol
 
 import numpy as np
 
-from course_agv.geometry import Pose, all_finite
-from course_agv.localization.clusters import Estimate, heaviest_cluster, occupied_bins
+from course_agv.geometry import Pose, all_finite, wrap
+from course_agv.localization.clusters import Estimate, heaviest_cluster, mean_of, occupied_bins
 
 # Gives the logarithm of how likely a measurement is from each of the poses (N, 3).
 Likelihood = Callable[[np.ndarray], np.ndarray]
@@ -28,7 +28,7 @@ class ParticleFilter:
     def __init__(
         self, poses: np.ndarray, motion: MotionModel, counts: tuple[int, int], rng: np.random.Generator
     ) -> None:
-        self._motion, self._counts, self._rng = motion, counts, rng
+        self.motion, self._counts, self._rng = motion, counts, rng
         self.poses, self.weights = poses, np.full(len(poses), 1 / len(poses))
 
     def update(self, motion: Pose, likelihood: Likelihood) -> Estimate:
@@ -41,7 +41,13 @@ class ParticleFilter:
     def move(self, motion: Pose) -> None:
         """A motion that is not finite, or absurdly long, is dropped."""
         if all_finite(*motion) and max(map(abs, motion)) < _LONGEST_MOVE:
-            self.poses = self._motion.sample(self.poses, motion, self._rng)
+            self.poses = self.motion.sample(self.poses, motion, self._rng)
+
+    def centre_on(self, pose: Pose) -> None:
+        """Shift all particles alike, so that this is their mean."""
+        x, y, yaw = np.subtract(pose, mean_of(self.poses, self.weights)).tolist()
+        if max(abs(x), abs(y)) < _LONGEST_MOVE:
+            self.poses += (x, y, wrap(yaw))
 
     def weigh(self, likelihood: Likelihood) -> None:
         logs = np.log(self.weights + 1e-300) + likelihood(self.poses)
@@ -52,11 +58,15 @@ class ParticleFilter:
     def estimate(self) -> Estimate:
         return heaviest_cluster(self.poses, self.weights)
 
+    @property
+    def effective_count(self) -> float:
+        return float(1 / (self.weights @ self.weights))
+
     def resample_if_depleted(self) -> None:
         """Resampling loses variety, so it waits until the effective sample size has fallen to half."""
-        if 1 / (self.weights @ self.weights) < len(self.weights) / 2 or len(self.weights) > self._counts[1]:
+        if self.effective_count < len(self.weights) / 2 or len(self.weights) > self._counts[1]:
             least, most = self._counts
-            drawn = self._draw(most)
+            drawn = self.sample(most)
             count = min(max(_kld_count(occupied_bins(drawn)[1]), least), most)
             self.poses, self.weights = drawn[np.arange(count) * most // count], np.full(count, 1 / count)
 
@@ -68,10 +78,10 @@ class ParticleFilter:
     def replace(self, poses: np.ndarray, belief: float) -> None:
         """As `inject`, but in the place of as many particles, so that the count stays."""
         kept = len(self.poses) - len(poses)
-        self.poses, self.weights = self._draw(kept), np.full(kept, 1 / kept)
+        self.poses, self.weights = self.sample(kept), np.full(kept, 1 / kept)
         self.inject(poses, belief)
 
-    def _draw(self, count: int) -> np.ndarray:
+    def sample(self, count: int) -> np.ndarray:
         """Low-variance sampling: one random number, and then even steps through the summed weights."""
         ticks = (self._rng.random() + np.arange(count)) / count
         return self.poses[np.searchsorted(np.cumsum(self.weights), ticks).clip(max=len(self.poses) - 1)]

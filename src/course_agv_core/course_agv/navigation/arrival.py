@@ -13,6 +13,7 @@ from course_agv.geometry import Velocity
 from course_agv.settings import Settings
 
 _WARNING = 3.0  # seconds
+_WAVERING = 1.6  # times the tolerance
 _PERSONAL_SPACE = 0.25  # metres
 
 
@@ -23,6 +24,20 @@ def turn_on_the_spot(error: float, current: Velocity, safety: SafetyFilter) -> V
         ways.reverse()  # about a half turn either way: keep going as begun
     free = (way for way in ways if safety.is_free(0.0, way))
     return turn_by(next(free, ways[0]), safety.settings.robot)
+
+
+def furthest_rest(settings: Settings) -> float:
+    """Metres from the path's end at which a robot may give up chasing an estimate that shifts whenever it turns."""
+    return settings.goal.tolerance * (1.0 if settings.localizer.name == "truth" else _WAVERING)
+
+
+def warning_of_doubt(covariance: np.ndarray, off: float, tolerance: float) -> str:
+    """Empty, unless the robot is further `off` than the tolerance, or two standard deviations of its position are."""
+    (xx, xy), (_, yy) = covariance[:2, :2].tolist()
+    doubt = max(2 * math.sqrt(max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 0.0)), off)
+    if doubt <= tolerance:
+        return ""
+    return f"The robot is unsure of its place by {doubt:.2f} m, which is more than goal.tolerance."
 
 
 def is_threatened(situation: Situation, settings: Settings) -> bool:

@@ -23,11 +23,12 @@ from course_agv.control.tracking import speed_limit, track, turn_by
 from course_agv.control.yielding import yielding
 from course_agv.errors import PluginError
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
-from course_agv.navigation.arrival import is_threatened, turn_on_the_spot
+from course_agv.navigation.arrival import furthest_rest, is_threatened, turn_on_the_spot
 from course_agv.navigation.blind_side import BlindSide
 from course_agv.navigation.pace import Pace
 from course_agv.navigation.progress import Progress
 from course_agv.navigation.recovery import Recovery
+from course_agv.navigation.roaming import Roaming
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.distance import seen_from
 from course_agv.perception.freshness import ScanWatch
@@ -42,6 +43,7 @@ log = logging.getLogger(__name__)
 CONTROLLERS: dict[str, type[Controller]] = {"dwa": Dwa, "mppi": Mppi, "pursuit": Pursuit}
 _DODGE = 1.5  # metres that the robot may drive beyond its path's length, to get out of something's way
 _STEER_AHEAD = 5  # points of the path, to the one that the robot wants to face
+_MOST_APPROACHES = 3  # to the path's end
 _SETTLED = 0.003  # metres or radians
 _LEG_DONE = 0.008  # metres or radians
 _OFF_THE_MANOEUVRE = 0.12  # metres
@@ -75,16 +77,16 @@ class Follower:
         """After an emergency stop: at rest, with no path."""
         self.state = FollowerState.IDLE
         self.drive.restart()
-        self._smoother, self._blind_side = Smoother(), BlindSide()
+        self._smoother, self._blind_side, self._roaming = Smoother(), BlindSide(), Roaming()
         self._progress: Progress | None = None
-        self._at_end = False
+        self._at_end, self._approaches = False, 0
 
     def follow(self, path: Path | None) -> None:
         """None means stop."""
         old = self._progress and self._progress.path
         if not (path and old and _same_place(path.end, old.end, self.settings.goal.tolerance)):
             self._recovery.restart()
-            self._at_end = False
+            self._at_end, self._approaches = False, 0
         if path and path.yaws is not None:
             self._at_end = False  # a manoeuvre may lead away from the end, to come back at the right heading
         self._progress = Progress(path) if path else None
@@ -98,14 +100,12 @@ class Follower:
 
         The robot was at `pose` at `stamp`, by default now. `correction` is where that pose's frame lies in the map.
         """
-        settings, scan, stamp = self.settings, self.surroundings.scan, now if stamp is None else stamp
-        self.drive.measured(stamp, pose)
-        if not self._watch.is_fresh(scan, now, settings) or scan is None or self._progress is None:
+        self.drive.measured(stamp := now if stamp is None else stamp, pose)
+        known = self._what_is_known(now, pose, correction, stamp) if self._progress else None
+        if self._progress is None or known is None:
             return self.brake(now, FollowerState.STALE_SCAN)
-        momentum, (standing, every) = self.drive.momentum(stamp, now), self.vicinity.obstacles(pose, correction)
-        ground, uncertainty = self.vicinity.ground.views, self.drive.estimate.uncertainty
-        safety = SafetyFilter(settings, scan, every, ground, pose, momentum, uncertainty)
-        ahead = resting_pose(momentum)
+        safety, standing = known
+        ahead = resting_pose(safety.momentum)
         pose = pose.compose(ahead)
         on_map = correction.compose(pose)
         self._progress.update(on_map)
@@ -121,12 +121,23 @@ class Follower:
         if self.drive.stalled and self.state is not FollowerState.ARRIVED:
             self.state = FollowerState.STALLED
             self._recovery.excuse(now)
-        command = self._smoother.towards(self._pace.limited(wish, safety, self.drive.stalled), settings)
-        command = clamp(command, settings.robot)  # the jerk limit can carry it a little beyond
+        command = self._limited(wish, safety)
         allowed = safety.filtered(command, situation.velocity)
         if allowed != command and safety.objection(command) is Objection.UNSEEN_GROUND:
             self._blind_side.begin(safety.pose)
         return self._send(now, allowed)
+
+    def roam(self, now: float, pose: Pose, stamp: float | None = None) -> Velocity:
+        """In place of `step`, for a robot that is lost: neither its path nor the map can be placed."""
+        self.drive.measured(stamp := now if stamp is None else stamp, pose)
+        if not (known := self._what_is_known(now, pose, None, stamp)):
+            return self.brake(now, FollowerState.LOST)
+        safety = known[0]
+        self.state, self.local_goal = FollowerState.LOST, None
+        self._recovery.excuse(now, afresh=True)
+        return self._send(
+            now, safety.filtered(self._limited(self._roaming.command(now, safety), safety), self._smoother.velocity)
+        )
 
     def brake(self, now: float, state: FollowerState) -> Velocity:
         """This cycle's command when there is no path, or no data to drive by."""
@@ -143,6 +154,21 @@ class Follower:
             self._progress and self._progress.in_manoeuvre
         )
         return getattr(self.controller, "judgement", None) if driving else None
+
+    def _what_is_known(
+        self, now: float, pose: Pose, correction: Pose | None, stamp: float
+    ) -> tuple[SafetyFilter, np.ndarray] | None:
+        """This cycle's safety filter, and the obstacles that stand. None without a fresh scan."""
+        scan, drive = self.surroundings.scan, self.drive
+        if not self._watch.is_fresh(scan, now, self.settings) or scan is None:
+            return None
+        (standing, every), ground = self.vicinity.obstacles(pose, correction), self.vicinity.ground.views
+        momentum, uncertainty = drive.momentum(stamp, now), drive.estimate.uncertainty
+        return SafetyFilter(self.settings, scan, every, ground, pose, momentum, uncertainty), standing
+
+    def _limited(self, wish: Velocity, safety: SafetyFilter) -> Velocity:
+        command = self._smoother.towards(self._pace.limited(wish, safety, self.drive.stalled), self.settings)
+        return clamp(command, self.settings.robot)  # the jerk limit can carry it a little beyond
 
     def _send(self, now: float, command: Velocity) -> Velocity:
         self.drive.commanded(now, command)
@@ -168,7 +194,8 @@ class Follower:
     ) -> Velocity:
         goal, threatened = self.settings.goal, is_threatened(situation, self.settings)
         manoeuvring, end_yaw = progress.in_manoeuvre, progress.path.end_yaw
-        self._at_end = self._is_at_end(now, progress, on_map, manoeuvring)
+        was_at_end, self._at_end = self._at_end, self._is_at_end(now, progress, on_map, manoeuvring)
+        self._approaches += self._at_end and not was_at_end
         error = 0.0 if end_yaw is None else wrap(end_yaw - on_map.yaw)
         if self._at_end and abs(error) <= goal.yaw_tolerance * (0.9 if self.state is FollowerState.ARRIVED else 0.4):
             at_rest = situation.velocity == STOP and _is_settled(safety)
@@ -197,7 +224,8 @@ class Follower:
 
     def _is_at_end(self, now: float, progress: Progress, on_map: Pose, manoeuvring: bool) -> bool:
         goal, distance = self.settings.goal, on_map.distance(progress.path.end)
-        settling = max(2 * goal.aim, 0.95 * goal.tolerance)
+        furthest = goal.tolerance if self._approaches < _MOST_APPROACHES else furthest_rest(self.settings)
+        settling = max(2 * goal.aim, 0.95 * furthest)
         if self._at_end:
             return max(distance, progress.to_go * (not manoeuvring)) <= settling
         # Where an obstacle keeps the robot from the very end, anywhere within the tolerance will do.

@@ -12,6 +12,7 @@ from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
+from course_agv.navigation.arrival import furthest_rest, warning_of_doubt
 from course_agv.navigation.review import PathReview
 from course_agv.navigation.route_finder import RouteFinder
 from course_agv.navigation.state import RECOVERIES, FollowerState
@@ -25,6 +26,8 @@ _REVIEW_EVERY = 0.4  # metres at top speed
 _ASK_EVERY = 0.9  # seconds between two plans that the follower asks for
 _SECONDS_A_POSE, _LONGEST_PAUSE = 1e-4, 3.0  # a long search over poses puts the next one off
 _CLEARED_RADIUS = 2.0  # metres
+_BEFORE_ROAMING = 1.0  # seconds that a lost robot stands, as its next scans may be enough
+_AT_REST = 1.5  # seconds
 _LONGEST_STALL = 6.0  # seconds
 _TROUBLE_RADIUS, _MOST_ASKED = 1.0, 15  # metres, and the plans that the follower may ask for without leaving them
 _LONG_DETOUR, _LEAST_DETOUR = 3.0, 5.0  # times as long as the blocked way, and metres longer
@@ -41,6 +44,8 @@ class Navigator:
         self.goal: Goal | None = None
         self.plan: Plan | None = None
         self.failure: NavigationFailure | None = None  # of the last goal; None if it was reached
+        self.warning = ""  # with which it was reached
+        self.pose_covariance = np.zeros((3, 3))  # the localizer's, as last told
         self._begin(0.0)
 
     @property
@@ -67,10 +72,11 @@ class Navigator:
         self._follower: FollowerState | None = None
         self._times_asked = self._times_stuck = 0
         self._may_improve = False
+        self._lost_since, self._lost_for = math.inf, 0.0  # and seconds before that, during this goal
 
     def go_to(self, goal: Goal, now: float) -> None:
         """Replace the goal. The next `step` plans."""
-        self.goal, self.plan, self.failure = goal, None, None
+        self.goal, self.plan, self.failure, self.warning = goal, None, None, ""
         self._begin(now)
 
     def finish(self, failure: NavigationFailure | None) -> None:
@@ -88,11 +94,14 @@ class Navigator:
             self._hold(now, follower)
         if pose is None or self.goal is None:
             return
+        self._lost_since, self._lost_for = math.inf, self._lost_for + max(now - self._lost_since, 0.0)
         if pose.distance(self._rest) > 0.02 or abs(wrap(pose.yaw - self._rest.yaw)) > 0.05:
             self._rest, self._moved_at = pose, now
         if follower is FollowerState.CLEARING:
             self.surroundings.forget_in_view(pose, _CLEARED_RADIUS)
-        if self._has_arrived(now, pose, follower):
+        if self.plan and self._has_arrived(now, pose, self.plan, follower):
+            off, tolerance = pose.distance(self.plan.path.end), self.settings.goal.tolerance
+            self.warning = warning_of_doubt(self.pose_covariance, off, tolerance)
             self.finish(None)
         elif failure := self._failure(now, pose, follower):
             self.finish(failure)
@@ -100,11 +109,18 @@ class Navigator:
             self._review_at = now + min(_REVIEW_EVERY / self.settings.robot.max_speed, 0.5)
             self._review(now, pose, self.goal, asked)
 
+    def wants_roaming(self, now: float) -> bool:
+        """Whether the robot should drive about, so that its localizer can find it."""
+        lost = now - self._lost_since - _BEFORE_ROAMING
+        return self.goal is not None and 0 < lost < self.settings.navigation.roam_time - self._lost_for
+
     def _hold(self, now: float, follower: FollowerState | None) -> None:
+        self._lost_since = min(self._lost_since, now)
         if follower is FollowerState.LOST:
             self.surroundings.reset()  # what was seen of late was put in the wrong places
             self.plan, self._review_at = None, now
-        if self.goal is not None and now - self._moved_at > self._longest_rest():
+        given_up = now - self._moved_at > self._longest_rest() or self._lost_for > 2 * self._longest_rest()
+        if self.goal is not None and given_up and not self.wants_roaming(now):
             self.finish(Lost("there is no pose to trust; give one with rviz's 2D Pose Estimate"))
 
     def _longest_rest(self) -> float:
@@ -112,13 +128,14 @@ class Navigator:
         options = self.settings.navigation
         return options.patience + 6 * (options.progress_time + math.pi / self.settings.robot.max_turn_rate)
 
-    def _has_arrived(self, now: float, pose: Pose, follower: FollowerState | None) -> bool:
-        if self.plan is None or self.plan.partial:
+    def _has_arrived(self, now: float, pose: Pose, plan: Plan, follower: FollowerState | None) -> bool:
+        end, options = plan.path.end, self.settings.goal
+        if plan.partial or (end.yaw is not None and abs(wrap(end.yaw - pose.yaw)) > options.yaw_tolerance):
             return False
-        end, options = self.plan.path.end, self.settings.goal
-        facing = end.yaw is None or abs(wrap(end.yaw - pose.yaw)) <= options.yaw_tolerance
-        at_rest = follower is FollowerState.ARRIVED or now - self._moved_at > 1.5
-        return facing and at_rest and pose.distance(end) <= options.tolerance
+        if pose.distance(end) <= options.tolerance:
+            return follower is FollowerState.ARRIVED or now - self._moved_at > _AT_REST
+        has_settled = follower is FollowerState.ARRIVED and now - self._moved_at > _AT_REST
+        return has_settled and pose.distance(end) <= furthest_rest(self.settings)
 
     def _failure(self, now: float, pose: Pose, follower: FollowerState | None) -> NavigationFailure | None:
         rested = now - self._moved_at

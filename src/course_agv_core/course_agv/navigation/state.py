@@ -25,3 +25,4 @@ class FollowerState(str, Enum):
 
 
 RECOVERIES = (FollowerState.BLOCKED, FollowerState.CLEARING, FollowerState.BACKING_OUT, FollowerState.WAITING)
+REACHED = "Goal reached."  # a status text begins so; a warning may follow

@@ -47,19 +47,20 @@ class Vicinity:
             self.ground.add(scan, pose, self._settings.safety.start_room)
             self._by_the_map = None
 
-    def obstacles(self, pose: Pose, correction: Pose) -> tuple[np.ndarray, np.ndarray]:
+    def obstacles(self, pose: Pose, correction: Pose | None) -> tuple[np.ndarray, np.ndarray]:
         """Points (N, 2) in the robot's frame: of all that stands or is forbidden, and those with every return.
 
-        `correction` is where the frame of `pose` lies in the map.
+        `correction` is where the frame of `pose` lies in the map. Without one the map is left out.
         """
         seen, memory = self.surroundings, self.surroundings.memory
-        if self._by_the_map is None:
+        if self._by_the_map is None or correction is None:
             self._by_the_map = np.empty((0, 2))
-            if self._mapped:
+            if self._mapped and correction:
                 points = self._mapped.around(
                     correction.compose(pose), memory.radius, seen_from(correction.inverse(), memory.points)
                 )
                 self._by_the_map = seen_from(correction, points)
         every = np.concatenate((memory.points, seen.in_doubt, seen.too_close, self._by_the_map, seen.returns))
+        self._by_the_map = self._by_the_map if correction else None
         every = pushed_outside(seen_from(pose, every), self._settings.robot.footprint)
         return every[: len(every) - len(seen.returns)], every

@@ -52,7 +52,11 @@ def chart_figure(run: Run) -> Figure:
 def facts(run: Run) -> list[tuple[str, Any, str]]:
     """Rows of name, value and unit."""
     figures = measure(run)
-    rows = [("Scenario", run.scenario.name, ""), ("Outcome", run.outcome, ""), ("Reason", run.reason or None, "")]
+    rows = [
+        ("Scenario", run.scenario.name, ""),
+        ("Outcome", run.outcome, ""),
+        ("Note" if run.outcome == "succeeded" else "Reason", run.reason or None, ""),
+    ]
     rows += [("Time", figures["time"], "s"), ("Length driven", figures["distance"], "m")]
     if figures["straight_line"]:
         rows += [("Straight line through the goals", figures["straight_line"], "m")]
@@ -65,6 +69,9 @@ def facts(run: Run) -> list[tuple[str, Any, str]]:
     if run.drive:
         numbers += [("Command delay, as learned", run.drive.delay, "s"), ("Motor lag, as learned", run.drive.lag, "s")]
         numbers += [("Uncertainty of their sum", run.drive.uncertainty, "s")]
+    if "pose_rmse" in figures:
+        numbers += [("Error of the pose, RMS", figures["pose_rmse"], "m")]
+        numbers += [("Updates with the truth in the 95% ellipse", 100 * figures["in_ellipse"], "%")]
     for part, seconds in run.timings.items():
         numbers += [(f"Compute, {part}: mean", 1000 * float(seconds.mean()), "ms")]
         numbers += [(f"Compute, {part}: 99th percentile", 1000 * float(np.percentile(seconds, 99)), "ms")]

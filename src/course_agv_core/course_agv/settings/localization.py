@@ -14,8 +14,8 @@ class LocalizerSettings:
     start_known: bool = option(True, "In simulation, tell the localizer the start pose")
     min_particles: int = option(500, "The adaptive count never falls below this", "", 10, 1_000_000)
     max_particles: int = option(2000, "Nor rises above this", "", 10, 1_000_000)
-    move_noise: float = option(0.08, "Odometry's error in position after one metre or radian", "m", 0.0, 2.0)
-    turn_noise: float = option(0.09, "Its error in heading after one metre or radian", "rad", 0.0, 2.0)
+    move_noise: float = option(0.08, "Odometry's error in position after one metre, at most", "m", 0.0, 2.0)
+    turn_noise: float = option(0.09, "Its error in heading after one metre or radian, at most", "rad", 0.0, 2.0)
 
     def __post_init__(self) -> None:
         if self.min_particles > self.max_particles:
@@ -26,9 +26,9 @@ class LocalizerSettings:
 class MclSettings:
     beams: int = option(180, "Returns used of each scan", "", 10, 4000)
     hit_noise: float = option(0.08, "How far a return may lie from its wall", "m", 0.01, 1.0)
-    independent_beams: float = option(25.0, "A scan counts as so many separate measurements", "", 1.0, 1000.0)
+    independent_beams: float = option(40.0, "A scan counts as so many separate measurements", "", 1.0, 1000.0)
     update_distance: float = option(0.1, "Update after so much motion, in metres or radians", "", 0.0, 5.0)
-    lost_fit: float = option(0.45, "Lost when a smaller share of the scan agrees with the map", "", 0.0, 1.0)
+    lost_fit: float = option(0.45, "Lost when beams through walls bring the scan's fit below this", "", 0.0, 1.0)
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,7 @@ class NavigationSettings:
     replan_gain: float = option(0.3, "A new route must be this much cheaper, plus 2%", "m", 0.0, 100.0)
     stray_distance: float = option(0.6, "Replan when the robot is this far off its path", "m", 0.1, 10.0)
     patience: float = option(12.0, "How long to wait for a blocked way to open", "s", 0.0, 3600.0)
+    roam_time: float = option(30.0, "How long a lost robot drives about to find itself; 0 forbids it", "s", 0.0, 600.0)
     detour_wait: float = option(5.0, "How long to wait before a detour many times as long", "s", 0.0, 3600.0)
     progress_time: float = option(
         2.5, "Time without progress, beside a half turn's, before each recovery", "s", 0.5, 600.0

@@ -40,6 +40,11 @@ class Obstacle:
         along = total - abs(time * self.speed % (2 * total) - total) if total else 0.0
         return Pose(float(np.interp(along, lengths, xs)), float(np.interp(along, lengths, ys)), self.yaw)
 
+    def covers(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
+        """Which world points (..., 2) are inside it, at the start of its route."""
+        shares = np.abs(Pose(*self.route[0], self.yaw).to_child(points)) / (np.array(self.size) / 2 + margin)
+        return np.linalg.norm(shares, 2 if self.shape == "cylinder" else np.inf, axis=-1) <= 1
+
     def as_keys(self) -> dict[str, Any]:
         """As a scenario file has it."""
         size: dict[str, Any] = {"size": list(self.size)} if self.shape == "box" else {"radius": self.size[0] / 2}

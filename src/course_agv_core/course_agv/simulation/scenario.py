@@ -33,6 +33,7 @@ class Scenario:
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)  # changes, by dotted key
     file: Path | None = None  # the scenario or map that it was read from
     walker: bool = False  # it is the soccer field, with its walker in place of the AGV
+    old_map: Grid | None = None  # given to the robot in place of `grid`, which has changed since
 
     def settings_with(self, changes: Mapping[str, Any]) -> Settings:
         """The defaults, then this scenario's settings, then `changes`."""

@@ -60,8 +60,7 @@ def _blocked(place: Place) -> np.ndarray:
     blocked[[0, -1], :] = blocked[:, [0, -1]] = True
     centres = grid.origin.to_parent(np.stack(np.meshgrid(xs, ys), axis=-1))
     for thing in place.things:
-        shares = np.abs(Pose(*thing.route[0], thing.yaw).to_child(centres)) / (np.array(thing.size) / 2 + CELL / 4)
-        blocked |= np.linalg.norm(shares, 2 if thing.shape == "cylinder" else np.inf, axis=-1) <= 1
+        blocked |= thing.covers(centres, CELL / 4)
     return blocked
 
 

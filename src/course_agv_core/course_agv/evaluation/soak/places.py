@@ -42,8 +42,8 @@ def draw_place(robot: RobotSettings, rng: np.random.Generator) -> Place:
     if kind == "open floor":
         cells[[0, -1], :] = cells[:, [0, -1]] = 0
     origin = Pose(rng.uniform(-5, 5), rng.uniform(-5, 5), float(rng.choice((0.0, rng.uniform(-math.pi, math.pi)))))
-    things = (_thing(origin, plot) for _ in range(rng.integers(_MOST_THINGS + 1)))
-    return Place(kind, Grid(cells, cell, origin), tuple(things))
+    grid = Grid(cells, cell, origin)
+    return Place(kind, grid, tuple(draw_thing(grid, rng) for _ in range(rng.integers(_MOST_THINGS + 1))))
 
 
 def _rooms(plot: _Plot) -> Iterator[Block]:
@@ -100,9 +100,8 @@ _KINDS = {
 }
 
 
-def _thing(origin: Pose, plot: _Plot) -> Obstacle:
-    rng = plot.rng
-    x, y = origin.to_parent(rng.uniform(0, plot[:2])).tolist()
+def draw_thing(grid: Grid, rng: np.random.Generator) -> Obstacle:
+    x, y = grid.origin.to_parent(rng.uniform(0, (grid.width * grid.resolution, grid.height * grid.resolution))).tolist()
     if rng.random() < 0.5:
         diameter = rng.uniform(0.06, 0.6)
         return Obstacle("cylinder", (diameter, diameter), ((x, y),))

@@ -10,6 +10,7 @@ import numpy as np
 
 from course_agv.errors import InputError
 from course_agv.evaluation import workers
+from course_agv.evaluation.soak.changes import changed
 from course_agv.evaluation.soak.drivable import CELL, Drivable
 from course_agv.evaluation.soak.places import Place, draw_place
 from course_agv.evaluation.soak.robots import draw_robot
@@ -56,12 +57,18 @@ def soak_scenario(seed: int, changes: Mapping[str, Any]) -> Scenario:
         }
     settings = Settings().updated({**drawn, **changes})
     for _ in range(_PLACES):
-        place = draw_place(settings.robot, rng)
-        if task := _draw_task(place, settings, rng):
+        place, old_map = draw_place(settings.robot, rng), None
+        if settings.localizer.name == "mcl":
+            if not (now := changed(place, settings.laser.range, rng)):
+                continue
+            place, old_map = now
+        # What the map shows bars the way too, even if it has gone.
+        if task := _draw_task(place._replace(grid=old_map or place.grid), settings, rng):
             start, goals, metres = task
             limit = round(_SECONDS_A_GOAL * len(goals) + _SLOWNESS * metres / settings.robot.max_speed)
             chosen = {key: settings.get(key) for key in drawn}
-            return Scenario(f"soak {seed}, {place.kind}", place.grid, start, goals, limit, place.things, chosen)
+            name = f"soak {seed}, {place.kind}"
+            return Scenario(name, place.grid, start, goals, limit, place.things, chosen, old_map=old_map)
     raise InputError(f"soak: seed {seed} draws no task that this robot can drive")
 
 

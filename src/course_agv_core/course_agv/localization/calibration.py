@@ -1,0 +1,60 @@
+"""Learning how good the odometry is, by comparing it with the tracked pose wherever the laser pins that down.
+
+The settings allow for a poor one. With so much noise, a good one would lose its place in a few blind metres.
+"""
+
+from __future__ import annotations
+
+import math
+
+from course_agv.geometry import Pose, wrap
+from course_agv.localization.motion import OdometryMotion
+
+_STRETCH = 0.8  # metres and radians of motion between two comparisons
+_CAUTION = 2.0  # times the errors seen; most of them repeat, and so add up faster than noise does
+_LEAST_SHARE = 0.15  # of the settings' noise
+_FIRST_SHARE = 0.5  # before any comparison
+_SLIDE = 0.15  # a robot that turns on the spot hardly moves
+_MEMORY = 15  # comparisons
+
+
+class LearnedNoise:
+    def __init__(self, most: float) -> None:
+        self._most, self._variance, self._count = most, 0.0, 0
+
+    def add(self, error: float, amount: float) -> None:
+        self._count += 1
+        self._variance += (error * error / amount - self._variance) / min(self._count, _MEMORY)
+
+    @property
+    def value(self) -> float:
+        """It moves from a first guess to what was seen, as comparisons come in."""
+        seen = min(max(_CAUTION * math.sqrt(self._variance), _LEAST_SHARE * self._most), self._most)
+        return float(seen ** (self._count / (self._count + 1)) * (_FIRST_SHARE * self._most) ** (1 / (self._count + 1)))
+
+
+class Calibration:
+    def __init__(self, move_noise: float, turn_noise: float) -> None:
+        self._move, self._turn = LearnedNoise(move_noise), LearnedNoise(turn_noise)
+        self.interrupt()
+
+    @property
+    def motion(self) -> OdometryMotion:
+        return OdometryMotion(self._move.value, self._turn.value, _SLIDE)
+
+    def interrupt(self) -> None:
+        """The pose was not measured, or has jumped."""
+        self._foretold: Pose | None = None
+        self._amount, self._was_fixed = 0.0, False
+
+    def compare(self, motion: Pose, pose: Pose, is_fixed: bool) -> None:
+        """`is_fixed` if the scan tells the position too, and not just the heading, as it does in a corridor."""
+        self._foretold = self._foretold and self._foretold.compose(motion)
+        self._amount += math.hypot(motion.x, motion.y) + abs(motion.yaw)
+        if self._foretold and self._amount < _STRETCH:
+            return
+        if self._foretold:
+            self._turn.add(wrap(pose.yaw - self._foretold.yaw), self._amount)
+            if is_fixed and self._was_fixed:
+                self._move.add(pose.distance(self._foretold), self._amount)
+        self._foretold, self._amount, self._was_fixed = pose, 0.0, is_fixed

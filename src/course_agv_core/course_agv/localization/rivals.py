@@ -1,0 +1,148 @@
+"""Other places where the robot might be. Each has odds against the tracked pose, which change as the robot moves."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from course_agv.geometry import Pose, wrap
+from course_agv.localization.laser_model import Agreement, LikelihoodField, Returns
+
+# Odds are natural logarithms: at 3 a rival is 20 times as likely as the track, and at -3 a twentieth.
+_DECIDED, _UNLIKELY, _HOPELESS = 3.0, -9.0, -14.0
+
+# What a rival's odds gain in a metre, if all beams say so.
+_FOR_THROUGH = 30.0  # the track's beams go through walls, and the rival's do not
+_FOR_HITS = 3.0  # the rival's end on walls, and the track's do not; but goods that look like walls do that too
+_FOR_NOTHING = -2.0
+_FOR_MISFIT, _GOOD_FIT = -30.0, 0.8  # fewer than this share of the rival's own returns are on walls
+_ON_EQUAL_TERMS = 25.0  # for either kind of beam, while the track is itself only a guess
+
+_METRES_A_RADIAN = 0.3  # a turn shows less that is new than a drive does
+_LONGEST_STEP = 0.5  # metres for which one scan can speak
+_PROBATION = 3.0  # metres for which a guess must lead, unless it fits well
+_SEARCH_EVERY = 0.7  # metres
+_SUSPECT_THROUGH, _SUSPECT_HITS = 0.12, 0.3  # shares of the beams, and of the returns, that start a search
+_JOLT = 0.4  # a fall in the share of hits without any motion, as when the robot is picked up
+
+_GUESSES_PER_SQUARE_METRE, _MOST_GUESSES = 120, 300_000
+_SHORTLIST, _FEW_BEAMS, _MOST_RIVALS = 300, 36, 20
+_SAME_PLACE = 0.4  # metres and radians, added
+_POLISH_STEP = 0.08  # metres
+
+
+class Contest:
+    """Between the track and the rivals, whose `poses` are (K, 3). An `established` track has the benefit of the doubt.
+
+    `fit` is 1 until beams through walls tell against the track. It is a mean over the last half metre or so.
+    """
+
+    def __init__(self, lost_fit: float, established: bool) -> None:
+        self._lost_fit, self.established = lost_fit, established
+        self.poses, self.odds = np.empty((0, 3)), np.empty(0)
+        self.fit, self._hits = 1.0, 0.0
+        self._metres = self._search_at = 0.0  # driven on this track
+
+    @property
+    def is_settled(self) -> bool:
+        return self.established and self.fit >= self._lost_fit and not (self.odds > -_DECIDED).any()
+
+    def judge(
+        self, track: Pose, motion: Pose, returns: Returns, field: LikelihoodField, rng: np.random.Generator
+    ) -> Pose | None:
+        """Weigh one scan's evidence. Gives the rival that is to be tracked from now on, if one has won."""
+        metres = min(math.hypot(motion.x, motion.y) + _METRES_A_RADIAN * abs(motion.yaw), _LONGEST_STEP)
+        self._move(motion, returns, field)
+        agreement = field.agreement(np.vstack((track, self.poses)), returns)
+        self.odds += metres * self._evidence(agreement, returns)
+        self._note_fit(agreement, metres / _LONGEST_STEP if self._metres else 1.0)
+        self._metres += metres
+        if self._is_suspect(agreement, returns) and self._metres >= self._search_at and returns.are_enough:
+            self._search_at = self._metres + _SEARCH_EVERY
+            self._add(track, places_like(returns, field, rng), returns, field)
+        self._prune(track)
+
+        winner = self._swap(track) if (self.odds > (_DECIDED if self.established else 0.0)).any() else None
+        if winner:
+            self._note_fit(field.agreement(np.array([winner]), returns), 1.0)
+        if not (self.odds > -_DECIDED).any() and (self._hits > _GOOD_FIT * returns.share or self._metres > _PROBATION):
+            self.established = True
+        return winner
+
+    def notices_jolt(self, track: Pose, returns: Returns, field: LikelihoodField) -> bool:
+        """Whether the walls have shifted round a robot at rest. If beams now go through them, it has been carried."""
+        agreement = field.agreement(np.array([track]), returns)
+        is_carried = agreement.hits[0] < self._hits - _JOLT and agreement.through[0] > _SUSPECT_THROUGH
+        if is_carried:
+            self.established, self._metres, self._search_at = False, 0.0, 0.0
+        return bool(is_carried)
+
+    def _evidence(self, agreement: Agreement, returns: Returns) -> np.ndarray:
+        """For each pose but the first, which is the track's: what a metre of such scans adds to its odds."""
+        hits, through = agreement
+        more_hits, fewer_through = hits[1:] - hits[0], through[0] - through[1:]
+        if not self.established:
+            return _ON_EQUAL_TERMS * (more_hits + fewer_through)
+        misfit = np.maximum(_GOOD_FIT * returns.share - hits[1:], 0.0)
+        return (
+            _FOR_THROUGH * fewer_through + _FOR_HITS * more_hits + _FOR_MISFIT * misfit + _FOR_NOTHING * returns.share
+        )
+
+    def _note_fit(self, agreement: Agreement, weight: float) -> None:
+        self._hits, through = float(agreement.hits[0]), float(agreement.through[0])
+        self.fit += weight * (min(max(1 - 1.5 * through + 0.5 * self._hits, 0.0), 1.0) - self.fit)
+
+    def _is_suspect(self, agreement: Agreement, returns: Returns) -> bool:
+        hits, through = agreement.hits[0], agreement.through[0]
+        return bool(not self.established or through > _SUSPECT_THROUGH or hits < _SUSPECT_HITS * returns.share)
+
+    def _move(self, motion: Pose, returns: Returns, field: LikelihoodField) -> None:
+        """Each rival by the odometry, and then to where the scan fits."""
+        self.poses = np.array([Pose(*pose).compose(motion) for pose in self.poses.tolist()]).reshape(-1, 3)
+        if len(self.poses) and returns.are_enough:
+            self.poses = field.polish(self.poses, returns, _POLISH_STEP)
+
+    def _add(self, track: Pose, places: np.ndarray, returns: Returns, field: LikelihoodField) -> None:
+        odds = np.full(len(places), _UNLIKELY)
+        if not self.established:  # a guess is worth more the longer it has lasted
+            agreement = field.agreement(np.vstack((track, places)), returns)
+            odds = odds * min(self._metres / _PROBATION, 1.0) + self._evidence(agreement, returns)
+        self.poses, self.odds = np.vstack((self.poses, places)), np.append(self.odds, odds)
+
+    def _prune(self, track: Pose) -> None:
+        """Of rivals in one place, the one with the best odds stays."""
+        order = np.argsort(-self.odds)[: np.count_nonzero(self.odds > _HOPELESS)]
+        kept = order[_distinct(np.vstack((track, self.poses[order])))[1:] - 1]
+        self.poses, self.odds = self.poses[kept], self.odds[kept]
+
+    def _swap(self, track: Pose) -> Pose:
+        """The old track becomes a rival of the new one."""
+        best = self.odds.argmax()
+        winner, lead = Pose(*self.poses[best].tolist()), self.odds[best]
+        self.poses[best], self.odds[best] = track, 0.0
+        self.odds -= lead
+        self.established, self._metres, self._search_at = False, 0.0, _SEARCH_EVERY
+        return winner
+
+
+def places_like(returns: Returns, field: LikelihoodField, rng: np.random.Generator) -> np.ndarray:
+    """The poses (K, 3) of the whole map that explain a scan best, and the best first."""
+    few, count = returns.fewer(_FEW_BEAMS), int(_GUESSES_PER_SQUARE_METRE * field.free_area) + _SHORTLIST
+    guesses = field.anywhere(min(count, _MOST_GUESSES), rng)
+    shortlist = guesses[np.argpartition(-field.score(guesses, few, rough=True), _SHORTLIST - 1)[:_SHORTLIST]]
+    shortlist = field.polish(field.polish(shortlist, few, 0.2, rough=True), few, 0.05)
+    merits = field.score(shortlist, returns) - 3 * field.agreement(shortlist, few).through / returns.share
+    ranked = shortlist[np.argsort(-merits)]
+    return ranked[_distinct(ranked)]
+
+
+def _distinct(poses: np.ndarray) -> np.ndarray:
+    """The numbers of the first few that are not just an earlier one again."""
+    kept: list[int] = []
+    left = np.ones(len(poses), bool)
+    while left.any() and len(kept) < _MOST_RIVALS:
+        kept.append(int(left.argmax()))
+        apart = poses - poses[kept[-1]]
+        left &= np.hypot(apart[:, 0], apart[:, 1]) + np.abs(wrap(apart[:, 2])) > _SAME_PLACE
+    return np.array(kept, int)

@@ -1,0 +1,85 @@
+"""Following one pose with a cloud of particles: move them by the odometry, and weigh them by the scan."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from course_agv.geometry import Pose, wrap
+from course_agv.localization.clusters import Estimate, spread_about
+from course_agv.localization.laser_model import LikelihoodField, Returns, explained_share
+from course_agv.localization.particles import MotionModel, ParticleFilter
+
+_BY_CHANCE, _BEYOND_CHANCE = 0.25, 0.75  # shares of a scan's returns that lie on walls
+_LONGEST_PULL, _PULL_A_METRE = 0.15, 0.6  # metres by which one scan may move the pose, and more after a long step
+_SIGNIFICANT = 3.0  # standard errors of the particles' mean
+_ONE_CLOUD = 0.99  # of the weight, in the heaviest cluster
+_POLISH_STEP, _POLISH_SIGMAS = 0.02, 1.5  # metres at first, and standard deviations at most
+_MAP_ERROR = np.diag((0.005, 0.005, 0.002)) ** 2  # which no number of scans averages out
+
+
+class Track:
+    """`worth` is that of the last scan, from 0 to 1. At 0 odometry alone carries the estimate, and the cloud grows."""
+
+    def __init__(self, particles: ParticleFilter, independent_beams: float) -> None:
+        self.filter, self._independent_beams = particles, independent_beams
+        self.estimate = particles.estimate()
+        self.worth, self._mean, self._is_centred = 0.0, self.estimate.pose, False
+        self._longest_pull = math.inf
+
+    def move(self, motion: Pose, model: MotionModel) -> None:
+        self.filter.motion, self._mean = model, self._mean.compose(motion)
+        self.filter.move(motion)
+        if self._is_centred:
+            self.filter.centre_on(self._mean)
+        if motion.distance(Pose()) or motion.yaw:
+            self._longest_pull = _LONGEST_PULL + _PULL_A_METRE * math.hypot(motion.x, motion.y)
+
+    def weigh(self, returns: Returns, field: LikelihoodField) -> None:
+        self.worth = 0.0
+        if returns.are_enough:
+            scores = field.score(self.filter.poses, returns)
+            self.worth = _worth(scores.max(), self.filter.poses[scores.argmax()], returns, field)
+            # Neighbouring beams err together, so a scan counts for fewer measurements than it has returns.
+            count = min(self._independent_beams * math.sqrt(returns.share), len(returns.points))
+            self.filter.weigh(lambda poses: self._tempered(self.worth * count * scores))
+        cluster = self.filter.estimate()
+        pose = self._follow(cluster)
+        if self.worth:
+            pose = self._polished(pose, cluster.covariance, returns, field)
+        covariance = spread_about(pose, self.filter.poses, self.filter.weights) + _MAP_ERROR
+        self.estimate = Estimate(pose, covariance, cluster.weight)
+
+    def _polished(self, pose: Pose, covariance: np.ndarray, returns: Returns, field: LikelihoodField) -> Pose:
+        """Particles are centimetres apart. The scan can place the robot more finely, but only within the cloud."""
+        nudge = field.polish(np.array([pose]), returns, _POLISH_STEP)[0] - pose
+        sigmas = math.sqrt(nudge[:2] @ np.linalg.solve((covariance + _MAP_ERROR)[:2, :2], nudge[:2]))
+        excess = max(sigmas / _POLISH_SIGMAS, 2 * math.hypot(*nudge[:2]) / self._longest_pull, 1 / self.worth)
+        x, y, yaw = (pose + nudge / excess).tolist()
+        return Pose(x, y, wrap(yaw))
+
+    def _tempered(self, logs: np.ndarray) -> np.ndarray:
+        """A scan that would pull the cloud far counts for less. If it is right, the next ones will say so too."""
+        places, weights = self.filter.poses[:, :2], self.filter.weights
+        while True:
+            after = weights * np.exp(logs - logs.max()) + 1e-300
+            if not math.dist(after @ places / after.sum(), weights @ places) > self._longest_pull:
+                return logs
+            logs = logs / 2
+
+    def _follow(self, cluster: Estimate) -> Pose:
+        """Towards the cluster's mean. A shift that mere sampling explains would walk it along a plain corridor."""
+        variances, axes = np.linalg.eigh(cluster.covariance[:2, :2])
+        shift = np.subtract(cluster.pose[:2], self._mean[:2]) @ axes
+        shift[shift**2 < _SIGNIFICANT**2 * variances / self.filter.effective_count] = 0.0
+        share = min(self._longest_pull / (math.hypot(*shift) + 1e-9), 1.0)
+        x, y = (self._mean[:2] + share * axes @ shift).tolist()
+        self._mean, self._is_centred = Pose(x, y, cluster.pose.yaw), share == 1 and cluster.weight > _ONE_CLOUD
+        return self._mean
+
+
+def _worth(score: float, pose: np.ndarray, returns: Returns, field: LikelihoodField) -> float:
+    """Judged at the best pose. Where the map is wrong, what lies on walls by chance would drag the robot about."""
+    through = float(field.agreement(pose[None], returns).through[0]) / returns.share
+    return min(max(explained_share(score) - through - _BY_CHANCE, 0.0) / (_BEYOND_CHANCE - _BY_CHANCE), 1.0) ** 2

@@ -1,0 +1,147 @@
+"""Where a scan says little, or looks like another place. All is judged by the true pose."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+
+from course_agv import load_run, save_run
+from course_agv.bags.frames import scan_topic, scans_with_odometry
+from course_agv.bags.reader import open_bag
+from course_agv.evaluation.metrics import measure
+from course_agv.evaluation.runner import simulate
+from course_agv.evaluation.soak import results
+from course_agv.evaluation.soak.tasks import soak_scenario
+from course_agv.geometry import ORIGIN, Pose
+from course_agv.localization.calibration import Calibration
+from course_agv.localization.clusters import heaviest_cluster
+from course_agv.localization.doubt import Doubt
+from course_agv.localization.laser_model import LikelihoodField, Returns
+from course_agv.localization.mcl import Mcl
+from course_agv.maps.reader import load_map
+from course_agv.maps.rooms import room
+from course_agv.perception.cleaning import ScanCleaner
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.world import World
+from support import DATA, cleaned, drive, needs_data, states
+from support.cases import case
+
+MCL = {"localizer.name": "mcl"}
+FURNISHED = room(8, 5, walls=[(0, 0, 1.5, 1), (4, 3, 4.3, 5), (6, 1, 6.5, 1.4)])
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1, 20))]
+
+
+def scan_from(pose, grid=FURNISHED, changes=None):
+    return cleaned(World(Scenario("", grid, pose), Settings().updated(changes or {}), np.random.default_rng(0)).scan())
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    ("name", "within"),
+    [("teleport", 0.1), ("unmapped_view", 0.3), ("open_floor", 0.1), ("corridor", 0.1), ("far_face", 0.1)],
+)
+def test_a_case_gives_its_right_result(name, within, seed):
+    """In `unmapped_view` the last 12 m are by odometry alone, and the gyro's bias tells."""
+    scenario = case(f"mcl_{name}")
+    run = simulate(scenario, scenario.settings_with({}), seed)
+    assert run.outcome == "succeeded" and "Lost" not in states(run)
+    assert math.dist(run.trajectory[-1, 1:3], scenario.goals[-1][:2]) <= within
+    assert measure(run)["pose_rmse"] < 0.2 and (within <= 0.1 or "unsure" in run.reason)
+
+
+def test_doubt_at_the_goal_is_told_in_the_result_and_the_report(tmp_path):
+    run = drive(room(20, 12), (5, 6, 0), [(10, 6)], changes={**MCL, "laser.range": 3})
+    save_run(run, tmp_path)
+    assert run.outcome == "succeeded" and "unsure of its place by 0." in run.summary()
+    assert run.reason in (tmp_path / "report.html").read_text()
+    assert json.loads((tmp_path / "result.json").read_text())["reason"] == run.reason
+    assert np.array_equal(load_run(tmp_path).estimates, run.estimates)
+    assert drive(FURNISHED, (2, 2, 0), [(3.5, 2)], changes=MCL).reason == ""
+
+
+@pytest.mark.parametrize("yaw", [0.0, 0.5, 2.0, -2.5])
+def test_a_return_does_not_match_the_far_face_of_a_wall(yaw):
+    grid, pose = room(30, 30, walls=[(16, 5, 16.3, 25)]), Pose(15, 15, yaw)
+    returns = Returns.by_beam(scan_from(pose, grid, {"laser.range": 3}))
+    near, far = LikelihoodField(grid, 0.08).score(np.array([pose, pose._replace(x=15.3)]), returns)
+    assert near > -0.2 and far < -2.5
+
+
+@pytest.mark.parametrize(
+    ("grid", "spread", "matters"),
+    [
+        (room(20, 1.2), (1.0, 0.03), False),
+        (room(20, 1.2), (0.03, 0.6), True),
+        (room(20, 20), (1.0, 1.0), False),
+        (room(20, 20, unknown=[(0, 10.5, 20, 11)]), (1.0, 1.0), True),
+    ],
+    ids=["along a corridor", "across it", "on open floor", "beside a kerb"],
+)
+def test_doubt_matters_only_across_the_way(grid, spread, matters):
+    centre = (10, grid.height * grid.resolution / 2, 0)
+    particles = np.random.default_rng(0).normal(centre, (*spread, 0.02), (500, 3))
+    estimate = heaviest_cluster(particles, np.full(500, 1 / 500))
+    assert Doubt(grid, LikelihoodField(grid, 0.08), Settings()).matters(estimate, particles) == matters
+
+
+def test_a_robot_that_is_carried_off_while_it_drives_stops_trusting_and_then_recovers():
+    mcl, start, elsewhere = Mcl(FURNISHED, Settings(), np.random.default_rng(0)), Pose(2, 2, 0), Pose(4, 4.2, 0)
+    mcl.start_at(start, ORIGIN)
+    errors, trusted = [], []
+    for step in range(30):
+        odometry = Pose(0.11 * step)
+        truth = (start if step < 8 else elsewhere).compose(odometry)
+        mcl.observe(scan_from(truth), odometry)
+        errors.append(mcl.estimate.pose.distance(truth))
+        trusted.append(mcl.trusted)
+    assert max(errors[:8]) < 0.05 < errors[9] and not all(trusted[8:]) and errors[-1] < 0.05 and trusted[-1]
+
+
+def test_a_lost_robot_drives_about_to_find_itself(chosen):
+    """From the middle of the hall its laser reaches nothing but two walls that look alike."""
+    hall = room(14, 3, walls=[(2, 0, 3, 0.6), (11.5, 2.2, 12, 3), (10.5, 0, 10.8, 0.3)])
+    changes = {**chosen, "localizer": {"name": "mcl", "start_known": False}, "laser.range": 2.5}
+    run = drive(hall, (7, 1.5, 0.4), [(1, 2)], changes=changes, limit=90)
+    assert run.outcome == "succeeded" and "Lost" in states(run)
+    assert math.dist(run.trajectory[-1, 1:3], (1, 2)) < 0.15
+
+
+@pytest.mark.parametrize("laser", [{}, {"fov_deg": 220, "x": 0.15}])
+def test_where_it_cannot_it_fails_by_name_and_untouched(laser):
+    changes = {"localizer": {"name": "mcl", "start_known": False}, "laser": laser, "faults.command_delay": 0.2}
+    run = drive(room(), (2, 1, 0), [(4, 3)], changes=changes, limit=90)
+    assert run.reason.startswith("Lost") and run.time < 60 and run.distance > 3
+    assert run.trajectory[:, 6].max() <= 0.31 and run.clearances.min() > 0.05
+
+
+@pytest.mark.parametrize(("error", "least", "most"), [(0.0, 0.01, 0.02), (0.1, 0.07, 0.09)])
+def test_the_odometrys_noise_is_learned(error, least, most):
+    calibration, pose = Calibration(0.08, 0.09), ORIGIN
+    for _ in range(200):
+        pose = pose.compose(Pose(0.1 * (1 + error), 0, 0.1 * error))
+        calibration.compare(Pose(0.1), pose, is_fixed=True)
+    assert all(least < noise <= most for noise in calibration.motion[:2])
+
+
+def test_a_sample_of_the_soak_suite_in_changed_places():
+    scenarios = [soak_scenario(seed, MCL) for seed in range(10)]
+    rows = [measure(simulate(each, each.settings_with(MCL), seed)) for seed, each in enumerate(scenarios)]
+    figures = results.summary(rows)
+    assert (figures["successes"], figures["off_unwarned"]) == (10, 0) and figures["percent_in_ellipse"] > 90
+    assert sum((each.old_map.cells != each.grid.cells).any() for each in scenarios) > 5
+
+
+@needs_data
+def test_on_a_map_that_is_out_of_date_the_pose_never_jumps():
+    mcl = Mcl(load_map(next(DATA.glob("bags/**/meeting.yaml"))), Settings(), np.random.default_rng(0))
+    cleaner, jumps = ScanCleaner(Settings().robot.footprint), []
+    with open_bag(next(DATA.glob("bags/**/trace0.bag"))) as bag:
+        for scan, odometry in filter(
+            None, (cleaner.clean(*each) for each in scans_with_odometry(bag, scan_topic(bag)))
+        ):
+            foretold, is_locked = mcl.correction.compose(odometry), mcl.trusted or bool(jumps)
+            mcl.observe(scan, odometry)
+            jumps += [mcl.correction.compose(odometry).distance(foretold)] * is_locked
+    assert len(jumps) > 700 and max(jumps) < 0.5
