@@ -84,6 +84,7 @@ def test_a_ros_2_bag_is_read_by_its_folder_or_its_file(tmp_path, storage, suffix
 
 
 @needs_data
+@pytest.mark.thorough
 def test_three_real_robots_bags(tmp_path):
     bags = DATA / "bags"
     assert "unpack it first" in refusal(agv("report", bags / "turtlebot3_69s.ros2.zip", "--out", tmp_path))

@@ -24,8 +24,9 @@ def test_the_bundled_scenarios_succeed(name):
 
 @needs_data
 @pytest.mark.parametrize("name", ["course_129/map", "tb3_house/turtlebot3_house", "nav2_depot/depot"])
-def test_twenty_random_goals_on_a_public_map(name):
-    scenario = random_goals(load_scenario(DATA / "maps" / f"{name}.yaml"), 20, seed=1)
+@pytest.mark.parametrize("goals", [3, pytest.param(20, marks=pytest.mark.thorough)])
+def test_random_goals_on_a_public_map(name, goals):
+    scenario = random_goals(load_scenario(DATA / "maps" / f"{name}.yaml"), goals, seed=1)
     run = Session(scenario, Settings()).run()
     assert run.outcome == "succeeded", run.reason
     reached = np.searchsorted(run.trajectory[:, 0], [event.time for event in run.events if event.kind == "reached"])

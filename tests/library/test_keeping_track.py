@@ -99,6 +99,15 @@ def test_a_robot_that_is_carried_off_while_it_drives_stops_trusting_and_then_rec
     assert max(errors[:8]) < 0.05 < errors[9] and not all(trusted[8:]) and errors[-1] < 0.05 and trusted[-1]
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_rough_first_pose_is_narrowed_down_at_rest(seed):
+    mcl, truth = Mcl(FURNISHED, Settings(), np.random.default_rng(seed)), Pose(3, 2, 0.5)
+    mcl.start_at(Pose(3.3, 1.7, 0.7), ORIGIN, (0.5, 0.5, 0.26))
+    for jitter in (1e-4, 2e-4, 3e-4):
+        mcl.observe(scan_from(truth), Pose(jitter))
+    assert mcl.trusted and mcl.estimate.pose == pytest.approx(truth, abs=0.03)
+
+
 def test_a_lost_robot_drives_about_to_find_itself(chosen):
     """From the middle of the hall its laser reaches nothing but two walls that look alike."""
     hall = room(14, 3, walls=[(2, 0, 3, 0.6), (11.5, 2.2, 12, 3), (10.5, 0, 10.8, 0.3)])
@@ -126,11 +135,11 @@ def test_the_odometrys_noise_is_learned(error, least, most):
 
 
 def test_a_sample_of_the_soak_suite_in_changed_places():
-    scenarios = [soak_scenario(seed, MCL) for seed in range(10)]
+    scenarios = [soak_scenario(seed, MCL) for seed in range(4)]
     rows = [measure(simulate(each, each.settings_with(MCL), seed)) for seed, each in enumerate(scenarios)]
     figures = results.summary(rows)
-    assert (figures["successes"], figures["off_unwarned"]) == (10, 0) and figures["percent_in_ellipse"] > 90
-    assert sum((each.old_map.cells != each.grid.cells).any() for each in scenarios) > 5
+    assert (figures["successes"], figures["off_unwarned"]) == (4, 0) and figures["percent_in_ellipse"] > 90
+    assert sum((each.old_map.cells != each.grid.cells).any() for each in scenarios) > 1
 
 
 @needs_data

@@ -15,11 +15,12 @@ from course_agv.settings import Settings, read_changes
 from support import agv
 
 
-def test_three_dozen_seeds_touch_nothing_and_all_arrive():
-    scenarios = [soak_scenario(seed, {}) for seed in range(36)]
+@pytest.mark.parametrize("seeds", [12, pytest.param(60, marks=pytest.mark.thorough)])
+def test_a_sample_of_seeds_touches_nothing_and_all_arrive(seeds):
+    scenarios = [soak_scenario(seed, {}) for seed in range(seeds)]
     outcomes = [simulate(each, each.settings_with({}), seed).outcome for seed, each in enumerate(scenarios)]
     assert set(outcomes) == {"succeeded"}
-    assert len({each.name.partition(", ")[2] for each in scenarios}) == 5
+    assert len({each.name.partition(", ")[2] for each in scenarios}) >= min(seeds // 3, 5)
     assert [each.settings["controller.name"] for each in scenarios[:3]] == ["dwa", "mppi", "pursuit"]
 
 

@@ -55,10 +55,10 @@ IMPOSSIBLE = {("door_off_corridor", "larger")}  # the door leaves no more than t
 
 
 def combinations():
-    """The usual tests run each case with all controllers, and each variant of it with one."""
+    """The usual tests run each case with all controllers, and one variant of it with one."""
     for (row, name), (column, variant) in itertools.product(enumerate(CASES), enumerate(VARIANTS)):
         for turn, controller in enumerate(CONTROLLERS):
-            usual = variant == "given" or (variant != "redrawn" and turn == (row + column) % len(CONTROLLERS))
+            usual = variant == "given" or (column == 1 + row % (len(VARIANTS) - 1) and turn == row % len(CONTROLLERS))
             yield pytest.param(name, variant, controller, marks=() if usual else pytest.mark.thorough)
 
 

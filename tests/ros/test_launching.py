@@ -40,6 +40,7 @@ def test_nav_joins_a_running_world_and_leaves_it_running(graph):
     assert (grid_from(maps[-1]).cells == load_map(OFFICE).cells).all()
 
 
+@pytest.mark.thorough
 def test_nodes_start_in_any_order_and_say_what_they_wait_for(graph):
     rospy.set_param("/use_sim_time", True)
     planner = graph.start("rosrun", "course_agv_nav", "global_planner.py")
@@ -53,6 +54,7 @@ def test_nodes_start_in_any_order_and_say_what_they_wait_for(graph):
     assert robot.outcome() == "reached"
 
 
+@pytest.mark.thorough
 def test_driving_continues_when_map_to_odom_is_late(graph):
     robot = graph.navigate()
     broadcaster, waiting = graph.publisher("/tf", TFMessage), deque()

@@ -76,6 +76,7 @@ def test_the_localizer_follows_the_map_topic(graph):
         )
 
 
+@pytest.mark.thorough
 def test_sim_time_is_not_flipped_under_running_nodes_and_a_missing_clock_is_explained(graph):
     world = graph.launch("course_agv_gazebo", "world.launch", sim="none")
     until(lambda: rospy.has_param("/robot_description"), "the world")
@@ -97,6 +98,7 @@ def test_nothing_recorded_is_overwritten(graph, existing):
     assert f"{existing}: exists already" in launch.output and (graph.folder / existing).read_text() == "precious"
 
 
+@pytest.mark.thorough
 def test_a_clone_in_another_workspace_builds_and_launches(graph):
     """It borrows this checkout's Python packages, as to fetch them again would take minutes."""
     clone, neighbour = graph.folder / "src/course_agv", graph.folder / "src/theirs"

@@ -11,14 +11,14 @@ from course_agv.localization.calibration import Calibration
 from course_agv.localization.clusters import Estimate
 from course_agv.localization.doubt import Doubt
 from course_agv.localization.laser_model import LikelihoodField, Returns
-from course_agv.localization.particles import ParticleFilter
+from course_agv.localization.particles import ParticleFilter, around
 from course_agv.localization.rivals import Contest, places_like
-from course_agv.localization.track import Track
+from course_agv.localization.track import FOUND_SPREAD, Track
 from course_agv.maps.grid import Grid
 from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
-_START_SPREAD, _FOUND_SPREAD = (0.1, 0.1, 0.05), (0.05, 0.05, 0.02)  # in x, y and yaw
+_START_SPREAD = 0.1, 0.1, 0.05  # in x, y and yaw
 _FIRST_LOOKS = 3  # scans that are used without motion; a robot at rest learns little from seeing the same again
 _WORTH_LEARNING = 0.5  # the least worth of a scan by which the odometry is judged
 _FURTHEST = 1e7  # metres; odometry that says more is broken
@@ -71,14 +71,14 @@ class Mcl:
             return False
         surfaces = Returns.by_surface(scan, self._settings.mcl.beams)
         if self._odometry is None:
-            self._begin_track(self._around(Pose(*places_like(returns, self.field, self._rng)[0]), _FOUND_SPREAD))
+            self._begin_track(self._around(Pose(*places_like(returns, self.field, self._rng)[0]), FOUND_SPREAD))
         self._odometry, self._looks = odometry, self._looks - 1
 
         self._track.move(motion, self._calibration.motion)
         self._track.weigh(surfaces, self.field)
         self._calibrate(motion, surfaces)
         if winner := self.contest.judge(self.estimate.pose, motion, returns, self.field, self._rng):
-            self._begin_track(self._around(winner, _FOUND_SPREAD))
+            self._begin_track(self._around(winner, FOUND_SPREAD))
             self._track.weigh(surfaces, self.field)
         self.filter.resample_if_depleted()
 
@@ -114,7 +114,4 @@ class Mcl:
         self._calibration.interrupt()
 
     def _around(self, pose: Pose, spread: tuple[float, ...]) -> np.ndarray:
-        """Half of the errors mirror the others, so that their mean is the pose itself."""
-        count = self._settings.localizer.max_particles
-        errors = self._rng.normal(0, spread, ((count + 1) // 2, 3))
-        return np.add(pose, np.vstack((errors, -errors))[:count])
+        return around(pose, spread, self._settings.localizer.max_particles, self._rng)

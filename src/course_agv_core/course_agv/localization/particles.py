@@ -70,6 +70,11 @@ class ParticleFilter:
             count = min(max(_kld_count(occupied_bins(drawn)[1]), least), most)
             self.poses, self.weights = drawn[np.arange(count) * most // count], np.full(count, 1 / count)
 
+    def scatter(self, pose: Pose, spread: tuple[float, ...]) -> None:
+        """Begin again, with all particles round one pose."""
+        self.poses = around(pose, spread, len(self.poses), self._rng)
+        self.weights = np.full(len(self.poses), 1 / len(self.poses))
+
     def inject(self, poses: np.ndarray, belief: float) -> None:
         """Add hypotheses that together have this share of the weight."""
         self.poses = np.vstack((self.poses, poses))
@@ -85,6 +90,12 @@ class ParticleFilter:
         """Low-variance sampling: one random number, and then even steps through the summed weights."""
         ticks = (self._rng.random() + np.arange(count)) / count
         return self.poses[np.searchsorted(np.cumsum(self.weights), ticks).clip(max=len(self.poses) - 1)]
+
+
+def around(pose: Pose, spread: tuple[float, ...], count: int, rng: np.random.Generator) -> np.ndarray:
+    """Half of the errors mirror the others, so that their mean is the pose itself."""
+    errors = rng.normal(0, spread, ((count + 1) // 2, 3))
+    return np.add(pose, np.vstack((errors, -errors))[:count])
 
 
 def _kld_count(bins: int) -> int:

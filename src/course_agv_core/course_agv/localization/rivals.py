@@ -42,6 +42,7 @@ class Contest:
         self._lost_fit, self.established = lost_fit, established
         self.poses, self.odds = np.empty((0, 3)), np.empty(0)
         self.fit, self._hits = 1.0, 0.0
+        self._field: LikelihoodField | None = None  # by which the track was last judged
         self._metres = self._search_at = 0.0  # driven on this track
 
     @property
@@ -57,7 +58,7 @@ class Contest:
         agreement = field.agreement(np.vstack((track, self.poses)), returns)
         self.odds += metres * self._evidence(agreement, returns)
         self._note_fit(agreement, metres / _LONGEST_STEP if self._metres else 1.0)
-        self._metres += metres
+        self._metres, self._field = self._metres + metres, field
         if self._is_suspect(agreement, returns) and self._metres >= self._search_at and returns.are_enough:
             self._search_at = self._metres + _SEARCH_EVERY
             self._add(track, places_like(returns, field, rng), returns, field)
@@ -71,9 +72,12 @@ class Contest:
         return winner
 
     def notices_jolt(self, track: Pose, returns: Returns, field: LikelihoodField) -> bool:
-        """Whether the walls have shifted round a robot at rest. If beams now go through them, it has been carried."""
-        agreement = field.agreement(np.array([track]), returns)
-        is_carried = agreement.hits[0] < self._hits - _JOLT and agreement.through[0] > _SUSPECT_THROUGH
+        """Whether the walls have shifted without motion: the robot has been carried, or the map is another.
+
+        Things that are put round the robot hide walls too, but send no beams through them.
+        """
+        (hits,), (through,) = field.agreement(np.array([track]), returns)
+        is_carried = hits < self._hits - _JOLT and (through > _SUSPECT_THROUGH or field is not self._field)
         if is_carried:
             self.established, self._metres, self._search_at = False, 0.0, 0.0
         return bool(is_carried)

@@ -13,6 +13,9 @@ from course_agv.localization.particles import MotionModel, ParticleFilter
 
 _BY_CHANCE, _BEYOND_CHANCE = 0.25, 0.75  # shares of a scan's returns that lie on walls
 _LONGEST_PULL, _PULL_A_METRE = 0.15, 0.6  # metres by which one scan may move the pose, and more after a long step
+_AT_REST = 0.02  # metres and radians; until the robot first moves more, a scan may move the pose any distance
+_TOO_FEW = 10  # effective particles
+FOUND_SPREAD = 0.05, 0.05, 0.02  # in x, y and yaw, of a cloud round a place where a scan fits
 _SIGNIFICANT = 3.0  # standard errors of the particles' mean
 _ONE_CLOUD = 0.99  # of the weight, in the heaviest cluster
 _POLISH_STEP, _POLISH_SIGMAS = 0.02, 1.5  # metres at first, and standard deviations at most
@@ -33,7 +36,7 @@ class Track:
         self.filter.move(motion)
         if self._is_centred:
             self.filter.centre_on(self._mean)
-        if motion.distance(Pose()) or motion.yaw:
+        if math.hypot(motion.x, motion.y) + abs(motion.yaw) > _AT_REST:
             self._longest_pull = _LONGEST_PULL + _PULL_A_METRE * math.hypot(motion.x, motion.y)
 
     def weigh(self, returns: Returns, field: LikelihoodField) -> None:
@@ -44,12 +47,20 @@ class Track:
             # Neighbouring beams err together, so a scan counts for fewer measurements than it has returns.
             count = min(self._independent_beams * math.sqrt(returns.share), len(returns.points))
             self.filter.weigh(lambda poses: self._tempered(self.worth * count * scores))
+        if self._longest_pull == math.inf and self.filter.effective_count < _TOO_FEW:
+            self._narrow_down(returns, field)
         cluster = self.filter.estimate()
         pose = self._follow(cluster)
         if self.worth:
             pose = self._polished(pose, cluster.covariance, returns, field)
         covariance = spread_about(pose, self.filter.poses, self.filter.weights) + _MAP_ERROR
         self.estimate = Estimate(pose, covariance, cluster.weight)
+
+    def _narrow_down(self, returns: Returns, field: LikelihoodField) -> None:
+        """Of a wide first cloud only a few particles fit, and none well. So it is drawn again round the best place."""
+        best = self.filter.poses[np.argsort(-self.filter.weights)[:_TOO_FEW]]
+        best = field.polish(best, returns, 4 * _POLISH_STEP)
+        self.filter.scatter(Pose(*best[field.score(best, returns).argmax()]), FOUND_SPREAD)
 
     def _polished(self, pose: Pose, covariance: np.ndarray, returns: Returns, field: LikelihoodField) -> Pose:
         """Particles are centimetres apart. The scan can place the robot more finely, but only within the cloud."""
