@@ -130,7 +130,7 @@ def test_the_odometrys_noise_is_learned(error, least, most):
     calibration, pose = Calibration(0.08, 0.09), ORIGIN
     for _ in range(200):
         pose = pose.compose(Pose(0.1 * (1 + error), 0, 0.1 * error))
-        calibration.compare(Pose(0.1), pose, is_fixed=True)
+        calibration.compare(Pose(0.1), pose, is_fixed=lambda: True)
     assert all(least < noise <= most for noise in calibration.motion[:2])
 
 

@@ -6,6 +6,7 @@ The settings allow for a poor one. With so much noise, a good one would lose its
 from __future__ import annotations
 
 import math
+from typing import Callable
 
 from course_agv.geometry import Pose, wrap
 from course_agv.localization.motion import OdometryMotion
@@ -47,14 +48,15 @@ class Calibration:
         self._foretold: Pose | None = None
         self._amount, self._was_fixed = 0.0, False
 
-    def compare(self, motion: Pose, pose: Pose, is_fixed: bool) -> None:
-        """`is_fixed` if the scan tells the position too, and not just the heading, as it does in a corridor."""
+    def compare(self, motion: Pose, pose: Pose, is_fixed: Callable[[], bool]) -> None:
+        """`is_fixed` says whether the scan tells the position too. In a corridor it tells only the heading."""
         self._foretold = self._foretold and self._foretold.compose(motion)
         self._amount += math.hypot(motion.x, motion.y) + abs(motion.yaw)
         if self._foretold and self._amount < _STRETCH:
             return
+        fixed = is_fixed()
         if self._foretold:
             self._turn.add(wrap(pose.yaw - self._foretold.yaw), self._amount)
-            if is_fixed and self._was_fixed:
+            if fixed and self._was_fixed:
                 self._move.add(pose.distance(self._foretold), self._amount)
-        self._foretold, self._amount, self._was_fixed = pose, 0.0, is_fixed
+        self._foretold, self._amount, self._was_fixed = pose, 0.0, fixed

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from course_agv.arcs import shortest_turn
 from course_agv.compiled import compiled
-from course_agv.geometry import Pose, wrap
+from course_agv.geometry import Pose
 
 _SECTORS = 24
 _BIN = np.array((0.25, 0.25, math.tau / _SECTORS))
@@ -59,16 +60,25 @@ def heaviest_cluster(poses: np.ndarray, weights: np.ndarray) -> Estimate:
     return Estimate(mean, spread_about(mean, poses, weights), float(totals.max()))
 
 
+@compiled
 def mean_of(poses: np.ndarray, weights: np.ndarray) -> Pose:
-    yaw = math.atan2(weights @ np.sin(poses[:, 2]), weights @ np.cos(poses[:, 2]))
-    return Pose(float(weights @ poses[:, 0]), float(weights @ poses[:, 1]), yaw)
+    x = y = cos = sin = 0.0
+    for i in range(len(poses)):
+        x, y = x + weights[i] * poses[i, 0], y + weights[i] * poses[i, 1]
+        cos, sin = cos + weights[i] * math.cos(poses[i, 2]), sin + weights[i] * math.sin(poses[i, 2])
+    return Pose(x, y, math.atan2(sin, cos))
 
 
+@compiled
 def spread_about(centre: Pose, poses: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The covariance (3, 3) of x, y and yaw."""
-    errors = poses - centre
-    errors[:, 2] = wrap(errors[:, 2])
-    return (errors.T * weights) @ errors
+    covariance = np.zeros((3, 3))
+    for i in range(len(poses)):
+        errors = poses[i, 0] - centre.x, poses[i, 1] - centre.y, shortest_turn(centre.yaw, poses[i, 2])
+        for row in range(3):
+            for column in range(3):
+                covariance[row, column] += weights[i] * errors[row] * errors[column]
+    return covariance
 
 
 @compiled

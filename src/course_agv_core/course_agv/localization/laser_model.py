@@ -125,7 +125,8 @@ class LikelihoodField:
         return np.column_stack((places, rng.uniform(-math.pi, math.pi, count)))
 
     def _in_cells(self, poses: np.ndarray) -> np.ndarray:
-        return np.column_stack((self.frame.to_cells(poses[:, :2]), poses[:, 2] - self.frame.origin.yaw))
+        x, y, yaw = map(float, self.frame.origin)
+        return _in_frame(np.ascontiguousarray(poses, float), x, y, yaw, float(self.frame.resolution))
 
     def _beams(self, returns: Returns) -> _Beams:
         laser, step = returns.laser, self.frame.resolution
@@ -162,6 +163,15 @@ def _log_likelihood(distances: np.ndarray, noise: float) -> np.ndarray:
     return np.log(
         _UNEXPLAINED + (1 - _UNEXPLAINED) * np.exp(np.square(distances / np.float32(noise)) * np.float32(-0.5))
     )
+
+
+@compiled
+def _in_frame(poses: np.ndarray, x: float, y: float, yaw: float, resolution: float) -> np.ndarray:
+    cos, sin, cells = math.cos(yaw) / resolution, math.sin(yaw) / resolution, np.empty_like(poses)
+    for i in range(len(poses)):
+        dx, dy = poses[i, 0] - x, poses[i, 1] - y
+        cells[i, 0], cells[i, 1], cells[i, 2] = cos * dx + sin * dy, cos * dy - sin * dx, poses[i, 2] - yaw
+    return cells
 
 
 @inlined

@@ -97,7 +97,7 @@ class Mcl:
 
     def _calibrate(self, motion: Pose, returns: Returns) -> None:
         if self.contest.is_settled and self._track.worth > _WORTH_LEARNING:
-            self._calibration.compare(motion, self.estimate.pose, self.field.fixes(self.estimate.pose, returns))
+            self._calibration.compare(motion, self.estimate.pose, lambda: self.field.fixes(self.estimate.pose, returns))
         else:
             self._calibration.interrupt()
 

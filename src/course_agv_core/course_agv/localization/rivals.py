@@ -56,13 +56,15 @@ class Contest:
         metres = min(math.hypot(motion.x, motion.y) + _METRES_A_RADIAN * abs(motion.yaw), _LONGEST_STEP)
         self._move(motion, returns, field)
         agreement = field.agreement(np.vstack((track, self.poses)), returns)
-        self.odds += metres * self._evidence(agreement, returns)
+        if len(self.poses):
+            self.odds += metres * self._evidence(agreement, returns)
         self._note_fit(agreement, metres / _LONGEST_STEP if self._metres else 1.0)
         self._metres, self._field = self._metres + metres, field
         if self._is_suspect(agreement, returns) and self._metres >= self._search_at and returns.are_enough:
             self._search_at = self._metres + _SEARCH_EVERY
             self._add(track, places_like(returns, field, rng), returns, field)
-        self._prune(track)
+        if len(self.poses):
+            self._prune(track)
 
         winner = self._swap(track) if (self.odds > (_DECIDED if self.established else 0.0)).any() else None
         if winner:

@@ -89,7 +89,7 @@ class Follower:
             self._at_end, self._approaches = False, 0
         if path and path.yaws is not None:
             self._at_end = False  # a manoeuvre may lead away from the end, to come back at the right heading
-        self._progress = Progress(path) if path else None
+        self._progress, self._roaming = Progress(path) if path else None, Roaming()
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
         """`pose` is where the robot was at the scan's stamp."""
@@ -135,9 +135,8 @@ class Follower:
         safety = known[0]
         self.state, self.local_goal = FollowerState.LOST, None
         self._recovery.excuse(now, afresh=True)
-        return self._send(
-            now, safety.filtered(self._limited(self._roaming.command(now, safety), safety), self._smoother.velocity)
-        )
+        command = self._limited(self._roaming.command(now, safety), safety)
+        return self._send(now, safety.filtered(command, self._smoother.velocity))
 
     def brake(self, now: float, state: FollowerState) -> Velocity:
         """This cycle's command when there is no path, or no data to drive by."""
