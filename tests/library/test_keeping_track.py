@@ -134,11 +134,14 @@ def test_the_odometrys_noise_is_learned(error, least, most):
     assert all(least < noise <= most for noise in calibration.motion[:2])
 
 
-def test_a_sample_of_the_soak_suite_in_changed_places():
-    scenarios = [soak_scenario(seed, MCL) for seed in range(4)]
+@pytest.mark.parametrize("seeds", [4, pytest.param(60, marks=pytest.mark.thorough)])
+def test_a_sample_of_the_soak_suite_in_changed_places(seeds):
+    """A run's errors hang together, so only the large sample can tell how often they are inside the ellipse."""
+    scenarios = [soak_scenario(seed, MCL) for seed in range(seeds)]
     rows = [measure(simulate(each, each.settings_with(MCL), seed)) for seed, each in enumerate(scenarios)]
     figures = results.summary(rows)
-    assert (figures["successes"], figures["off_unwarned"]) == (4, 0) and figures["percent_in_ellipse"] > 90
+    assert (figures["successes"], figures["off_unwarned"]) == (seeds, 0)
+    assert seeds < 60 or 90 <= figures["percent_in_ellipse"] <= 99
     assert sum((each.old_map.cells != each.grid.cells).any() for each in scenarios) > 1
 
 
