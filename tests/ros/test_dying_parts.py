@@ -1,6 +1,7 @@
 """Whatever part is killed, the robot stops."""
 
 import os
+import select
 import signal
 import socket
 
@@ -27,7 +28,12 @@ PARTS = {
 
 def stops_when_killed(robot, part, meanwhile=lambda: None):
     until(lambda: meanwhile() or robot.speed > 0.7, "full speed")
-    os.kill(node_pid(f"/{part}"), signal.SIGKILL)
+    pid = node_pid(f"/{part}")
+    ended = os.pidfd_open(pid) if hasattr(os, "pidfd_open") else None
+    os.kill(pid, signal.SIGKILL)
+    if ended is not None:  # on a busy machine the kernel takes a while to end a large process
+        select.select([ended], [], [], 10)
+        os.close(ended)
     killed_at = robot.now
     until(lambda: meanwhile() or robot.now > killed_at + 1.0, "a second")
     assert robot.fastest_since(killed_at + 0.5) < 0.01
