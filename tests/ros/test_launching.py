@@ -130,6 +130,7 @@ def test_a_goal_clicked_in_rviz_is_reached(graph, display):
     assert ORIGIN.distance(goal) > 1
     assert robot.pose.distance(goal) < 0.1 and abs(wrap(robot.pose.yaw - goal.yaw)) < 0.1
 
+    robot.connect()  # not while rviz leaves the same topic
     os.kill(node_pid("/rviz"), signal.SIGINT)  # closing it is no part's death
     robot.send(*robot.pose.compose(Pose(-0.5)))
     assert robot.outcome() == "reached" and "the robot is stopped" not in graph.processes[0].output

@@ -159,10 +159,13 @@ class Robot:
         end = self.now + seconds
         until(lambda: self.now >= end, "the clock")
 
-    def send(self, x, y, yaw=None, frame="map"):
+    def connect(self):
         self._goals = self._goals or self.graph.publisher("/course_agv/goal", PoseStamped)
         links = lambda: {link.endpoint_id for link in self._goals.impl.connections}  # noqa: E731
         until(lambda: links() - {rospy.get_name()}, "a planner to subscribe")  # the test itself may listen too
+
+    def send(self, x, y, yaw=None, frame="map"):
+        self.connect()
         self.results.clear()
         self._goals.publish(convert.header(frame, rospy.Time()), convert.pose_message(x, y, yaw))
 
