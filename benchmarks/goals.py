@@ -24,7 +24,7 @@ def twenty_goals(source: object, localizer: str) -> None:
 
 
 def soccer(heuristic: str) -> None:
-    scenarios = enumerate(missions("soccer", range(100)))
+    scenarios = enumerate(missions("soccer", range(100), {}))
     runs = [simulate(each, each.settings_with({"soccer.heuristic": heuristic}), seed) for seed, each in scenarios]
     print(f"soccer, {heuristic}: {sum(run.outcome == 'succeeded' for run in runs)} of 100")
 
