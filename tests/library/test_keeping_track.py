@@ -14,11 +14,13 @@ from course_agv.evaluation.runner import simulate
 from course_agv.evaluation.soak import results
 from course_agv.evaluation.soak.tasks import soak_scenario
 from course_agv.geometry import ORIGIN, Pose
-from course_agv.localization.calibration import Calibration
+from course_agv.localization.calibration import Calibration, LearnedHitNoise
 from course_agv.localization.clusters import heaviest_cluster
 from course_agv.localization.doubt import Doubt
-from course_agv.localization.laser_model import LikelihoodField, Returns
+from course_agv.localization.laser_model import LikelihoodField
 from course_agv.localization.mcl import Mcl
+from course_agv.localization.returns import Returns
+from course_agv.localization.uncertainty import Uncertainty
 from course_agv.maps.reader import load_map
 from course_agv.maps.rooms import room
 from course_agv.perception.cleaning import ScanCleaner
@@ -143,6 +145,33 @@ def test_a_sample_of_the_soak_suite_in_changed_places(seeds):
     assert (figures["successes"], figures["off_unwarned"]) == (seeds, 0)
     assert seeds < 60 or 90 <= figures["percent_in_ellipse"] <= 99
     assert sum((each.old_map.cells != each.grid.cells).any() for each in scenarios) > 1
+
+
+@pytest.mark.parametrize(
+    "seed", [30426, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in (30034, 30211, 30460, 30491))]
+)
+def test_things_that_were_moved_a_little_do_not_mislead_it_without_a_warning(seed):
+    scenario = soak_scenario(seed, MCL)
+    figures = measure(simulate(scenario, scenario.settings_with(MCL), seed))
+    assert (figures["outcome"], figures["goals_missed_unwarned"]) == ("succeeded", 0)
+
+
+def test_what_a_scan_that_fits_in_part_drags_stays_in_doubt_and_fades():
+    cloud, shift, fitting, dragged = np.eye(3) * 1e-4, np.array((0.2, 0.0)), Uncertainty(), Uncertainty()
+    assert fitting.covariance(cloud, shift, 1.0, 0.02)[0, 0] < 1e-4
+    assert np.diag(dragged.covariance(cloud, shift, 0.5, 0.02))[:2] == pytest.approx((0.04, 0), abs=2e-4)
+    dragged.drive(20.0)
+    assert dragged.covariance(cloud, 0 * shift, 1.0, 0.02)[0, 0] < 1e-4
+
+
+@pytest.mark.parametrize(("error", "least", "most"), [(0.0, 0.02, 0.025), (0.06, 0.05, 0.08)])
+def test_the_hit_noise_is_learned(error, least, most):
+    field, noise, pose = LikelihoodField(FURNISHED, 0.08), LearnedHitNoise(0.08), Pose(3, 2, 0.5)
+    returns, rng = Returns.by_beam(scan_from(pose), 360), np.random.default_rng(0)
+    for _ in range(30):
+        blurred = returns._replace(points=returns.points + rng.normal(0, error, returns.points.shape))
+        noise.add(field.median_miss(pose, blurred))
+    assert least <= noise.value <= most
 
 
 @needs_data

@@ -1,6 +1,7 @@
-"""Learning how good the odometry is, by comparing it with the tracked pose wherever the laser pins that down.
+"""Learning how good the odometry and the laser are, by comparing them with the tracked pose.
 
-The settings allow for a poor one. With so much noise, a good one would lose its place in a few blind metres.
+The settings allow for poor ones. With so much noise a good odometry would lose its place in a few blind metres, and a
+good laser would not notice that a thing has been moved a little.
 """
 
 from __future__ import annotations
@@ -17,6 +18,9 @@ _LEAST_SHARE = 0.15  # of the settings' noise
 _FIRST_SHARE = 0.5  # before any comparison
 _SLIDE = 0.15  # a robot that turns on the spot hardly moves
 _MEMORY = 15  # comparisons
+_MEDIANS = 2.5  # the hit noise, in median misses; for a bell curve it would be 1.5, but misses have a longer tail
+_FINEST = 0.25  # of the settings' hit noise
+_SCAN_MEMORY = 30  # scans
 
 
 class LearnedNoise:
@@ -32,6 +36,15 @@ class LearnedNoise:
         """It moves from a first guess to what was seen, as comparisons come in."""
         seen = min(max(_CAUTION * math.sqrt(self._variance), _LEAST_SHARE * self._most), self._most)
         return float(seen ** (self._count / (self._count + 1)) * (_FIRST_SHARE * self._most) ** (1 / (self._count + 1)))
+
+
+class LearnedHitNoise:
+    def __init__(self, most: float) -> None:
+        self._most, self._count, self.value = most, 1, _FIRST_SHARE * most
+
+    def add(self, median_miss: float) -> None:
+        seen, self._count = min(max(_MEDIANS * median_miss, _FINEST * self._most), self._most), self._count + 1
+        self.value += (seen - self.value) / min(self._count, _SCAN_MEMORY)
 
 
 class Calibration:

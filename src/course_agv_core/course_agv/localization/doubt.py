@@ -10,7 +10,8 @@ import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.localization.clusters import Estimate
-from course_agv.localization.laser_model import LikelihoodField, meets_wall
+from course_agv.localization.faces import meets_wall
+from course_agv.localization.laser_model import LikelihoodField
 from course_agv.maps.distance import wall_distances
 from course_agv.maps.forbidden import keep_out
 from course_agv.maps.grid import Grid

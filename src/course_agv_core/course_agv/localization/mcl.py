@@ -7,11 +7,12 @@ import math
 import numpy as np
 
 from course_agv.geometry import ORIGIN, Pose, all_finite
-from course_agv.localization.calibration import Calibration
+from course_agv.localization.calibration import Calibration, LearnedHitNoise
 from course_agv.localization.clusters import Estimate
 from course_agv.localization.doubt import Doubt
-from course_agv.localization.laser_model import LikelihoodField, Returns
+from course_agv.localization.laser_model import LikelihoodField
 from course_agv.localization.particles import ParticleFilter, around
+from course_agv.localization.returns import Returns
 from course_agv.localization.rivals import Contest, places_like
 from course_agv.localization.track import FOUND_SPREAD, Track
 from course_agv.maps.grid import Grid
@@ -20,7 +21,7 @@ from course_agv.settings import Settings
 
 _START_SPREAD = 0.1, 0.1, 0.05  # in x, y and yaw
 _FIRST_LOOKS = 3  # scans that are used without motion; a robot at rest learns little from seeing the same again
-_WORTH_LEARNING = 0.5  # the least worth of a scan by which the odometry is judged
+_WORTH_LEARNING = 0.5  # the least worth of a scan by which the sensors are judged
 _FURTHEST = 1e7  # metres; odometry that says more is broken
 _SAMPLE = 100  # particles by which doubt is judged
 
@@ -31,6 +32,7 @@ class Mcl:
     def __init__(self, grid: Grid, settings: Settings, rng: np.random.Generator) -> None:
         self._settings, self._rng = settings, rng
         self._calibration = Calibration(settings.localizer.move_noise, settings.localizer.turn_noise)
+        self._hit_noise = LearnedHitNoise(settings.mcl.hit_noise)
         self.use_map(grid)
         self.correction = ORIGIN
         self._odometry: Pose | None = None  # at the last update
@@ -75,11 +77,11 @@ class Mcl:
         self._odometry, self._looks = odometry, self._looks - 1
 
         self._track.move(motion, self._calibration.motion)
-        self._track.weigh(surfaces, self.field)
+        self._track.weigh(surfaces, self.field, self._hit_noise.value)
         self._calibrate(motion, surfaces)
         if winner := self.contest.judge(self.estimate.pose, motion, returns, self.field, self._rng):
             self._begin_track(self._around(winner, FOUND_SPREAD))
-            self._track.weigh(surfaces, self.field)
+            self._track.weigh(surfaces, self.field, self._hit_noise.value)
         self.filter.resample_if_depleted()
 
         self.correction = self.estimate.pose.compose(odometry.inverse())
@@ -97,6 +99,7 @@ class Mcl:
 
     def _calibrate(self, motion: Pose, returns: Returns) -> None:
         if self.contest.is_settled and self._track.worth > _WORTH_LEARNING:
+            self._hit_noise.add(self.field.median_miss(self.estimate.pose, returns))
             self._calibration.compare(motion, self.estimate.pose, lambda: self.field.fixes(self.estimate.pose, returns))
         else:
             self._calibration.interrupt()

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from course_agv.geometry import Pose, wrap
-from course_agv.localization.laser_model import Agreement, LikelihoodField, Returns
+from course_agv.localization.laser_model import Agreement, LikelihoodField
+from course_agv.localization.returns import Returns
 
 # Odds are natural logarithms: at 3 a rival is 20 times as likely as the track, and at -3 a twentieth.
 _DECIDED, _UNLIKELY, _HOPELESS = 3.0, -9.0, -14.0
@@ -136,8 +137,8 @@ def places_like(returns: Returns, field: LikelihoodField, rng: np.random.Generat
     """The poses (K, 3) of the whole map that explain a scan best, and the best first."""
     few, count = returns.fewer(_FEW_BEAMS), int(_GUESSES_PER_SQUARE_METRE * field.free_area) + _SHORTLIST
     guesses = field.anywhere(min(count, _MOST_GUESSES), rng)
-    shortlist = guesses[np.argpartition(-field.score(guesses, few, rough=True), _SHORTLIST - 1)[:_SHORTLIST]]
-    shortlist = field.polish(field.polish(shortlist, few, 0.2, rough=True), few, 0.05)
+    shortlist = guesses[np.argpartition(-field.score(guesses, few, field.rough), _SHORTLIST - 1)[:_SHORTLIST]]
+    shortlist = field.polish(field.polish(shortlist, few, 0.2, field.rough), few, 0.05)
     merits = field.score(shortlist, returns) - 3 * field.agreement(shortlist, few).through / returns.share
     ranked = shortlist[np.argsort(-merits)]
     return ranked[_distinct(ranked)]

@@ -8,8 +8,10 @@ import numpy as np
 
 from course_agv.geometry import Pose, wrap
 from course_agv.localization.clusters import Estimate, spread_about
-from course_agv.localization.laser_model import LikelihoodField, Returns, explained_share
+from course_agv.localization.laser_model import LikelihoodField, explained_share
 from course_agv.localization.particles import MotionModel, ParticleFilter
+from course_agv.localization.returns import Returns
+from course_agv.localization.uncertainty import Uncertainty
 
 _BY_CHANCE, _BEYOND_CHANCE = 0.25, 0.75  # shares of a scan's returns that lie on walls
 _LONGEST_PULL, _PULL_A_METRE = 0.15, 0.6  # metres by which one scan may move the pose, and more after a long step
@@ -19,7 +21,7 @@ FOUND_SPREAD = 0.05, 0.05, 0.02  # in x, y and yaw, of a cloud round a place whe
 _SIGNIFICANT = 3.0  # standard errors of the particles' mean
 _ONE_CLOUD = 0.99  # of the weight, in the heaviest cluster
 _POLISH_STEP, _POLISH_SIGMAS = 0.02, 1.5  # metres at first, and standard deviations at most
-_MAP_ERROR = np.diag((0.005, 0.005, 0.002)) ** 2  # which no number of scans averages out
+_LEAST_CLOUD = np.eye(2) * 0.005**2  # as a covariance
 
 
 class Track:
@@ -27,33 +29,37 @@ class Track:
 
     def __init__(self, particles: ParticleFilter, independent_beams: float) -> None:
         self.filter, self._independent_beams = particles, independent_beams
-        self.estimate = particles.estimate()
+        self.estimate, self._uncertainty = particles.estimate(), Uncertainty()
         self.worth, self._mean, self._is_centred = 0.0, self.estimate.pose, False
-        self._longest_pull = math.inf
+        self._longest_pull, self._is_rough = math.inf, self.estimate.spread > math.hypot(*FOUND_SPREAD)
 
     def move(self, motion: Pose, model: MotionModel) -> None:
         self.filter.motion, self._mean = model, self._mean.compose(motion)
         self.filter.move(motion)
+        self._uncertainty.drive(math.hypot(motion.x, motion.y))
         if self._is_centred:
             self.filter.centre_on(self._mean)
         if math.hypot(motion.x, motion.y) + abs(motion.yaw) > _AT_REST:
             self._longest_pull = _LONGEST_PULL + _PULL_A_METRE * math.hypot(motion.x, motion.y)
 
-    def weigh(self, returns: Returns, field: LikelihoodField) -> None:
-        self.worth = 0.0
+    def weigh(self, returns: Returns, field: LikelihoodField, hit_noise: float) -> None:
+        self.worth, sharpness = 0.0, field.sharpened(hit_noise)
         if returns.are_enough:
-            scores = field.score(self.filter.poses, returns)
-            self.worth = _worth(scores.max(), self.filter.poses[scores.argmax()], returns, field)
+            scores = field.score(self.filter.poses, returns, sharpness)
+            self.worth = _worth(self.filter.poses[scores.argmax()], returns, field)
             # Neighbouring beams err together, so a scan counts for fewer measurements than it has returns.
             count = min(self._independent_beams * math.sqrt(returns.share), len(returns.points))
             self.filter.weigh(lambda poses: self._tempered(self.worth * count * scores))
-        if self._longest_pull == math.inf and self.filter.effective_count < _TOO_FEW:
+        if self._is_rough and self._longest_pull == math.inf and self.filter.effective_count < _TOO_FEW:
             self._narrow_down(returns, field)
         cluster = self.filter.estimate()
-        pose = self._follow(cluster)
+        foretold, pose = self._mean, self._follow(cluster)
+        shift = np.subtract(pose[:2], foretold[:2]) * (self._longest_pull < math.inf)
         if self.worth:
-            pose = self._polished(pose, cluster.covariance, returns, field)
-        covariance = spread_about(pose, self.filter.poses, self.filter.weights) + _MAP_ERROR
+            best = field.polish(np.array([pose]), returns, _POLISH_STEP, sharpness)[0]
+            pose = self._towards(best, pose, cluster.covariance)
+        cloud = spread_about(pose, self.filter.poses, self.filter.weights)
+        covariance = self._uncertainty.covariance(cloud, shift, self.worth, hit_noise)
         self.estimate = Estimate(pose, covariance, cluster.weight)
 
     def _narrow_down(self, returns: Returns, field: LikelihoodField) -> None:
@@ -62,10 +68,10 @@ class Track:
         best = field.polish(best, returns, 4 * _POLISH_STEP)
         self.filter.scatter(Pose(*best[field.score(best, returns).argmax()]), FOUND_SPREAD)
 
-    def _polished(self, pose: Pose, covariance: np.ndarray, returns: Returns, field: LikelihoodField) -> Pose:
+    def _towards(self, best: np.ndarray, pose: Pose, covariance: np.ndarray) -> Pose:
         """Particles are centimetres apart. The scan can place the robot more finely, but only within the cloud."""
-        nudge = field.polish(np.array([pose]), returns, _POLISH_STEP)[0] - pose
-        sigmas = math.sqrt(nudge[:2] @ np.linalg.solve((covariance + _MAP_ERROR)[:2, :2], nudge[:2]))
+        nudge = best - pose
+        sigmas = math.sqrt(nudge[:2] @ np.linalg.solve(covariance[:2, :2] + _LEAST_CLOUD, nudge[:2]))
         excess = max(sigmas / _POLISH_SIGMAS, 2 * math.hypot(*nudge[:2]) / self._longest_pull, 1 / self.worth)
         x, y, yaw = (pose + nudge / excess).tolist()
         return Pose(x, y, wrap(yaw))
@@ -90,7 +96,8 @@ class Track:
         return self._mean
 
 
-def _worth(score: float, pose: np.ndarray, returns: Returns, field: LikelihoodField) -> float:
+def _worth(pose: np.ndarray, returns: Returns, field: LikelihoodField) -> float:
     """Judged at the best pose. Where the map is wrong, what lies on walls by chance would drag the robot about."""
+    score = field.score(pose[None], returns)[0]
     through = float(field.agreement(pose[None], returns).through[0]) / returns.share
     return min(max(explained_share(score) - through - _BY_CHANCE, 0.0) / (_BEYOND_CHANCE - _BY_CHANCE), 1.0) ** 2

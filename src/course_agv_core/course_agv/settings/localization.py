@@ -25,7 +25,7 @@ class LocalizerSettings:
 @dataclass(frozen=True)
 class MclSettings:
     beams: int = option(180, "Returns used of each scan", "", 10, 4000)
-    hit_noise: float = option(0.08, "How far a return may lie from its wall", "m", 0.01, 1.0)
+    hit_noise: float = option(0.08, "How far a return may lie from its wall, at most", "m", 0.01, 1.0)
     independent_beams: float = option(40.0, "A scan counts as so many separate measurements", "", 1.0, 1000.0)
     update_distance: float = option(0.1, "Update after so much motion, in metres or radians", "", 0.0, 5.0)
     lost_fit: float = option(0.45, "Lost when beams through walls bring the scan's fit below this", "", 0.0, 1.0)

@@ -1,0 +1,45 @@
+"""Which of a scan's returns the localizer uses."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from course_agv.geometry import Pose
+from course_agv.perception.scan import CleanScan
+
+FEW_BEAMS = 60  # enough to tell what share of a scan fits
+_FEWEST_RETURNS = 5
+_SPACING = 0.06  # metres between the returns that are used
+
+
+class Returns(NamedTuple):
+    """Some of a scan's returns, in the robot's frame."""
+
+    points: np.ndarray  # (M, 2)
+    laser: Pose
+    share: float  # of the scan's beams, that had a return
+
+    @classmethod
+    def by_beam(cls, scan: CleanScan, most: int = FEW_BEAMS) -> Returns:
+        """Evenly in angle."""
+        return cls(scan.returns, scan.mount, len(scan.returns) / max(len(scan.ranges), 1)).fewer(most)
+
+    @classmethod
+    def by_surface(cls, scan: CleanScan, most: int) -> Returns:
+        """Evenly along the surfaces, so that a near thing, which may have been moved, does not outvote all else."""
+        returns = cls.by_beam(scan, len(scan.returns))
+        if not returns.are_enough:
+            return returns
+        along = np.hypot(*np.diff(returns.points, axis=0, prepend=returns.points[-1:]).T).clip(max=_SPACING).cumsum()
+        firsts = np.unique(along // max(_SPACING, along[-1] / most), return_index=True)[1]
+        return returns._replace(points=returns.points[firsts]).fewer(most)
+
+    @property
+    def are_enough(self) -> bool:
+        return len(self.points) >= _FEWEST_RETURNS
+
+    def fewer(self, most: int) -> Returns:
+        count = len(self.points)
+        return self if count <= most else self._replace(points=self.points[np.arange(most) * count // most])
