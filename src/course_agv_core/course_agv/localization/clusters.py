@@ -48,13 +48,13 @@ def occupied_bins(poses: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
 def heaviest_cluster(poses: np.ndarray, weights: np.ndarray) -> Estimate:
     # Particles of no weight would only build bridges between clusters.
     alive = weights > 1e-3 * weights.max()
-    poses, weights = poses[alive], weights[alive] / weights[alive].sum()
+    poses, weights = poses.compress(alive, axis=0), weights[alive] / weights[alive].sum()
     members, count, bins = occupied_bins(poses)
     neighbours = cKDTree(bins, boxsize=(_SIDE, _SIDE, _SECTORS)).query_pairs(1.0, p=np.inf, output_type="ndarray")
     labels = _components(count, neighbours)[members]
     totals = np.bincount(labels, weights)
     inside = labels == totals.argmax()
-    poses, weights = poses[inside], weights[inside] / totals.max()
+    poses, weights = poses.compress(inside, axis=0), weights[inside] / totals.max()
 
     mean = mean_of(poses, weights)
     return Estimate(mean, spread_about(mean, poses, weights), float(totals.max()))

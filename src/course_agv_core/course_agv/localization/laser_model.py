@@ -134,13 +134,18 @@ class LikelihoodField:
 
     def _beams(self, returns: Returns) -> Beams:
         laser, step = returns.laser, self.frame.resolution
-        xs, ys = np.ascontiguousarray((returns.points - laser[:2]).T / step, np.float32)
+        xs, ys = _from_laser(np.ascontiguousarray(returns.points, float), float(laser.x), float(laser.y), float(step))
         return Beams(xs, ys, laser.x / step, laser.y / step, self._lead)
 
 
 def explained_share(score: float) -> float:
     """About this share of the returns lie on faces, at a pose of this score."""
     return float(1 - score / math.log(_UNEXPLAINED))
+
+
+@compiled
+def _from_laser(points: np.ndarray, x: float, y: float, resolution: float) -> tuple[np.ndarray, np.ndarray]:
+    return ((points[:, 0] - x) / resolution).astype(np.float32), ((points[:, 1] - y) / resolution).astype(np.float32)
 
 
 @compiled

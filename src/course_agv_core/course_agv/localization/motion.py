@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.geometry import Pose, wrap
+from course_agv.arcs import shortest_turn
+from course_agv.compiled import compiled
+from course_agv.geometry import Pose
 
 
 class OdometryMotion(NamedTuple):
@@ -25,7 +27,16 @@ class OdometryMotion(NamedTuple):
         metres, radians = math.hypot(motion.x, motion.y), abs(motion.yaw)
         in_position = self.move_noise * math.sqrt(metres + self.slide * radians)
         spread = np.array((in_position, in_position, self.turn_noise * math.sqrt(metres + radians)))
-        ahead, aside, turn = (motion + spread * rng.standard_normal(poses.shape)).T
-        cos, sin = np.cos(poses[:, 2]), np.sin(poses[:, 2])
-        x, y = poses[:, 0] + cos * ahead - sin * aside, poses[:, 1] + sin * ahead + cos * aside
-        return np.column_stack((x, y, wrap(poses[:, 2] + turn)))
+        return _moved(poses, spread * rng.standard_normal(poses.shape) + motion)
+
+
+@compiled
+def _moved(poses: np.ndarray, motions: np.ndarray) -> np.ndarray:
+    """Each pose by its own motion."""
+    after = np.empty_like(motions)
+    for i in range(len(poses)):
+        ahead, aside, turn = motions[i, 0], motions[i, 1], motions[i, 2]
+        cos, sin = math.cos(poses[i, 2]), math.sin(poses[i, 2])
+        after[i, 0], after[i, 1] = poses[i, 0] + cos * ahead - sin * aside, poses[i, 1] + sin * ahead + cos * aside
+        after[i, 2] = shortest_turn(0.0, poses[i, 2] + turn)
+    return after

@@ -7,6 +7,7 @@ from typing import Callable, Protocol
 
 import numpy as np
 
+from course_agv.compiled import compiled
 from course_agv.geometry import Pose, all_finite, wrap
 from course_agv.localization.clusters import Estimate, heaviest_cluster, mean_of, occupied_bins
 
@@ -68,7 +69,7 @@ class ParticleFilter:
             least, most = self._counts
             drawn = self.sample(most)
             count = min(max(_kld_count(occupied_bins(drawn)[1]), least), most)
-            self.poses, self.weights = drawn[np.arange(count) * most // count], np.full(count, 1 / count)
+            self.poses, self.weights = drawn.take(np.arange(count) * most // count, axis=0), np.full(count, 1 / count)
 
     def scatter(self, pose: Pose, spread: tuple[float, ...]) -> None:
         """Begin again, with all particles round one pose."""
@@ -87,9 +88,20 @@ class ParticleFilter:
         self.inject(poses, belief)
 
     def sample(self, count: int) -> np.ndarray:
-        """Low-variance sampling: one random number, and then even steps through the summed weights."""
-        ticks = (self._rng.random() + np.arange(count)) / count
-        return self.poses[np.searchsorted(np.cumsum(self.weights), ticks).clip(max=len(self.poses) - 1)]
+        """So many poses of equal weight."""
+        return _low_variance_sample(self.poses, self.weights, count, self._rng.random())
+
+
+@compiled
+def _low_variance_sample(poses: np.ndarray, weights: np.ndarray, count: int, offset: float) -> np.ndarray:
+    """One random offset, and then even steps through the summed weights."""
+    drawn, particle, summed = np.empty((count, 3)), 0, weights[0]
+    for i in range(count):
+        while summed < (offset + i) / count and particle < len(poses) - 1:
+            particle += 1
+            summed += weights[particle]
+        drawn[i, 0], drawn[i, 1], drawn[i, 2] = poses[particle, 0], poses[particle, 1], poses[particle, 2]
+    return drawn
 
 
 def around(pose: Pose, spread: tuple[float, ...], count: int, rng: np.random.Generator) -> np.ndarray:
