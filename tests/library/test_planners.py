@@ -14,7 +14,7 @@ from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room, two_rooms
-from course_agv.planning import tree
+from course_agv.planning.machinery import tree
 from course_agv.planning.pipeline import GlobalPlanner, load_costmap
 from course_agv.planning.queries import read_queries
 from course_agv.settings import Settings
@@ -24,13 +24,13 @@ RAW = {"planner.shorten": False, "planner.smooth": False}
 BENCHMARKS = sorted(path.name for path in (DATA / "movingai").glob("*.map")) or ["absent"]
 
 
-def cheapest(price, start, neighbours):
+def cheapest(costs, start, neighbours):
     """Costs from one cell to all by scipy's Dijkstra, over the same moves."""
-    index, graph = np.arange(price.size).reshape(price.shape), sparse.lil_matrix((price.size, price.size))
-    for y, x in np.argwhere(price < np.inf):
+    index, graph = np.arange(costs.size).reshape(costs.shape), sparse.lil_matrix((costs.size, costs.size))
+    for y, x in np.argwhere(costs < np.inf):
         for dx, dy in [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)][:neighbours]:
-            if price[y + dy, x + dx] + price[y + dy, x] + price[y, x + dx] < np.inf:
-                graph[index[y, x], index[y + dy, x + dx]] = math.hypot(dx, dy) * price[y + dy, x + dx]
+            if costs[y + dy, x + dx] + costs[y + dy, x] + costs[y, x + dx] < np.inf:
+                graph[index[y, x], index[y + dy, x + dx]] = math.hypot(dx, dy) * costs[y + dy, x + dx]
     return csgraph.dijkstra(graph.tocsr(), indices=start)
 
 
@@ -61,8 +61,8 @@ def test_grid_searches_against_scipy(name, weighted, changes, seed, walls):
     cells[0, 0] = cells[-1, -1] = 0
     chosen = Settings().updated({**RAW, "planner": {"name": name, **changes}})
     costmap = Costmap(Grid(cells, 1.0, Pose(-0.5, -0.5)), chosen, point_robot=True)
-    price, planner = costmap.terrain.price[costmap.cost], GlobalPlanner(chosen, rng)
-    best = cheapest(price, costmap.index_of(Pose()), chosen.planner.neighbours)
+    costs, planner = costmap.terrain.traversal_cost[costmap.cost], GlobalPlanner(chosen, rng)
+    best = cheapest(costs, costmap.index_of(Pose()), chosen.planner.neighbours)
     for y, x in [(0, 0), np.subtract(shape, 1), *rng.choice(np.argwhere(cells < 100), 4)]:
         least = best[costmap.index_of(Goal(x, y))]
         if least == np.inf:
@@ -70,10 +70,10 @@ def test_grid_searches_against_scipy(name, weighted, changes, seed, walls):
                 planner.plan(costmap, Pose(), Goal(x, y))
             continue
         path = planner.plan(costmap, Pose(), Goal(x, y)).path
-        assert costmap.price_of(path.points) < np.inf
+        assert costmap.cost_of(path.points) < np.inf
         if name in ("astar", "dijkstra", "jps") and chosen.planner.g_weight:
             columns, rows = np.rint(path.points[1:]).astype(int).T + 1
-            paid = (np.diff(path.lengths) * price[rows, columns]).sum()
+            paid = (np.diff(path.lengths) * costs[rows, columns]).sum()
             assert least - 1e-6 <= paid <= least * max(chosen.planner.h_weight, 1) * 1.001 + 1e-6
 
 
@@ -157,12 +157,12 @@ def test_the_goal_directed_tree_fails_in_a_dead_end_and_the_adaptive_one_does_no
 @given(st.lists(st.tuples(st.floats(0, 9), st.floats(0, 9)), min_size=2, max_size=60))
 def test_the_spatial_index_agrees_with_brute_force(points):
     (x, y), *rest = points
-    index, found = tree.Tree.empty(len(rest)), np.empty(len(rest), np.int64)
-    for node, point in enumerate(rest):
-        tree.add(index, node, *point, 0)
+    index, point = tree.new_tree(tree.Point(*rest[0]), len(rest)), tree.Point(x, y)
+    for other in rest[1:]:
+        tree.add(index, tree.Point(*other), tree.ROOT, 0.0)
     squared = ((np.array(rest) - (x, y)) ** 2).sum(axis=1)
-    assert squared[tree.nearest(index, x, y)] == pytest.approx(squared.min())
-    assert sorted(found[: tree.within(index, x, y, 2.345, found)]) == np.flatnonzero(squared <= 2.345**2).tolist()
+    assert squared[tree.nearest(index, point)] == pytest.approx(squared.min())
+    assert sorted(tree.within(index, point, 2.345)) == np.flatnonzero(squared <= 2.345**2).tolist()
 
 
 def test_the_lattice_takes_the_whole_footprint_through_a_door_narrower_than_its_circle():

@@ -1,7 +1,11 @@
-"""The decorator that turns a hot loop into machine code, once, and keeps it on disk."""
+"""Decorators that turn a hot loop into machine code, once, and keep it on disk.
+
+They change a function's speed and not its meaning, so read on as if they were not there.
+"""
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 from pathlib import Path
@@ -59,16 +63,35 @@ event.register("numba:compile", _Notice())
 
 def compiled(function: Function) -> Function:
     """Compile with numba. Run with NUMBA_DISABLE_JIT=1 to step through the function as plain Python."""
-    return _compile(function, "never")
+    return _compile(function)
 
 
 def inlined(function: Function) -> Function:
     """As `compiled`, for a small helper in an inner loop: its body is copied into each caller."""
-    return _compile(function, "always")
+    return _compile(function, inline="always")
 
 
-def _compile(function: Any, inline: str) -> Any:
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH, "inline": inline}
+def in_place(function: Function) -> Function:
+    """As `compiled`, for a function that makes and returns no array or list, but works in those that it is given.
+
+    numba then counts no references to them. That counting is what makes helpers slow that take a tuple of arrays.
+    """
+    return _compile(function, _nrt=False)
+
+
+def variables(**values: Any) -> Any:
+    """Named numbers that compiled code can change, which a named tuple's are not. They are the result's [0]."""
+    layout = _layout(*zip(values, map(np.result_type, values.values())))
+    return np.array([tuple(values.values())], layout)
+
+
+@functools.lru_cache(maxsize=None)  # numba looks into each layout that it is shown, and keeps it for good
+def _layout(*fields: Any) -> Any:
+    return np.dtype((np.record, np.dtype(list(fields), align=True)))
+
+
+def _compile(function: Any, **more: Any) -> Any:
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH, **more}
     result = cast(Any, numba.njit)(**options)(function)
     if result is not function and function.__module__ not in _changed_at:
         _drop_stale_code(function, Path(result.stats.cache_path))

@@ -16,7 +16,7 @@ from course_agv.maps.forbidden import keep_out
 from course_agv.maps.grid import OCCUPIED, UNKNOWN, Grid
 from course_agv.maps.inflation import Inflation, inflate, mark, restore, shun_unknown
 from course_agv.maps.point_index import PointIndex, index_points
-from course_agv.maps.terrain import NO_INFORMATION, Terrain, polyline_price
+from course_agv.maps.terrain import NO_INFORMATION, Terrain, polyline_cost
 from course_agv.settings import Settings
 
 _COARSEST = 0.06  # metres; a coarser map's cells are split, so that results do not depend on their size
@@ -51,9 +51,9 @@ class Costmap:
         self.cost = inflate(cells, self.clearance, self._inflation)
         if limit > 0 and not settings.planner.allow_unknown:
             shun_unknown(self.cost, (cells == UNKNOWN) & ~forbidden, step, self._inflation)
-        price = _prices(settings)
-        limits = self._needed_clearance(), self._known_to, float(price[price < np.inf].max()), float(step)
-        self.terrain = Terrain(self.cost, self.clearance, price, *limits)
+        traversal_cost, needed = _traversal_costs(settings), self._needed_clearance()
+        highest = float(traversal_cost[traversal_cost < np.inf].max())
+        self.terrain = Terrain(self.cost, self.clearance, traversal_cost, needed, self._known_to, highest, float(step))
         self._mapped = self.terrain
         self._returns = self._live = np.empty((0, 2))  # in the world, and in cells
         self._passable: np.ndarray | None = None
@@ -65,7 +65,7 @@ class Costmap:
     def passable(self) -> np.ndarray:
         """Which cells of `frame` a path may enter."""
         if self._passable is None:
-            self._passable = (self.terrain.price < np.inf)[self.cost]
+            self._passable = (self.terrain.traversal_cost < np.inf)[self.cost]
         return self._passable
 
     def covers(self, column: float, row: float) -> bool:
@@ -96,12 +96,14 @@ class Costmap:
 
     def is_clear(self, start: np.ndarray, end: np.ndarray) -> bool:
         """Whether a path may run straight between two world points."""
-        return math.isfinite(self.price_of(np.array((start, end), float)))
+        return math.isfinite(self.cost_of(np.array((start, end), float)))
 
-    def price_of(self, points: np.ndarray, slack: float = 0.0) -> float:
+    def cost_of(self, points: np.ndarray, slack: float = 0.0) -> float:
         """A polyline's length in metres, weighted by cost; inf if it lacks more than `slack` of clearance."""
         terrain = self.terrain._replace(radius=self.terrain.radius - slack)
-        return polyline_price(terrain, self.frame.to_cells(points)) * self.grid.resolution
+        return polyline_cost(terrain, self.frame.to_cells(points)) * self.grid.resolution
+
+    price_of = cost_of  # a released name
 
     def set_live(self, points: np.ndarray) -> None:
         """Replace the obstacles that only the laser knows of by these world points (N, 2)."""
@@ -152,13 +154,13 @@ def _parts_of_a_cell(grid: Grid) -> int:
     return min(math.ceil(grid.resolution / _COARSEST), math.isqrt(_MOST_SPLIT_CELLS // grid.cells.size))
 
 
-def _prices(settings: Settings) -> np.ndarray:
+def _traversal_costs(settings: Settings) -> np.ndarray:
     options = settings.planner
-    price = 1 + options.cost_factor * np.arange(256) / options.neutral_cost
-    price[options.lethal_cost :] = np.inf
+    costs = 1 + options.cost_factor * np.arange(256) / options.neutral_cost
+    costs[options.lethal_cost :] = np.inf
     if options.allow_unknown:
-        price[NO_INFORMATION] = 1.0
-    return price
+        costs[NO_INFORMATION] = 1.0
+    return costs
 
 
 @compiled

@@ -39,11 +39,11 @@ class PathReview:
         if off > costmap.settings.navigation.stray_distance or gap <= max(padding - _SLACK, 0.0) / 2:
             return math.inf
         if path.yaws is None:
-            return off + costmap.price_of(path.after(self._along), _SLACK)
+            return off + costmap.cost_of(path.after(self._along), _SLACK)
         self._pinched = gap < padding - _SLACK / 2
         turning = float(np.nansum(np.abs(wrap(np.diff(path.yaws[self._point :])))))
         # A manoeuvre may take the axle nearer to things than a disc could go.
-        driving = costmap.price_of(path.after(self._along), costmap.terrain.radius)
+        driving = costmap.cost_of(path.after(self._along), costmap.terrain.radius)
         return off + driving + _METRES_A_RADIAN * turning + _PINCH * self._pinched
 
     def _find(self, pose: Pose) -> float:

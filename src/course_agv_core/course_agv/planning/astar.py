@@ -1,179 +1,121 @@
-"""A* and Dijkstra's algorithm on the costmap's cells."""
+"""A* and Dijkstra's algorithm: the cheapest way across the costmap's cells.
+
+g is the cost of the best way found so far from the start to a cell, and h, the heuristic, an estimate of the cost from
+there to the goal. The frontier holds the cells that have been reached but not yet expanded. A* always expands the one
+with the least f = g + h: it offers each of its neighbours a way through it. Dijkstra's algorithm is A* with h = 0.
+
+Read `search`, and change `heuristic`. examples/plain_astar.py is the same method in plain Python.
+"""
 
 from __future__ import annotations
 
 import logging
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import at, compiled, inlined, lowest_bit
+from course_agv.compiled import in_place, inlined
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
-from course_agv.planning.buckets import BUCKET_BITS, DIAGONAL, STRAIGHT, drain, is_empty, pop, push
 from course_agv.planning.interface import Route, Work
-from course_agv.planning.scratch import QUEUE_FULL, Scratch
+from course_agv.planning.machinery.frontier import INFINITE, Frontier, has_below, pop, push
+from course_agv.planning.machinery.graph import Graph, cost_type, graph_of, move_cost, moves_to_try
+from course_agv.planning.machinery.moves import DX, DY, NO_MOVE, STRAIGHT, neighbour_of, octile, place_of
+from course_agv.planning.machinery.visited import Visited, close, cost_to, follow_moves, is_closed, record
+from course_agv.planning.machinery.workspace import Workspace, begin
 from course_agv.settings import Settings
 
-log = logging.getLogger(__name__)
 
-# The four straight moves, then the four diagonal ones. Diagonal 4 + i lies between moves i and i + 1.
-_DX, _DY = np.array((1, 0, -1, 0, 1, -1, -1, 1)), np.array((0, 1, 0, -1, 1, 1, -1, -1))
-# On open, even ground a cheapest path goes straight on, or turns from a diagonal into one of its two halves.
-# Any other neighbour is reached as cheaply without this cell. The bits are the moves that may follow each move.
-_ONWARD = np.array((0x01, 0x02, 0x04, 0x08, 0x13, 0x26, 0x4C, 0x89))
-_EXPANDED = 8  # a flag beside the move in `came`
-_FORBIDDEN = 2**62
-# What the shorter of the two distances to the goal adds to the longer. Euclid's takes a root instead.
-_SHORT_SIDE = {"manhattan": STRAIGHT, "diagonal": DIAGONAL - STRAIGHT, "euclidean": -1}
-_ONE = 1024  # weights, as whole numbers
+@in_place
+def search(frontier: Frontier, visited: Visited, graph: Graph, rules: Rules, start: int, goal: int) -> int:
+    """Leaves in `visited` the move by which each cell is best entered. Returns how many cells were expanded."""
+    (x, y), (goal_x, goal_y) = place_of(start, graph.width), place_of(goal, graph.width)
+    begin(frontier, visited, start, NO_MOVE, priority(rules, 0, heuristic(rules, goal_x - x, goal_y - y)))
+    goal_f, expanded = 0 if start == goal else INFINITE, 0
+
+    while has_below(frontier, goal_f):  # some cell might still lead to the goal more cheaply
+        cell = pop(frontier)
+        if is_closed(visited, cell):
+            continue  # it was pushed twice, and has been expanded at its lower cost
+        (x, y), so_far = place_of(cell, graph.width), cost_to(visited, cell)
+        moves = moves_to_try(graph, visited, cell)
+        close(visited, cell)
+        expanded += 1
+
+        for move in moves:
+            neighbour = neighbour_of(cell, move, graph.width)
+            g = so_far + move_cost(graph, move, neighbour)
+            if g < cost_to(visited, neighbour):
+                record(visited, neighbour, g, move)
+                h = heuristic(rules, goal_x - x - DX[move], goal_y - y - DY[move])
+                f = priority(rules, g, h)
+                push(frontier, neighbour, f)
+                if neighbour == goal:
+                    goal_f = f
+    return expanded
+
+
+@inlined
+def heuristic(rules: Rules, dx: int, dy: int) -> int:
+    """h, for a goal that is dx and dy cells away, as if nothing were in the way. A cell's length counts as STRAIGHT."""
+    if rules.heuristic == MANHATTAN:
+        return STRAIGHT * (abs(dx) + abs(dy))
+    if rules.heuristic == EUCLIDEAN:
+        return int(STRAIGHT * math.sqrt(dx * dx + dy * dy))
+    return octile(dx, dy)
+
+
+@inlined
+def priority(rules: Rules, g: int, h: int) -> int:
+    """f. Both weights are 1 in the textbook's A*."""
+    return (rules.g_weight * g + rules.h_weight * h) // _FULL_WEIGHT
+
+
+class Rules(NamedTuple):
+    heuristic: int  # its place in HEURISTICS, as compiled code is slow with text
+    g_weight: int  # out of _FULL_WEIGHT
+    h_weight: int
+
+
+HEURISTICS = ("manhattan", "euclidean", "diagonal")  # the choices of planner.heuristic
+MANHATTAN, EUCLIDEAN = 0, 1
+_FULL_WEIGHT = 1024
+_BUCKET_BITS = 5  # a bucket of the frontier is a thirteenth of a cell's length
+log = logging.getLogger(__name__)
 
 
 class AStar:
-    """Expands the cell with the least g_weight · g + h_weight · h."""
+    """The planner `astar`: from the settings and world points to `search`, and back."""
 
     def __init__(self, settings: Settings) -> None:
-        options = settings.planner
-        g_weight, h_weight = self._weights(settings)
+        options, (g_weight, h_weight) = settings.planner, self._weights(settings)
         overestimates = h_weight > 0 and options.heuristic == "manhattan" and options.neighbours == 8
-        optimal = h_weight <= g_weight and not overestimates
-        if not optimal:
+        self._is_optimal = h_weight <= g_weight and not overestimates
+        if not self._is_optimal:
             cause = "the Manhattan heuristic on 8 neighbours" if overestimates else "h_weight above g_weight"
             log.warning("%s gives up optimality: paths come sooner, but may cost more", cause)
-        scale = _ONE / max(g_weight, h_weight, 1e-9)
-        self._order = (round(g_weight * scale), round(h_weight * scale), _SHORT_SIDE[options.heuristic])
-        self._moves, self._reopen = (1 << options.neighbours) - 1, optimal
+        scale = _FULL_WEIGHT / max(g_weight, h_weight, 1e-9)  # only their ratio matters
+        self._rules = Rules(HEURISTICS.index(options.heuristic), round(scale * g_weight), round(scale * h_weight))
+        self._neighbours, self._workspace = options.neighbours, Workspace(_BUCKET_BITS, np.uint8)
         self._costmap: Costmap | None = None
 
     def _weights(self, settings: Settings) -> tuple[float, float]:
         return settings.planner.g_weight, settings.planner.h_weight
 
     def search(self, costmap: Costmap, start: Pose, goal: Goal, rng: np.random.Generator) -> Route:
+        workspace, first, last = self._workspace, costmap.index_of(start), costmap.index_of(goal)
         if costmap is not self._costmap:
-            self._prepare(costmap)
-        scratch, cost, width = self._scratch, costmap.cost.ravel(), costmap.frame.width
-        first, last = costmap.index_of(start), costmap.index_of(goal)
-        query = (first, last, width, scratch.zero, self._moves, self._reopen)
-        expanded = scratch.run(
-            lambda: _search(
-                cost, self._steps, query, self._order, scratch.best, scratch.came, scratch.heads, scratch.pool
-            ),
-            last,
-        )
-        points = costmap.centres_of(_trace(scratch.came, width, first, last))
-        return Route(points, expanded, lambda: Work(field=scratch.costs().reshape(-1, width)))
-
-    def _prepare(self, costmap: Costmap) -> None:
-        price = costmap.terrain.price
-        allowed = np.isfinite(price)
-        self._steps = np.full((2, len(price)), _FORBIDDEN, np.int64)
-        self._steps[:, allowed] = np.rint(np.outer((STRAIGHT, DIAGONAL), price[allowed]))
-        self._scratch = Scratch(costmap.cost.size, np.uint8, wide=costmap.terrain.dearest > 20)
-        self._costmap = costmap
+            self._costmap, self._graph = costmap, graph_of(costmap, self._neighbours, reopens=self._is_optimal)
+            workspace.fit(costmap.cost.size, cost_type(costmap))
+        expanded = workspace.run(search, self._graph, self._rules, first, last)
+        workspace.check_reached(last)
+        points = costmap.centres_of(follow_moves(workspace.visited.links, self._graph.width, first, last))
+        return Route(points, expanded, lambda: Work(field=workspace.costs().reshape(costmap.cost.shape) / STRAIGHT))
 
 
 class Dijkstra(AStar):
-    """A* with no heuristic: the cells spread evenly around the start."""
+    """The planner `dijkstra`. With no heuristic, the expanded cells spread evenly around the start."""
 
     def _weights(self, settings: Settings) -> tuple[float, float]:
         return 1.0, 0.0
-
-
-@inlined
-def _key(g: int, dx: int, dy: int, order: tuple[int, int, int]) -> int:
-    """The queue's key for a cell at cost g, whose distances to the goal are dx and dy."""
-    g_weight, h_weight, short_side = order
-    if short_side < 0:
-        h = int(STRAIGHT * math.sqrt(dx * dx + dy * dy))
-    else:
-        h = STRAIGHT * max(abs(dx), abs(dy)) + short_side * min(abs(dx), abs(dy))
-    return (g_weight * g + h_weight * h) >> 10
-
-
-@inlined
-def _is_open(cost: np.ndarray, cell: int, width: int) -> bool:
-    """Whether the cell and its eight neighbours all have cost 0."""
-    total = 0
-    for row in (cell - width, cell, cell + width):
-        total |= cost[at(row - 1)] | cost[at(row)] | cost[at(row + 1)]
-    return total == 0
-
-
-@inlined
-def _improving_moves(cost: np.ndarray, steps: np.ndarray, best: np.ndarray, cell: int, width: int, value: int) -> int:
-    """A bit for each move that is the cheapest way yet to its cell. No branches: they would be guessed wrong."""
-    open_moves = better = 0
-    for move in range(8):
-        near = at(cell + _DX[move] + _DY[move] * width)
-        step = steps[move // 4, cost[near]]
-        open_moves |= (step != _FORBIDDEN) << move
-        better |= (value + step < best[near]) << move
-    sides = open_moves & 15
-    return better & (15 | (sides & (sides >> 1 | sides << 3)) << 4)  # a diagonal cuts no corner
-
-
-@compiled
-def _search(
-    cost: np.ndarray,
-    steps: np.ndarray,
-    query: tuple[int, int, int, int, int, bool],
-    order: tuple[int, int, int],
-    best: np.ndarray,
-    came: np.ndarray,
-    heads: np.ndarray,
-    pool: np.ndarray,
-) -> tuple[int, int, int]:
-    start, goal, width, zero, moves, reopen = query
-    goal_y, goal_x = divmod(goal, width)
-    bucket = _key(0, start % width - goal_x, start // width - goal_y, order) >> BUCKET_BITS
-    best[start], came[start] = zero, 0
-    push(heads, pool, bucket, start, zero)
-    waiting, expanded, low, high = 1, 0, start, start
-    goal_key = 0 if start == goal else _FORBIDDEN
-
-    while waiting and bucket <= goal_key >> BUCKET_BITS:
-        if is_empty(heads, bucket):
-            bucket += 1
-            continue
-        cell, value = pop(heads, pool, bucket)
-        waiting -= 1
-        if value != best[at(cell)]:
-            continue  # improved since it was queued
-        y = int((cell + 0.5) / width)
-        dx, dy = cell - y * width - goal_x, y - goal_y
-        if goal_key != _FORBIDDEN and _key(value - zero, dx, dy, order) >= goal_key:
-            continue  # cannot beat the way already found
-        if waiting + 10 > len(pool):
-            return QUEUE_FULL, low - width - 1, high + width + 1
-        came[at(cell)] |= _EXPANDED
-        expanded, low, high = expanded + 1, min(low, cell), max(high, cell)
-
-        if reopen and moves == 0xFF and cell != start and _is_open(cost, cell, width):
-            better = _ONWARD[came[at(cell)] & (_EXPANDED - 1)]
-        else:
-            better = _improving_moves(cost, steps, best, cell, width, value) & moves
-        while better:
-            move = at(lowest_bit(better))
-            better &= better - 1
-            near = cell + _DX[move] + _DY[move] * width
-            new = value + steps[move >> at(2), cost[at(near)]]
-            # A greedy search that reopened cells would do its work over and over.
-            if new >= best[at(near)] or (not reopen and best[at(near)] != 0 and came[at(near)] & _EXPANDED):
-                continue
-            best[at(near)], came[at(near)] = new, move
-            key = _key(new - zero, dx + _DX[move], dy + _DY[move], order)
-            if near == goal:
-                goal_key = key
-            push(heads, pool, key >> BUCKET_BITS, near, new)
-            waiting, bucket = waiting + 1, min(bucket, key >> BUCKET_BITS)
-    drain(heads, pool, bucket, waiting)
-    return expanded, low - width - 1, high + width + 1
-
-
-@compiled
-def _trace(came: np.ndarray, width: int, start: int, goal: int) -> np.ndarray:
-    cells = [goal]
-    while cells[-1] != start:
-        move = came[cells[-1]] & (_EXPANDED - 1)
-        cells.append(cells[-1] - _DX[move] - _DY[move] * width)
-    return np.array(cells[::-1])

@@ -13,7 +13,7 @@ from course_agv.footprint import Footprint
 from course_agv.geometry import Goal, Pose, all_finite
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.distance import interpolate
-from course_agv.maps.terrain import Terrain, segment_price
+from course_agv.maps.terrain import Terrain, segment_cost
 from course_agv.planning.fit import gaps_at
 
 _LONGEST_ESCAPE = 0.8  # metres, beside the robot's radius
@@ -134,7 +134,7 @@ def _way_in(terrain: Terrain, x: float, y: float, reach: float) -> tuple[float, 
     for row in range(max(int(y - shortest), 0), min(int(y + shortest) + 1, height)):
         for column in range(max(int(x - shortest), 0), min(int(x + shortest) + 1, width)):
             dx, dy = column + 0.5 - x, row + 0.5 - y
-            if math.hypot(dx, dy) < shortest and terrain.price[terrain.cost[row, column]] < np.inf:
+            if math.hypot(dx, dy) < shortest and terrain.traversal_cost[terrain.cost[row, column]] < np.inf:
                 samples, least = int(3 * math.hypot(dx, dy)) + 2, room
                 for i in range(1, samples):
                     least = min(least, interpolate(terrain.clearance, x + dx * i / samples, y + dy * i / samples))
@@ -149,7 +149,7 @@ def _way_out(
 ) -> tuple[float, float, float, float]:
     for i in range(len(_AROUND)):
         near_x, near_y = x + reach * _AROUND[i, 0], y + reach * _AROUND[i, 1]
-        if segment_price(terrain, near_x, near_y, near_x, near_y) < np.inf and _fits(
+        if segment_cost(terrain, near_x, near_y, near_x, near_y) < np.inf and _fits(
             terrain, near_x, near_y, body, padding
         ):
             cell_x, cell_y = _clear_centre(terrain, near_x, near_y)
@@ -177,8 +177,8 @@ def _clear_centre(terrain: Terrain, x: float, y: float) -> tuple[float, float]:
             distance = math.hypot(column + 0.5 - x, row + 0.5 - y)
             if (
                 distance < shortest
-                and terrain.price[terrain.cost[row, column]] < np.inf
-                and segment_price(terrain, x, y, column + 0.5, row + 0.5) < np.inf
+                and terrain.traversal_cost[terrain.cost[row, column]] < np.inf
+                and segment_cost(terrain, x, y, column + 0.5, row + 0.5) < np.inf
             ):
                 centre, shortest = (column + 0.5, row + 0.5), distance
     return centre

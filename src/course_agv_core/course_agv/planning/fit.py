@@ -38,7 +38,7 @@ class Scene(NamedTuple):
 
 
 def scene_of(costmap: Costmap) -> Scene:
-    footprint, forbidden = costmap.settings.robot.footprint, costmap.terrain.price == np.inf
+    footprint, forbidden = costmap.settings.robot.footprint, costmap.terrain.traversal_cost == np.inf
     forbidden[INSCRIBED] = False
     sizes = footprint.radius, ample_gap(costmap), float(costmap.grid.resolution)
     return Scene(footprint, *sizes, costmap.clearance, costmap.cost, forbidden, *costmap.obstacle_points())

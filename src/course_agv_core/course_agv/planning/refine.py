@@ -10,7 +10,7 @@ from course_agv.compiled import compiled
 from course_agv.geometry import subdivide
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.distance import interpolate
-from course_agv.maps.terrain import Terrain, segment_price
+from course_agv.maps.terrain import Terrain, segment_cost
 
 SPACING = 0.1  # metres between the points of a finished path
 _SMOOTHING_ROUNDS = 16
@@ -41,16 +41,16 @@ def skip_points(terrain: Terrain, cells: np.ndarray) -> np.ndarray:
     count = len(cells)
     spent = np.zeros(count)
     for i in range(1, count):
-        price = segment_price(terrain, cells[i - 1, 0], cells[i - 1, 1], cells[i, 0], cells[i, 1])
-        spent[i] = spent[i - 1] + min(price, 1e4)
+        cost = segment_cost(terrain, cells[i - 1, 0], cells[i - 1, 1], cells[i, 0], cells[i, 1])
+        spent[i] = spent[i - 1] + min(cost, 1e4)
     kept = np.zeros(count, np.bool_)
     kept[0], here = True, 0
     while here < count - 1:
         # Double the stride until a segment fails, then halve the interval.
         good, bad, trial = here + 1, count, min(here + 2, count - 1)
         while good + 1 < bad:
-            price = segment_price(terrain, cells[here, 0], cells[here, 1], cells[trial, 0], cells[trial, 1])
-            if price <= (spent[trial] - spent[here]) * 1.001:
+            cost = segment_cost(terrain, cells[here, 0], cells[here, 1], cells[trial, 0], cells[trial, 1])
+            if cost <= (spent[trial] - spent[here]) * 1.001:
                 good = trial
             else:
                 bad = trial
@@ -72,6 +72,6 @@ def _relax(terrain: Terrain, cells: np.ndarray) -> None:
             if (
                 math.hypot(x - cells[i, 0], y - cells[i, 1]) > 0.002 * math.hypot(x1 - x0, y1 - y0)
                 and interpolate(terrain.clearance, x, y) >= least[i]
-                and segment_price(terrain, x0, y0, x, y) + segment_price(terrain, x, y, x1, y1) < np.inf
+                and segment_cost(terrain, x0, y0, x, y) + segment_cost(terrain, x, y, x1, y1) < np.inf
             ):
                 cells[i, 0], cells[i, 1] = x, y

@@ -1,6 +1,7 @@
-"""Informed RRT*: each new node takes the cheapest parent nearby, and offers itself to its neighbours.
+"""Informed RRT*: an RRT that goes on after its first path, and makes it cheaper.
 
-Once a path is known, samples come only from the ellipse in which a cheaper one could lie.
+Each new node takes the cheapest parent nearby, and then offers itself as a parent to its neighbours. Once a path is
+known, samples come only from the ellipse in which a cheaper one could lie. Read rrt.py first.
 """
 
 from __future__ import annotations
@@ -9,87 +10,108 @@ import math
 
 import numpy as np
 
-from course_agv.compiled import compiled
-from course_agv.maps.terrain import segment_price
-from course_agv.planning.rrt import Problem, Rrt, free_sample, price_to_goal, towards
-from course_agv.planning.tree import Tree, add, nearest, within
+from course_agv.compiled import in_place, inlined
+from course_agv.planning.machinery.tree import (
+    ROOT,
+    Point,
+    Tree,
+    add,
+    cost_from_root,
+    nearest,
+    point_of,
+    set_parent,
+    within,
+)
+from course_agv.planning.rrt import NO_NODE, Problem, Rrt, cost_to_goal, distance, edge_cost, free_sample, steer
 
-_LONGEST_EDGE = 3.0  # steps
+_LONGEST_EDGE = 3.0  # times rrt.step
+_TRIES = 50  # at a free sample inside the ellipse
+_SAME_COST = 1e-6  # cells
 
 
-class RrtStar(Rrt):
-    def grow(self, problem: Problem, tree: Tree, rng: np.random.Generator) -> tuple[int, int, int]:
-        return _grow(problem, tree, self.options.refine_samples, rng)
-
-
-@compiled
-def _grow(problem: Problem, tree: Tree, refine: int, rng: np.random.Generator) -> tuple[int, int, int]:
-    terrain, points, reach = problem.terrain, tree.points, _LONGEST_EDGE * problem.step
-    edges = np.zeros(len(points))  # the price from each node's parent to it
-    near, totals = np.empty(len(points), np.int64), np.empty(len(points))
-    last, last_leg, least = 0, price_to_goal(problem, points[0, 0], points[0, 1], reach), np.inf
-    nodes, drawn, budget, area = 1, 0, problem.samples, float(len(problem.free))
+@in_place
+def grow(tree: Tree, problem: Problem, refine_samples: int, rng: np.random.Generator) -> tuple[int, int]:
+    """Returns the node that leads to the goal most cheaply, or NO_NODE, and the number of samples drawn."""
+    start, reach = point_of(tree, ROOT), _LONGEST_EDGE * problem.step
+    last, last_edge = ROOT, cost_to_goal(problem, start, reach)  # of the best path; inf until there is one
+    drawn, budget = 0, problem.samples
     while drawn < budget:
-        if last_leg < np.inf:
-            budget = min(budget, drawn + refine) if least == np.inf else budget
-            least = _total(tree, edges, last) + last_leg
+        if last_edge < np.inf:
+            budget = min(budget, drawn + refine_samples)
         drawn += 1
-        sample_x, sample_y, area = _informed_sample(problem, points[0, 0], points[0, 1], least, rng)
-        parent = nearest(tree, sample_x, sample_y)
-        dx, dy = towards(points[parent, 0], points[parent, 1], sample_x, sample_y, reach)
-        x, y = points[parent, 0] + dx, points[parent, 1] + dy
-        edge = segment_price(terrain, points[parent, 0], points[parent, 1], x, y)
+        sample, area = informed_sample(problem, start, cost_from_root(tree, last) + last_edge, rng)
+        parent = nearest(tree, sample)
+        new = steer(point_of(tree, parent), sample, reach)
+        edge = edge_cost(problem, point_of(tree, parent), new)
         if edge == np.inf:
             continue
 
-        # The radius shrinks as the tree fills in, so that a node has about 2·ln(n) neighbours or more.
-        count = within(tree, x, y, min(math.sqrt(area * math.log(nodes + 1) / nodes), reach), near)
-        total = _total(tree, edges, parent) + edge
-        for i in range(count):
-            other, totals[i] = near[i], _total(tree, edges, near[i])
-            if totals[i] + math.hypot(points[other, 0] - x, points[other, 1] - y) < total:
-                price = segment_price(terrain, points[other, 0], points[other, 1], x, y)
-                if totals[i] + price < total:
-                    parent, edge, total = other, price, totals[i] + price
-        add(tree, nodes, x, y, parent)
-        edges[nodes] = edge
+        neighbours = within(tree, new, min(neighbourhood(area, tree.state[0].size), reach))
+        parent, edge = choose_parent(tree, problem, new, neighbours, parent, edge)
+        node = add(tree, new, parent, edge)
+        rewire(tree, problem, node, neighbours)
 
-        for i in range(count):
-            other = near[i]
-            if total + math.hypot(points[other, 0] - x, points[other, 1] - y) < totals[i] - 1e-6:
-                price = segment_price(terrain, x, y, points[other, 0], points[other, 1])
-                if total + price < _total(tree, edges, other):
-                    tree.parents[other], edges[other] = nodes, price
-        leg = price_to_goal(problem, x, y, reach)
-        if total + leg < _total(tree, edges, last) + last_leg:
-            last, last_leg = nodes, leg
-        nodes += 1
-    return (last if last_leg < np.inf else -1), nodes, drawn
+        to_goal = cost_to_goal(problem, new, reach)
+        if to_goal < np.inf and cost_from_root(tree, node) + to_goal < cost_from_root(tree, last) + last_edge:
+            last, last_edge = node, to_goal
+    return (last if last_edge < np.inf else NO_NODE), drawn
 
 
-@compiled
-def _total(tree: Tree, edges: np.ndarray, node: int) -> float:
-    """Summed on demand, so that rewiring a node need not visit all that hangs from it."""
-    total, parents = 0.0, tree.parents
-    while node:
-        total, node = total + edges[node], parents[node]
-    return total
+@inlined
+def neighbourhood(area: float, nodes: int) -> float:
+    """A radius that shrinks as the tree fills the area, so that a node has about π·ln(nodes) neighbours."""
+    return math.sqrt(area * math.log(nodes + 1) / nodes)
 
 
-@compiled
-def _informed_sample(
-    problem: Problem, x: float, y: float, least: float, rng: np.random.Generator
-) -> tuple[float, float, float]:
-    """A point through which a path from (x, y) could cost less than `least`, and the area of all such."""
-    dx, dy = problem.goal_x - x, problem.goal_y - y
-    straight = math.hypot(dx, dy) + 1e-9
+@in_place
+def choose_parent(
+    tree: Tree, problem: Problem, new: Point, neighbours: np.ndarray, parent: int, edge: float
+) -> tuple[int, float]:
+    """The node through which `new` is reached most cheaply, and the cost of the edge from it."""
+    least = cost_from_root(tree, parent) + edge
+    for other in neighbours:
+        so_far = cost_from_root(tree, other)
+        if so_far + distance(point_of(tree, other), new) < least:  # no edge costs less than its length
+            other_edge = edge_cost(problem, point_of(tree, other), new)
+            if so_far + other_edge < least:
+                parent, edge, least = other, other_edge, so_far + other_edge
+    return parent, edge
+
+
+@in_place
+def rewire(tree: Tree, problem: Problem, node: int, neighbours: np.ndarray) -> None:
+    """Make `node` the parent of each neighbour that is reached more cheaply through it."""
+    point, so_far = point_of(tree, node), cost_from_root(tree, node)
+    for other in neighbours:
+        present = cost_from_root(tree, other)
+        if so_far + distance(point, point_of(tree, other)) < present - _SAME_COST:
+            edge = edge_cost(problem, point, point_of(tree, other))
+            if so_far + edge < present:
+                set_parent(tree, other, node, edge)
+
+
+@in_place
+def informed_sample(problem: Problem, start: Point, least: float, rng: np.random.Generator) -> tuple[Point, float]:
+    """A point through which a path could cost less than `least`, and the area of all such points.
+
+    They fill an ellipse whose foci are the start and the goal.
+    """
+    straight = distance(start, problem.goal) + 1e-9
     major, minor = least / 2, math.sqrt(max(least**2 - straight**2, 0.0)) / 2
-    if not math.pi * major * minor < len(problem.free):
-        for _ in range(50):
-            sample_x, sample_y = free_sample(problem, rng)
-            if math.hypot(sample_x - x, sample_y - y) + math.hypot(sample_x - x - dx, sample_y - y - dy) < least:
+    if not math.pi * major * minor < len(problem.free):  # it is larger than the map, so draw from that
+        for _ in range(_TRIES):
+            sample = free_sample(problem, rng)
+            if distance(start, sample) + distance(sample, problem.goal) < least:
                 break
-        return sample_x, sample_y, float(len(problem.free))
+        return sample, float(len(problem.free))
     radius, angle = math.sqrt(rng.random()), math.tau * rng.random()
     along, across = major * radius * math.cos(angle) / straight + 0.5, minor * radius * math.sin(angle) / straight
-    return x + along * dx - across * dy, y + along * dy + across * dx, math.pi * major * minor
+    dx, dy = problem.goal.x - start.x, problem.goal.y - start.y
+    return Point(start.x + along * dx - across * dy, start.y + along * dy + across * dx), math.pi * major * minor
+
+
+class RrtStar(Rrt):
+    """The planner `rrt_star`."""
+
+    def grow(self, tree: Tree, problem: Problem, rng: np.random.Generator) -> tuple[int, int]:
+        return grow(tree, problem, self.options.refine_samples, rng)

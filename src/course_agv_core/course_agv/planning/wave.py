@@ -1,107 +1,120 @@
-"""Fast marching: a wave spreads from one cell, and leaves in each other the cost of the way there."""
+"""Fast marching: a wave spreads from one cell, and leaves in each other its potential, the cost of the way there.
+
+It is Dijkstra's algorithm but for one step: a cell's potential comes from two of its neighbours at once, so the wave
+can travel in any direction, and not only along the grid. Potentials are in cells.
+"""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import at, compiled, inlined, single
-from course_agv.errors import NoPath
+from course_agv.compiled import at, in_place, inlined, single
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
-from course_agv.planning.buckets import drain, is_empty, new_queue, pop, push
-from course_agv.planning.scratch import NO_WAY, QUEUE_FULL
+from course_agv.planning.machinery.frontier import (
+    HALF_A_CELL,
+    Frontier,
+    has_below,
+    in_ticks,
+    pop,
+    present_priority,
+    push,
+)
+from course_agv.planning.machinery.moves import NO_MOVE, place_of
+from course_agv.planning.machinery.visited import Visited, close, cost_to, is_closed, record
+from course_agv.planning.machinery.workspace import Workspace, begin
 
-_BUCKETS_A_CELL = 2
-_NOWHERE = 0  # a cell of the border, which no wave reaches
+
+@in_place
+def march(frontier: Frontier, visited: Visited, ground: Ground, source: int, target: Target) -> int:
+    """Leaves the potentials in `visited`, as its costs. Returns how many cells were expanded."""
+    (x, y), width, expanded = place_of(source, ground.width), ground.width, 0
+    begin(frontier, visited, source, NO_MOVE, in_ticks(heuristic(target, x, y)))
+
+    while has_below(frontier, in_ticks(cost_to(visited, target.cell) + target.beyond)):
+        cell = pop(frontier)
+        if is_closed(visited, cell):
+            continue
+        close(visited, cell)
+        expanded += 1
+
+        x, y = place_of(cell, width)
+        for dx, dy in ((-1, 0), (1, 0), (0, -1), (0, 1)):
+            neighbour = cell + dy * width + dx
+            step = ground.traversal_cost[ground.cost[at(neighbour)]]
+            if is_closed(visited, neighbour) or step == np.inf:
+                continue
+            potential = from_neighbours(visited, ground, neighbour, step)
+            if potential < cost_to(visited, neighbour):
+                record(visited, neighbour, potential, NO_MOVE)
+                f = potential + heuristic(target, x + dx, y + dy)
+                push(frontier, neighbour, max(in_ticks(f), present_priority(frontier)))
+    return expanded
+
+
+@inlined
+def from_neighbours(visited: Visited, ground: Ground, cell: int, step: float) -> float:
+    """The potential P of a cell that costs `step` to cross, from its lowest neighbour along each axis, a and b."""
+    a = min(cost_to(visited, cell - 1), cost_to(visited, cell + 1))
+    b = min(cost_to(visited, cell - ground.width), cost_to(visited, cell + ground.width))
+    if ground.quadratic and abs(a - b) < step:
+        # A wave that comes from two sides at once is a slanted one: (P − a)² + (P − b)² = step².
+        return (a + b + math.sqrt(single(2) * step * step - (a - b) ** 2)) * single(0.5)
+    return min(a, b) + step
+
+
+@inlined
+def heuristic(target: Target, x: int, y: int) -> float:
+    """It draws the wave towards the target, as in A*."""
+    return target.h_weight * math.sqrt(single((target.x - x) ** 2 + (target.y - y) ** 2))
+
+
+class Ground(NamedTuple):
+    cost: np.ndarray  # the costmap's, flattened
+    traversal_cost: np.ndarray  # float32, by cost
+    width: int
+    quadratic: bool
+
+
+class Target(NamedTuple):
+    cell: int
+    x: int
+    y: int
+    beyond: float  # cells for which the wave runs on after it has reached the target
+    h_weight: float
+
+
+_NOWHERE = Target(0, 0, 0, 0.0, 0.0)  # a cell of the border, which no wave reaches
+_RIM = 2  # cells more, as a slope needs the cells on both sides
 
 
 class Wave:
-    """Potentials are in cells, and inf where the wave has not been. Each result lasts until the next call."""
+    """A potential is inf where the wave has not been. Each result lasts until the next call."""
 
     def __init__(self, quadratic: bool = True) -> None:
-        self._quadratic, self._queue = quadratic, new_queue(1 << 14)
-        self._potential, self._settled = np.empty(0, np.float32), np.empty(0, bool)
-        self._touched = slice(0, 0)
+        self._quadratic, self._workspace = quadratic, Workspace(HALF_A_CELL, np.uint8)
 
     def spread(
         self, costmap: Costmap, source: Pose | Goal, target: Pose, beyond: float, h_weight: float = 0.0
     ) -> tuple[np.ndarray, int]:
-        """The potential out to `beyond` metres past the target, and the number of cells that were settled."""
-        last = costmap.index_of(target)
-        settled = self._run(costmap, costmap.index_of(source), last, beyond / costmap.grid.resolution + 2, h_weight)
-        if self._potential[last] == np.inf:
-            raise NoPath(NO_WAY)
-        return self._potential.reshape(costmap.cost.shape), settled
+        """The potential out to `beyond` metres past the target, and the number of cells expanded. Raises NoPath."""
+        cell = costmap.index_of(target)
+        y, x = divmod(cell, costmap.frame.width)
+        last = Target(cell, x, y, beyond / costmap.grid.resolution + _RIM, float(h_weight))
+        result = self._run(costmap, source, last)
+        self._workspace.check_reached(last.cell)
+        return result
 
     def flood(self, costmap: Costmap, source: Pose) -> np.ndarray:
         """The potential of all cells."""
-        self._run(costmap, costmap.index_of(source), _NOWHERE, 0.0, 0.0)
-        return self._potential.reshape(costmap.cost.shape)
+        return self._run(costmap, source, _NOWHERE)[0]
 
-    def _run(self, costmap: Costmap, source: int, target: int, beyond: float, h_weight: float) -> int:
-        cost, price = costmap.cost.ravel(), costmap.terrain.price.astype(np.float32)
-        if self._potential.size != cost.size:
-            self._potential, self._settled = np.full(cost.size, np.inf, np.float32), np.zeros(cost.size, bool)
-        query = (source, target, costmap.frame.width, float(beyond), float(h_weight), self._quadratic)
-        while True:
-            self._potential[self._touched], self._settled[self._touched] = np.inf, False
-            count, low, high = _march(cost, price, query, self._potential, self._settled, *self._queue)
-            self._touched = slice(low, high + 1)
-            if count != QUEUE_FULL:
-                return count
-            self._queue = new_queue(4 * len(self._queue[1]))
-
-
-@inlined
-def _from_neighbours(potential: np.ndarray, cell: int, width: int, step: float, quadratic: bool) -> float:
-    across = min(potential[at(cell - 1)], potential[at(cell + 1)])
-    along = min(potential[at(cell - width)], potential[at(cell + width)])
-    if quadratic and abs(across - along) < step:
-        # A wave that comes from two sides at once is a slanted one: (new − a)² + (new − b)² = step².
-        return (across + along + math.sqrt(single(2) * step * step - (across - along) ** 2)) * single(0.5)
-    return min(across, along) + step
-
-
-@compiled
-def _march(
-    cost: np.ndarray,
-    price: np.ndarray,
-    query: tuple[int, int, int, float, float, bool],
-    potential: np.ndarray,
-    settled: np.ndarray,
-    heads: np.ndarray,
-    pool: np.ndarray,
-) -> tuple[int, int, int]:
-    """Settles cells by least potential + h_weight · distance to the target. Gives their number and range."""
-    source, target, width, beyond, h_weight, quadratic = query
-    target_y, target_x = divmod(target, width)
-    bucket = int(_BUCKETS_A_CELL * h_weight * math.hypot(source % width - target_x, source // width - target_y))
-    potential[source], waiting, count, low, high = 0.0, 1, 0, source, source
-    push(heads, pool, bucket, source, 0)
-    while waiting and bucket <= _BUCKETS_A_CELL * (potential[at(target)] + beyond):
-        if is_empty(heads, bucket):
-            bucket += 1
-            continue
-        cell, waiting = pop(heads, pool, bucket)[0], waiting - 1
-        if settled[at(cell)]:
-            continue
-        if waiting + 6 > len(pool):
-            return QUEUE_FULL, low - width, high + width
-        settled[at(cell)], count, low, high = True, count + 1, min(low, cell), max(high, cell)
-        y = int((cell + 0.5) / width)
-        x = cell - y * width
-        for dx, dy in ((-1, 0), (1, 0), (0, -1), (0, 1)):
-            near = cell + dy * width + dx
-            step = price[cost[at(near)]]
-            if settled[at(near)] or step == np.inf:
-                continue
-            new = _from_neighbours(potential, near, width, step, quadratic)
-            if new < potential[at(near)]:
-                potential[at(near)] = new
-                distance = math.sqrt(single((x + dx - target_x) ** 2 + (y + dy - target_y) ** 2))
-                push(heads, pool, max(int(_BUCKETS_A_CELL * (new + h_weight * distance)), bucket), near, 0)
-                waiting += 1
-    drain(heads, pool, bucket, waiting)
-    return count, low - width, high + width
+    def _run(self, costmap: Costmap, source: Pose | Goal, target: Target) -> tuple[np.ndarray, int]:
+        traversal_cost = costmap.terrain.traversal_cost.astype(np.float32)
+        ground = Ground(costmap.cost.ravel(), traversal_cost, costmap.frame.width, self._quadratic)
+        self._workspace.fit(costmap.cost.size, np.float32)
+        expanded = self._workspace.run(march, ground, costmap.index_of(source), target)
+        return self._workspace.visited.costs.reshape(costmap.cost.shape), expanded

@@ -9,7 +9,8 @@ import numpy as np
 from course_agv.geometry import Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
-from course_agv.planning.lattice import HEADINGS, Body, Move, nearest_heading, primitives, search_lattice
+from course_agv.planning.lattice import search_lattice
+from course_agv.planning.primitives import HEADINGS, Body, Move, nearest_heading, primitives
 from course_agv.settings import Settings
 from course_agv.soccer.field import HALF
 

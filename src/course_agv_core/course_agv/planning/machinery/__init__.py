@@ -1,0 +1,1 @@
+"""What makes the planners fast: queues, pruning and scratch memory. The methods read without it."""
