@@ -11,10 +11,10 @@ from common import DATA, milliseconds
 
 from course_agv.control.dwa import Dwa
 from course_agv.control.mppi import Mppi
-from course_agv.evaluation.goals import random_goals
-from course_agv.evaluation.runner import Session
+from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
+from course_agv.suites.goals import random_goals
 
 
 def show(what: str, times: np.ndarray) -> None:

@@ -10,14 +10,14 @@ import time
 
 import numpy as np
 
-from course_agv.cli.ros import private_network
-from course_agv.evaluation.goals import random_goals
-from course_agv.evaluation.runner import Session
 from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.planning.pipeline import GlobalPlanner
+from course_agv.ros_commands import private_network
+from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import bundled_names, load_scenario
+from course_agv.suites.goals import random_goals
 from course_agv.warmup import warm_planner
 
 

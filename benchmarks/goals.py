@@ -7,9 +7,10 @@ import math
 import numpy as np
 from common import DATA
 
-from course_agv.evaluation.goals import random_goals
-from course_agv.evaluation.runner import missions, simulate
+from course_agv.runs.runner import simulate
 from course_agv.simulation.scenario import load_scenario
+from course_agv.suites.goals import random_goals
+from course_agv.suites.missions import missions
 
 PUBLIC = ("course_129/map.yaml", "tb3_house/turtlebot3_house.yaml", "nav2_depot/depot.yaml")
 

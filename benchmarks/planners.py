@@ -15,11 +15,11 @@ from rich.console import Console
 from rich.table import Table
 
 from course_agv.errors import NoPath
-from course_agv.evaluation.goals import random_goals
 from course_agv.geometry import Goal, Pose
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner, Plan, load_costmap
 from course_agv.resources import WORLDS
 from course_agv.simulation.scenario import load_scenario
+from course_agv.suites.goals import random_goals
 from course_agv.warmup import warm_planner
 
 AGV_PLAN = [sys.executable, "-m", "course_agv", "plan", "--json"]

@@ -17,8 +17,8 @@ import rosgraph
 import rospy
 from common import DATA
 
-from course_agv.cli.ros import private_network
 from course_agv.geometry import Goal
+from course_agv.ros_commands import private_network
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.real_robot import ROBOTS, RealRobot

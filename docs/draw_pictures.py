@@ -5,19 +5,22 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 import course_agv
 from course_agv.cli.settings import reference_table
-from course_agv.evaluation.runner import Session
 from course_agv.geometry import ORIGIN, Goal, Pose, rectangle
+from course_agv.localization.laser_model import LikelihoodField, log_likelihood
 from course_agv.localization.mcl import Mcl
+from course_agv.localization.returns import Returns
 from course_agv.maps.costmap import Costmap
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.reports import exports, figures
+from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
@@ -68,11 +71,11 @@ def controllers() -> None:
         session.navigator.go_to(session.scenario.goals[0], 0.0)
         while session.world.time < 1.6:
             session.tick()
-        pose, judgement = session.world.pose(), session.follower.judgement
-        axes.plot(*session.follower.surroundings.returns.T, ".", color=figures.GOAL, markersize=3)
+        pose, scored = session.world.pose(), session.follower.scored
+        axes.plot(*session.follower.obstacle_layer.returns.T, ".", color=figures.GOAL, markersize=3)
         axes.plot(*session.navigator.plan.path.points.T, color=figures.PLAN)
-        if judgement:
-            tried = pose.to_parent(judgement.sample(150))
+        if scored:
+            tried = pose.to_parent(scored.sample(150))
         else:
             v, w = session.command
             angles = w * np.linspace(0, 1.2, 20)
@@ -105,6 +108,67 @@ def by_laser() -> None:
     clouds("mcl", grid, stages)
 
 
+def laser_model() -> None:
+    grid, settings, pose = course_agv.load_scenario("office").grid, Settings(), Pose(4.5, 4, 1)
+    raw = World(Scenario("", grid, pose), settings, np.random.default_rng(0)).scan()
+    returns = Returns.by_beam(ScanCleaner(settings.robot.footprint).clean(raw, lambda time: ORIGIN)[0], 90)
+    likelihoods, figure = LikelihoodField(grid, settings.mcl.hit_noise), Figure(figsize=(11, 4), layout="constrained")
+    frame, shades = likelihoods.frame, np.exp(log_likelihood(likelihoods.to_walls, settings.mcl.hit_noise))
+    extent = frame.to_world(np.array(((0.0, 0.0), (frame.width, frame.height)))).T.ravel()
+    for axes, tried in zip(figure.subplots(1, 2), (pose, Pose(4.8, 3.8, 1.15))):
+        axes.imshow(shades, origin="lower", extent=extent, cmap="Greys", vmax=1.6)
+        axes.plot(*tried.to_parent(returns.points).T, ".", color=figures.GOAL)
+        axes.plot(tried.x, tried.y, "o", color=figures.TRACK)
+        score = likelihoods.score(np.array([tried]), returns)[0]
+        axes.set(title=f"score {score:.2f}", xlim=(0, 9), ylim=(0.5, 6.5), xticks=[], yticks=[])
+    save(figure, "laser_model", 75)
+
+
+def arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float], bend: float = 0.0) -> None:
+    style = {"arrowstyle": "-|>", "color": figures.TRACK, "connectionstyle": f"arc3,rad={bend}"}
+    axes.annotate("", end, start, arrowprops=style)
+
+
+def kinematics() -> None:
+    figure = Figure(figsize=(6, 3.2))
+    axes = figure.subplots()
+    axes.fill(*rectangle(ORIGIN, (4, 2)).T, color="#e4e8ee")
+    for y, speed, label in ((1.2, 2.4, "r·left = v − ω·b/2"), (0, 3.1, "v"), (-1.2, 3.8, "r·right = v + ω·b/2")):
+        if y:
+            axes.fill(*rectangle(Pose(0, y), (1.6, 0.3)).T, color="#444")
+        arrow(axes, (0, y), (speed, y))
+        axes.text(speed + 0.1, y, label, va="center")
+    arrow(axes, (0.7, -0.5), (0.7, 0.6), 0.5)
+    axes.annotate("", (-1.2, 1.2), (-1.2, -1.2), arrowprops={"arrowstyle": "<->"})
+    for x, y, label in ((1.05, 0.35, "ω"), (-1.5, 0, "b"), (-0.15, 1.5, "2r")):
+        axes.text(x, y, label)
+    axes.set(xlim=(-2.2, 6.6), ylim=(-1.6, 1.9), aspect="equal")
+    axes.axis("off")
+    save(figure, "kinematics", 100)
+
+
+def tf_tree() -> None:
+    figure = Figure(figsize=(11, 3))
+    axes = figure.subplots()
+    chain = {"world_base": 0, "map": 1.7, "odom": 3.5, "robot_base": 5.5, "robot_chassis": 7.6}
+    parts = ("course_agv__hokuyo__link", "course_agv__imu", "course_agv__left_wheel", "course_agv__right_wheel")
+    box = {"boxstyle": "round", "facecolor": "#e4e8ee", "edgecolor": "none"}
+    for name, x in chain.items():
+        axes.text(x, 0, name, ha="center", va="center", bbox=box)
+    for start, end, author in ((0.6, 1.4, ""), (2.0, 3.15, "localizer"), (3.85, 4.9, "odometry"), (6.1, 6.9, "")):
+        arrow(axes, (start, 0), (end, 0))
+        axes.text((start + end) / 2, -0.3, author, ha="center", style="italic")
+    arrow(axes, (1.8, 0.15), (5.3, 0.15), -0.35)
+    axes.text(3.5, 0.85, "or, with no localizer, robot_tf: the simulator's truth", ha="center", style="italic")
+    for name, y in zip((*parts, "two casters"), np.linspace(0.9, -0.9, 5)):
+        axes.text(9.3, y, name, va="center", bbox=box)
+        arrow(axes, (8.3, 0), (9.2, y))
+    axes.text(7.3, -0.75, "robot_state_publisher,\nfrom the URDF", ha="center", style="italic")
+    axes.set(xlim=(-0.7, 11.8), ylim=(-1.1, 1.1))
+    axes.axis("off")
+    save(figure, "tf_tree", 90)
+
+
 def by_landmarks() -> None:
     settings, rng = Settings().updated({"soccer.view_deg": 60}), np.random.default_rng(3)
     walker, localizer = Walker(Pose(-2.5, -1.5, -2.2), settings, rng), FieldLocalizer(settings, rng)
@@ -119,7 +183,7 @@ def by_landmarks() -> None:
 
 
 if __name__ == "__main__":
-    for draw in (planners, manoeuvre, controllers, by_laser, by_landmarks):
+    for draw in (planners, manoeuvre, controllers, by_laser, laser_model, by_landmarks, kinematics, tf_tree):
         draw()
     exports.save_animation(course_agv.run_scenario("crossing"), DOCS / "pictures/run.gif")
     page = DOCS / "settings.md"

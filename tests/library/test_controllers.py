@@ -6,15 +6,15 @@ import math
 import numpy as np
 import pytest
 
-from course_agv.evaluation.barn import barn_worlds
-from course_agv.evaluation.crowd import crowd_scenario
-from course_agv.evaluation.runner import Session
 from course_agv.geometry import wrap
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room, two_rooms
 from course_agv.navigation.follower import CONTROLLERS
+from course_agv.runs.runner import Session
 from course_agv.settings import OPTIONS
 from course_agv.simulation.scenario import load_scenario
+from course_agv.suites.barn import barn_worlds
+from course_agv.suites.crowd import crowd_scenario
 from support import DATA, arrives, box, drive, needs_data
 
 FLOOR = Grid.blank(-7, -7, 7, 7)

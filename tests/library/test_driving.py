@@ -3,11 +3,11 @@ import dataclasses
 import numpy as np
 import pytest
 
-from course_agv.evaluation.goals import random_goals
-from course_agv.evaluation.runner import Session
 from course_agv.geometry import wrap
+from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import bundled_names, load_scenario
+from course_agv.suites.goals import random_goals
 from support import DATA, needs_data
 
 

@@ -89,7 +89,7 @@ def test_no_part_of_the_stack_is_given_the_faults():
     found, seen, waiting = (
         [],
         set(),
-        [getattr(running, part) for part in ("navigator", "follower", "locator", "cleaner", "drive")],
+        [getattr(running, part) for part in ("navigator", "follower", "localizer", "cleaner", "drive")],
     )
     while waiting:
         thing = waiting.pop()

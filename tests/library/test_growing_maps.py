@@ -28,8 +28,8 @@ def drive_while_mapping(goal, maps, changes=None, served=False):
         now, grid = running.world.time, maps(running.world.pose())
         if grid and history.add(grid, now, served):
             running.navigator.use_map(grid, history.growth(now))
-            running.follower.vicinity.use_map(MappedObstacles(grid, running.settings))
-            running.follower.vicinity.allow_unknown(history.growth(now) is Growth.GOING_ON)
+            running.follower.local_map.use_map(MappedObstacles(grid, running.settings))
+            running.follower.local_map.allow_unknown(history.growth(now) is Growth.GOING_ON)
         return tick()
 
     running.tick = map_and_tick
@@ -77,7 +77,7 @@ def test_the_localizer_keeps_its_belief_through_a_new_map():
 
     def map_and_tick():
         if grid := maps.at(running.world.pose()):
-            running.locator.use_map(grid)
+            running.localizer.use_map(grid)
         return tick()
 
     running.tick = map_and_tick

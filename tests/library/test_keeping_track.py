@@ -9,10 +9,6 @@ import pytest
 from course_agv import load_run, save_run
 from course_agv.bags.frames import scan_topic, scans_with_odometry
 from course_agv.bags.reader import open_bag
-from course_agv.evaluation.metrics import measure
-from course_agv.evaluation.runner import simulate
-from course_agv.evaluation.soak import results
-from course_agv.evaluation.soak.tasks import soak_scenario
 from course_agv.geometry import ORIGIN, Pose
 from course_agv.localization.calibration import Calibration, LearnedHitNoise
 from course_agv.localization.clusters import heaviest_cluster
@@ -24,9 +20,13 @@ from course_agv.localization.uncertainty import Uncertainty
 from course_agv.maps.reader import load_map
 from course_agv.maps.rooms import room
 from course_agv.perception.cleaning import ScanCleaner
+from course_agv.runs.metrics import measure
+from course_agv.runs.runner import simulate
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
+from course_agv.suites.soak import results
+from course_agv.suites.soak.tasks import soak_scenario
 from support import DATA, cleaned, drive, needs_data, states
 from support.cases import case
 
@@ -182,7 +182,7 @@ def test_on_a_map_that_is_out_of_date_the_pose_never_jumps():
         for scan, odometry in filter(
             None, (cleaner.clean(*each) for each in scans_with_odometry(bag, scan_topic(bag)))
         ):
-            foretold, is_locked = mcl.correction.compose(odometry), mcl.trusted or bool(jumps)
+            predicted, is_locked = mcl.correction.compose(odometry), mcl.trusted or bool(jumps)
             mcl.observe(scan, odometry)
-            jumps += [mcl.correction.compose(odometry).distance(foretold)] * is_locked
+            jumps += [mcl.correction.compose(odometry).distance(predicted)] * is_locked
     assert len(jumps) > 700 and max(jumps) < 0.5

@@ -6,8 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from course_agv.evaluation.mrclam import track_errors
-from course_agv.evaluation.runner import Session
 from course_agv.geometry import ORIGIN, Goal, Pose, wrap
 from course_agv.localization.clusters import heaviest_cluster
 from course_agv.localization.mcl import Mcl
@@ -17,9 +15,11 @@ from course_agv.localization.particles import ParticleFilter
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.navigation.state import FollowerState
+from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv.simulation.world import World
+from course_agv.suites.mrclam import track_errors
 from support import DATA, advance, agv, cleaned, needs_data, refusal, session
 
 SETTINGS = Settings()
@@ -135,7 +135,7 @@ def test_scenarios_succeed_by_mcl(name, known):
 def test_odometry_alone_drifts_a_little():
     running = session(room(12, 4), (1, 2, 1.0), [(11, 2), (1, 2)], changes={"localizer.name": "odometry"})
     assert running.run().outcome == "succeeded"
-    assert 0.01 < running.locator.correction.compose(running.odometry.pose).distance(running.world.pose()) < 0.5
+    assert 0.01 < running.localizer.correction.compose(running.odometry.pose).distance(running.world.pose()) < 0.5
 
 
 @needs_data

@@ -1,8 +1,17 @@
+import math
+
+import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from PIL import Image
 
 import course_agv
-from course_agv.evaluation.contract import check_planner
+from course_agv import plugins
+from course_agv.checks.contract import check_planner
+from course_agv.geometry import Goal, Pose
+from course_agv.maps.costmap import Costmap
+from course_agv.maps.grid import Grid
 from course_agv.planning.pipeline import PLANNERS
 from course_agv.settings import Settings
 from support import ROOT, agv, refusal
@@ -11,16 +20,46 @@ TINY = ROOT / "tests/data/tiny.yaml"
 HEAD = "class Mine:\n    def __init__(self, settings): pass\n"
 
 
-@pytest.mark.parametrize("name", ["my_planner.py:MyPlanner", "my_controller.py:MyController"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "my_planner.py:MyPlanner",
+        "my_controller.py:MyController",
+        "plain_astar.py:PlainAStar",
+        "plain_rrt.py:PlainRrt",
+        "plain_dwa.py:PlainDwa",
+    ],
+)
 def test_the_examples_pass_their_checks(tmp_path, name):
     result = agv("check", name, "--out", tmp_path, cwd=ROOT / "examples")
     assert result.returncode == 0 and result.stdout.count("ok ") >= 6, result.stdout
 
 
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10**6), walls=st.sampled_from([0, 0.1, 0.3]))
+def test_the_plain_astar_and_the_fast_one_find_ways_of_the_same_cost(seed, walls):
+    rng = np.random.default_rng(seed)
+    cells = np.where(rng.random((15, 20)) < walls, 100, rng.choice([0, 0, 30, 90], (15, 20))).astype(np.int8)
+    cells[0, 0] = cells[-1, -1] = 0
+    costmap = Costmap(Grid(cells, 0.5, Pose(1, 2, 0.7)), Settings(), point_robot=True)
+    ends = Pose(*costmap.centre_of((1, 1))), Goal(*costmap.centre_of(cells.shape))
+
+    def cost_by(search):
+        try:
+            way = np.array([costmap.cell_at(point) for point in search(costmap, *ends, rng)])
+        except course_agv.NoPath:
+            return math.inf
+        return np.hypot(*np.diff(way, axis=0).T) @ costmap.traversal_costs()[tuple(way[1:].T)]
+
+    plain = plugins.create(f"{ROOT}/examples/plain_astar.py:PlainAStar", "search", Settings())
+    fast = cost_by(lambda *query: PLANNERS["astar"](Settings()).search(*query).points)
+    assert cost_by(plain.search) == pytest.approx(fast, rel=1e-3)  # the fast one rounds each move to 1/408 of a cell
+
+
 @pytest.mark.parametrize("name", [name for name in PLANNERS if name != "rrt_goal"])
 def test_our_planners_pass_the_same_checks(name):
-    settings = Settings().updated({"planner.name": name, "rrt.samples": 5000})
-    assert [verdict.fault for verdict in check_planner(settings, 0)] == [None] * 8
+    chosen = Settings().updated({"planner.name": name, "rrt.samples": 5000})
+    assert [verdict.fault for verdict in check_planner(chosen, 0)] == [None] * 8
 
 
 @pytest.mark.parametrize(

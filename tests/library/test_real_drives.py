@@ -12,7 +12,6 @@ from course_agv import load_run, plan_path, save_run
 from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.sweep import arc_is_free, arc_poses
 from course_agv.errors import NoPath
-from course_agv.evaluation.runner import Session
 from course_agv.footprint import Footprint
 from course_agv.geometry import STOP, Pose, Velocity, wrap
 from course_agv.maps.grid import UNKNOWN, Grid
@@ -20,6 +19,7 @@ from course_agv.maps.rooms import room, two_rooms
 from course_agv.perception.distance import pushed_outside
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.planning.path import Path
+from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import load_scenario
 from support import ROOT, advance, arrives, box, drive, session, states
@@ -76,7 +76,7 @@ def test_late_commands_are_learned_and_make_no_difference(chosen, delay, lag):
     assert abs(wrap(late.trajectory[-1, 3] - 2.0)) < 0.1 and np.abs(late.trajectory[-1, 4:6]).max() < 0.03
 
 
-def test_the_first_guess_is_cautious_and_foresees_where_the_robot_will_rest():
+def test_the_prior_is_cautious_and_foresees_where_the_robot_will_rest():
     model = DriveModel(Settings().robot)
     assert min(model.estimate[:2]) > 0.24 and model.estimate.uncertainty > 0.1
     model.commanded(0.0, Velocity(1.0, 0.0))
@@ -137,7 +137,7 @@ def test_grey_strip_shortcut(chosen):
 @pytest.mark.parametrize("kind", ["walls", "unknown"])
 def test_mapped_glass_or_a_kerb_stops_any_controller(kind):
     running = session(room(), (1, 2, 0), [], changes={"faults": {"command_delay": 0.2, "motor_lag": 0.2}})
-    running.follower.vicinity.use_map(MappedObstacles(room(**{kind: [(3, 0, 3.05, 4)]}), running.settings))
+    running.follower.local_map.use_map(MappedObstacles(room(**{kind: [(3, 0, 3.05, 4)]}), running.settings))
     insist(running, Velocity(0.8, 0.0), 6)
     assert 2.6 < running.world.pose().x < 2.8
 

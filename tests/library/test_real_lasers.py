@@ -16,8 +16,8 @@ from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.cleaning import ScanCleaner
+from course_agv.perception.obstacle_layer import ObstacleLayer
 from course_agv.perception.scan import Scan
-from course_agv.perception.surroundings import Surroundings
 from course_agv.settings import Settings
 from support import DATA, advance, box, cleaned, needs_data, session, states
 
@@ -99,10 +99,10 @@ def test_a_sweeping_laser_sees_straight_walls_that_stand_still(mount, velocity):
     advance(running, 0.3)
     for _ in range(20):
         advance(running, 0.25)
-        seen = running.follower.surroundings
+        seen = running.follower.obstacle_layer
         assert np.abs((np.abs(seen.returns - (3, 2)) - (2.95, 1.95)).max(axis=1)).max() < 0.025
-        assert not len(seen.in_doubt) and not len(seen.tracker.movers(running.world.time))
-    assert not len(running.navigator.surroundings.memory.points)
+        assert not len(seen.in_doubt) and not len(seen.tracker.dynamic_obstacles(running.world.time))
+    assert not len(running.navigator.obstacle_layer.memory.points)
 
 
 @given(st.floats(-2, 2), st.floats(-3, 3), st.sampled_from([1, -1]), st.sampled_from([1, -1]))
@@ -139,14 +139,14 @@ def test_a_laser_that_does_not_write_inf_drives_and_forgets(nothing, grid):
     for seconds, remembered in ((0.3, True), (0.3, False)):
         advance(running, seconds)
         for part in parts:
-            assert part.surroundings.memory.within(Pose(3, 2), 0.6).any() == remembered
+            assert part.obstacle_layer.memory.within(Pose(3, 2), 0.6).any() == remembered
     run = running.run()
     assert run.outcome == "succeeded" and run.time < 8
 
 
 @pytest.mark.parametrize("blank", [0.0, math.nan])
 def test_a_lone_blank_among_returns_neither_marks_nor_clears(blank):
-    seen, scan = Surroundings(0.01), Scan(0.0, np.full(360, 2.0), -math.pi, math.pi / 180, 0.05, 10.0)
+    seen, scan = ObstacleLayer(0.01), Scan(0.0, np.full(360, 2.0), -math.pi, math.pi / 180, 0.05, 10.0)
     seen.observe(cleaned(scan), Pose())
     scan.ranges[180] = blank
     seen.observe(cleaned(dataclasses.replace(scan, stamp=0.1)), Pose())
@@ -173,7 +173,7 @@ def test_what_is_inside_range_min_is_an_obstacle(nothing, x):
 def test_too_close_beams_that_stay_put_are_the_robots_own_body(beams):
     running = session(room(), (1, 2, 0), [(5, 3)], changes={"laser.min_range": 0.4})
     altering(running, lambda scan: np.put(scan.ranges, beams, -math.inf) or scan)
-    assert running.run().outcome == "succeeded" and not len(running.follower.surroundings.too_close)
+    assert running.run().outcome == "succeeded" and not len(running.follower.obstacle_layer.too_close)
 
 
 @needs_data

@@ -12,10 +12,10 @@ from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
 import course_agv
-from course_agv.evaluation.metrics import leg_times, measure
-from course_agv.evaluation.record import Recorder
 from course_agv.geometry import STOP, Pose
 from course_agv.maps.rooms import room
+from course_agv.runs.metrics import leg_times, measure
+from course_agv.runs.record import Recorder
 from support import DATA, ROOT, agv, drive, needs_data, refusal
 
 TINY, NAME = ROOT / "tests/data/tiny.yaml", "<b>=1+1"

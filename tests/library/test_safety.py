@@ -11,17 +11,17 @@ from hypothesis import strategies as st
 from course_agv.control import critics
 from course_agv.control.footprint import gap_at
 from course_agv.control.interface import Situation
-from course_agv.control.judgement import judge
 from course_agv.control.kinematics import Drive
 from course_agv.control.rollouts import roll_out
 from course_agv.control.safety import can_stop
+from course_agv.control.scoring import score_rollouts
 from course_agv.geometry import STOP, Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import FollowerState
+from course_agv.perception.obstacle_layer import ObstacleLayer
 from course_agv.perception.scan import Scan
-from course_agv.perception.surroundings import Surroundings
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 from support import advance, cleaned, session
@@ -72,9 +72,9 @@ def test_looked_up_clearance_is_close_to_the_exact_one(seed):
 def test_every_critic_has_a_weight_and_a_share_and_can_be_switched_off():
     targets, situation = steady(0.5, 0.1, [(1, 0.4)])
     situation = situation._replace(movers=np.array([(2.0, 0, -0.5, 0, 0.25)]))
-    shares = judge(targets, situation, SETTINGS).shares_of_best()
+    shares = score_rollouts(targets, situation, SETTINGS).shares_of_best()
     assert list(shares) == list(critics.CRITICS) and all(share > 0 for share in shares.values())
-    other = judge(
+    other = score_rollouts(
         targets, situation, SETTINGS.updated({"critics": {"goal": 0, "clearance_shape": "inverse"}})
     ).shares_of_best()
     assert "goal" not in other and other["clearance"] != shares["clearance"] and other["path"] == shares["path"]
@@ -98,7 +98,7 @@ def test_the_safety_filter_stops_a_reckless_controller(wish):
 
 @pytest.mark.parametrize(("value", "left"), [(math.inf, 0), (math.nan, 1), (0.0, 1), (-math.inf, 1), (0.1, 1)])
 def test_which_ranges_clear_and_that_none_of_these_marks(value, left):
-    seen = Surroundings(0.03)
+    seen = ObstacleLayer(0.03)
     seen.observe(cleaned(ring(0, 2.0)), Pose())
     before = len(seen.memory.points)
     later = ring(0.1, value)
@@ -115,7 +115,7 @@ def test_a_laser_mounted_otherwise_sees_the_same_walls(mount, sense):
         scan = dataclasses.replace(
             scan, ranges=np.roll(scan.ranges[::-1], 1), angle_min=math.pi, angle_step=-scan.angle_step
         )
-    seen = Surroundings(0.03)
+    seen = ObstacleLayer(0.03)
     seen.observe(cleaned(dataclasses.replace(scan, mount=mount)), pose)
     assert np.abs((np.abs(seen.memory.points - (3, 2)) - (2.95, 1.95)).max(axis=1)).max() < 1e-3
     seen.observe(cleaned(dataclasses.replace(scan, stamp=1, mount=mount, ranges=scan.ranges + np.inf)), pose)
@@ -128,9 +128,9 @@ def test_a_walker_is_tracked_from_a_moving_robot_and_posts_are_not():
     running = session(Grid.blank(-5, -5, 5, 5), (-2, 0, 0), [], [walker, *posts])
     running.navigator.go_to(Goal(4, 0), 0)
     advance(running, 3)
-    (mover,) = running.follower.surroundings.tracker.movers(3.0)
-    assert mover == pytest.approx((*running.scenario.obstacles[0].pose_at(3)[:2], -0.224, -0.447, 0.25), abs=0.08)
-    assert running.navigator.surroundings.memory.points[:, 1].max() < 0
+    (walker,) = running.follower.obstacle_layer.tracker.dynamic_obstacles(3.0)
+    assert walker == pytest.approx((*running.scenario.obstacles[0].pose_at(3)[:2], -0.224, -0.447, 0.25), abs=0.08)
+    assert running.navigator.obstacle_layer.memory.points[:, 1].max() < 0
 
 
 @pytest.fixture

@@ -6,12 +6,12 @@ import shlex
 
 import pytest
 
-from course_agv.evaluation.runner import simulate
-from course_agv.evaluation.soak.drivable import Drivable
-from course_agv.evaluation.soak.places import Place
-from course_agv.evaluation.soak.tasks import soak_scenario
 from course_agv.maps.rooms import two_rooms
+from course_agv.runs.runner import simulate
 from course_agv.settings import Settings, read_changes
+from course_agv.suites.soak.drivable import Drivable
+from course_agv.suites.soak.places import Place
+from course_agv.suites.soak.tasks import soak_scenario
 from support import agv
 
 

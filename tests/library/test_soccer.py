@@ -6,10 +6,10 @@ import pytest
 
 from course_agv.geometry import ORIGIN, Pose
 from course_agv.localization.landmark_model import Sighting
+from course_agv.runs.soccer import play, soccer_scenario
 from course_agv.settings import Settings
 from course_agv.soccer import field
 from course_agv.soccer.localizer import FieldLocalizer
-from course_agv.soccer.match import play, soccer_scenario
 from course_agv.soccer.planner import FieldPlanner
 from course_agv.soccer.walker import Observation, Walker
 from support import agv, refusal

@@ -8,7 +8,7 @@ import time
 import pytest
 from distributed import LocalCluster
 
-from course_agv.evaluation.statistics import mean_of, success_rate
+from course_agv.runs.statistics import mean_of, success_rate
 from support import DATA, ROOT, agv, needs_data, refusal
 
 SWEEP = ["compare", ROOT / "tests/data/tiny.yaml", "--vary", "planner.name=astar,rrt", "--seeds", "4"]

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from course_agv import run_scenario
-from course_agv.evaluation.runner import simulate
 from course_agv.geometry import wrap
 from course_agv.maps.grid import UNKNOWN
 from course_agv.maps.rooms import room, two_rooms
 from course_agv.navigation.state import RECOVERIES
+from course_agv.runs.runner import simulate
 from course_agv.settings.control import CONTROLLERS
 from support import ROOT, arrives, box, drive, states
 from support.cases import VARIANTS, case, run_case

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from course_agv.cli.ros import private_network
+from course_agv.ros_commands import private_network
 
 HAS_ROS = shutil.which("roslaunch") and all(map(importlib.util.find_spec, ("rospy", "course_agv_ros")))
 

@@ -7,9 +7,9 @@ import rospy
 from sensor_msgs.msg import Imu, JointState, LaserScan
 from std_srvs.srv import Empty
 
-from course_agv.evaluation.goals import random_goals
 from course_agv.geometry import Goal
 from course_agv.simulation.scenario import load_scenario
+from course_agv.suites.goals import random_goals
 from support import agv
 from support.ros import IN_GAZEBO, node_pid, until
 

@@ -5,7 +5,7 @@ from nav_msgs.msg import Path
 from PIL import ImageGrab
 
 import course_agv
-from course_agv.evaluation.metrics import measure
+from course_agv.runs.metrics import measure
 from support import ROOT, agv
 from support.ros import until
 

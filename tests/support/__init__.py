@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from course_agv.evaluation.runner import Session
 from course_agv.geometry import Goal, Pose, subdivide
 from course_agv.maps.costmap import Costmap
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.pipeline import GlobalPlanner
+from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import read_obstacle
 from course_agv.simulation.scenario import Scenario

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from course_agv.evaluation.runner import simulate
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.grid import OCCUPIED, Grid
+from course_agv.runs.runner import simulate
 from course_agv.simulation.scenario import load_scenario
 from support import ROOT
 

@@ -7,13 +7,13 @@ from typing import Any, Mapping, Sequence
 
 import numpy as np
 
-from course_agv.evaluation.record import Run
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import GlobalPlanner
+from course_agv.runs.record import Run
 from course_agv.settings import Settings
 
 
@@ -29,7 +29,8 @@ def plan_path(
 
 def run_scenario(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = None, seed: int = 0) -> Run:
     """Drive a bundled scenario or a scenario file in the embedded simulator. Raises InputError."""
-    from course_agv.evaluation.runner import missions, simulate  # with MuJoCo, which planning does not need
+    from course_agv.runs.runner import simulate  # with MuJoCo, which planning does not need
+    from course_agv.suites.missions import missions
 
     (loaded,) = missions(scenario, [seed], settings or {})
     return simulate(loaded, loaded.settings_with(settings or {}), seed)

@@ -62,7 +62,7 @@ def warm_follower(controller: str) -> None:
     """Pursuit runs too, as it uses the loops that recoveries and yielding need."""
     for settings in (_defaults_but("controller", controller), _defaults_but("controller", "pursuit")):
         follower = Follower(settings, np.random.default_rng(0))
-        follower.vicinity.use_map(MappedObstacles(_ROOM, settings))
+        follower.local_map.use_map(MappedObstacles(_ROOM, settings))
         follower.follow(Path(np.array(((0.0, 0.0), (1.0, 0.5)))))
         for now in (0.0, 0.3, 0.6, 0.9, 1.2):
             follower.observe(*_scan(now))

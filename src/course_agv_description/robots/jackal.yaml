@@ -6,7 +6,7 @@ robot:
   wheel_radius: 0.098   # jackal.urdf.xacro
   wheel_width: 0.04
   max_speed: 2.0        # control.yaml
-  max_turn_rate: 3.0    # these three are our guesses; control.yaml cuts off at 4, 20 and 25
+  max_turn_rate: 3.0    # these three are our estimates; control.yaml cuts off at 4, 20 and 25
   max_accel: 3.0
   max_turn_accel: 6.0
 laser:                  # as in our BARN suite
@@ -14,6 +14,6 @@ laser:                  # as in our BARN suite
   rate: 20
   range: 10
   fov_deg: 270
-faults:                 # our guesses
+faults:                 # our estimates
   command_delay: 0.08
   motor_lag: 0.15

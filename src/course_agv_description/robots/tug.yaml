@@ -1,4 +1,4 @@
-# A warehouse tug, with its axle near the back and a laser on its nose. It is no maker's: all figures are our guesses.
+# A warehouse tug, with its axle near the back and a laser on its nose. It is no maker's: all figures are our estimates.
 robot:
   length: 1.2
   width: 0.8

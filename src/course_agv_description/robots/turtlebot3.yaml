@@ -8,7 +8,7 @@ robot:
   max_speed: 0.26       # dwa_local_planner_params_waffle.yaml
   max_turn_rate: 1.82
   max_turn_accel: 3.2
-  max_accel: 1.0        # our guess: that file's 2.5 is a planner's limit, and no measurement
+  max_accel: 1.0        # our estimate: that file's 2.5 is a planner's limit, and no measurement
 laser:                  # turtlebot3_waffle.gazebo.xacro
   beams: 360
   rate: 5

@@ -1,6 +1,5 @@
 #!/usr/bin/env python
-"""Does what launch XML cannot: reads the scenario and settings, sees what is installed and what already
-runs, and then starts `parts.launch` with plain answers."""
+"""Step 1 of world.launch: reads the scenario and settings, sees what is installed and running, and starts step 2."""
 
 from __future__ import annotations
 
@@ -20,13 +19,13 @@ import rospkg
 import rospy
 
 from course_agv import values
-from course_agv.cli.ros import GAZEBO_PACKAGES, QUIET_LAUNCH, apt_names
 from course_agv.errors import InputError
 from course_agv.files import read_text, write_text
 from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
+from course_agv.ros_commands import GAZEBO_PACKAGES, QUIET_LAUNCH, apt_names
 from course_agv.simulation.faults import check_gazebo_can_have
 from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario
 from course_agv.simulation.sdf import world_sdf
@@ -116,17 +115,9 @@ def wants_windows() -> bool:
     return values.truth(argument("gui"), "gui") and bool(os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY"))
 
 
-def prepare_viewer() -> dict[str, object]:
-    if argument("rviz_config") and wants_windows():
-        return {"rviz_config": argument("rviz_config")}
-    if argument("rviz_config") and values.truth(argument("gui"), "gui"):
-        rospy.loginfo("There is no display, so rviz is left out.")
-    return {}
-
-
 def launch(parts: dict[str, object]) -> None:
-    command = [*QUIET_LAUNCH, "--wait", "course_agv_gazebo", "parts.launch"]
-    command += (f"{key}:={value}" for key, value in parts.items())
+    command = [*QUIET_LAUNCH, "--wait", "course_agv_gazebo", "world.launch", "prepared:=true"]
+    command += (f"{key}:={value}" for key, value in {"sim": "none", **parts}.items())
     prctl = ctypes.CDLL(None).prctl  # so that the parts end even if this node is killed
     child = subprocess.Popen(
         command, start_new_session=True, preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGINT)
@@ -150,11 +141,12 @@ def main() -> None:
             parts = {}
         else:
             parts = prepare_world(Path(folder), undo)
-        parts.update(prepare_viewer())
+        if values.truth(argument("gui"), "gui") and argument("rviz_config") and not wants_windows():
+            rospy.loginfo("There is no display, so rviz is left out.")
         if values.truth(argument("record"), "record"):
             parts.update(recording.prepare())
         rospy.set_param(params.READY, True)
-        if parts.get("sim", "none") != "none" or parts.keys() & {"map_file", "bag", "rviz_config"}:
+        if parts.get("sim", "none") != "none" or parts.keys() & {"map_file", "bag"}:
             launch(parts)
         rospy.spin()
 

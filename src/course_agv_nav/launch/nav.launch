@@ -1,6 +1,7 @@
 <?xml version="1.0"?>
 <!-- The planners and rviz. The world is started too, unless one is already running. -->
 <launch>
+  <!-- These go on to world.launch. They stand here too, as a file that includes this one may set only what it lists. -->
   <arg name="sim" default="auto" doc="auto, gazebo, mujoco, or none for a real robot"/>
   <arg name="scenario" default="" doc="arena (the default), warehouse, office, or a scenario file"/>
   <arg name="map_file" default="" doc="A map_server map; without a scenario it is the world too"/>
@@ -15,6 +16,7 @@
   <arg name="bag" default="" doc="Its name; by default runs/ and the date and time"/>
   <arg name="seed" default="0" doc="Seed of all randomness"/>
   <arg name="rviz_config" default="$(find course_agv_nav)/rviz/nav.rviz" doc="Open rviz with this file"/>
+
   <arg name="global_planner" default="true" doc="false leaves this node out, to run your own"/>
   <arg name="local_planner" default="true" doc="false leaves this node out, to run your own"/>
   <arg name="map_frame" default="map"/>

@@ -85,7 +85,7 @@ class GlobalPlannerNode:
         if self._resets.is_new(now):
             navigator.finish(ClockReset("the world was reset, or time jumped back"))
         if self._resets.is_settling(now):
-            navigator.surroundings.reset()
+            navigator.obstacle_layer.reset()
             self._scans.clear()
         fix = self._frames.fix(now, navigator.settings)
         located = fix is not None and fix.trusted
@@ -159,7 +159,7 @@ class GlobalPlannerNode:
         return convert.path_message(path, self._frames.map)
 
     def _clear(self) -> tuple[()]:
-        self._navigator.surroundings.memory.forget()
+        self._navigator.obstacle_layer.memory.forget()
         self._cleared.publish()
         return ()
 

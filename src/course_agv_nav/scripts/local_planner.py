@@ -24,7 +24,7 @@ from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import RECOVERIES, FollowerState
 from course_agv.perception.freshness import is_fresh
 from course_agv.perception.mapped import MappedObstacles
-from course_agv.settings import Settings
+from course_agv.settings import Settings, released_name
 from course_agv.warmup import warm_follower
 from course_agv_ros import clock, convert, node, params, parts
 from course_agv_ros.displays import LocalDisplay
@@ -82,9 +82,9 @@ class LocalPlannerNode:
         self._pose = fix.pose
         if fix.frame != self._frame:
             self._frame = fix.frame
-            follower.vicinity.reset()
+            follower.local_map.reset()
             follower.drive.lose_track()
-        follower.vicinity.allow_unknown(self._allow_unknown or self._maps.growth is Growth.GOING_ON)
+        follower.local_map.allow_unknown(self._allow_unknown or self._maps.growth is Growth.GOING_ON)
         for scan, pose in self._scans.take(now, fix.frame):
             follower.observe(scan, pose)
         if not fix.trusted and is_fresh(self._roam_asked_at, now, follower.settings.safety.timeout):
@@ -101,8 +101,9 @@ class LocalPlannerNode:
         if command != STOP or self._command != STOP:
             self._commands.publish(convert.twist_message(command))
         self._command, state = command, self._follower.state
-        shares = self._follower.judgement.shares_of_best() if self._follower.judgement else {}
-        self._status.publish(self._path_stamp, state.value, list(shares), list(shares.values()), seconds)
+        shares = self._follower.scored.shares_of_best() if self._follower.scored else {}
+        critics = [released_name("critics", name) for name in shares]
+        self._status.publish(self._path_stamp, state.value, critics, list(shares.values()), seconds)
         if state in RECOVERIES:
             rospy.logwarn_throttle_identical(5, f"No progress; recovery: {state.value}")
         elif state is FollowerState.STALLED:
@@ -123,7 +124,7 @@ class LocalPlannerNode:
     def _on_map(self, grid: Grid) -> None:
         """Preparing a large map takes a while, so it is done on the caller's thread."""
         mapped = MappedObstacles(grid, self._follower.settings)
-        self._inbox.defer(lambda: self._follower.vicinity.use_map(mapped))
+        self._inbox.defer(lambda: self._follower.local_map.use_map(mapped))
 
     def _on_path(self, message: Path) -> None:
         # Not every server announces its map, and the global planner's settings can change live.
@@ -136,13 +137,13 @@ class LocalPlannerNode:
         frame = self._frames.in_map(message.header.frame_id)
         if frame is None:
             rospy.logwarn("UnknownFrame: a path in '%s' cannot be followed", message.header.frame_id)
-        follower, scan = self._follower, self._follower.surroundings.scan
+        follower, scan = self._follower, self._follower.obstacle_layer.scan
         may_reverse = follower.settings.reverse_share(scan and scan.sees_behind) > 0
         follower.follow(path_from(message, frame, may_reverse) if frame else None)
         self._path_stamp, self._path_author = message.header.stamp, message._connection_header["callerid"]
 
     def _clear(self) -> None:
-        self._follower.surroundings.forget_in_view(self._pose)
+        self._follower.obstacle_layer.forget_in_view(self._pose)
 
     def _on_settings(self, settings: Settings) -> None:
         warm_follower(settings.controller.name)

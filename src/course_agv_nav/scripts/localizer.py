@@ -20,7 +20,7 @@ from std_srvs.srv import Empty
 from course_agv.errors import InputError
 from course_agv.footprint import Footprint
 from course_agv.geometry import Pose, all_finite
-from course_agv.localization.locator import Locator
+from course_agv.localization.localizer import Localizer
 from course_agv.maps.growth import Growth
 from course_agv.messages import pose_from
 from course_agv.settings import Settings
@@ -46,21 +46,21 @@ class LocalizerNode:
         self._settings, self._new_map = settings, threading.Event()
         self._maps = MapFeed(lambda grid: self._new_map.set())
         self._maps.wait()
-        self._locator = node.wait_for("a map with both walls and free space", self._first_locator)
+        self._localizer = node.wait_for("a map with both walls and free space", self._first_localizer)
         threading.Thread(target=self._follow_the_map, daemon=True).start()
         rospy.Subscriber(
             "initialpose", PoseWithCovarianceStamped, lambda pose: self._inbox.defer(lambda: self._place(pose))
         )
-        self._inbox.service("global_localization", Empty, lambda request: self._ask(self._locator.forget))
-        self._inbox.service("request_nomotion_update", Empty, lambda request: self._ask(self._locator.look_again))
+        self._inbox.service("global_localization", Empty, lambda request: self._ask(self._localizer.forget))
+        self._inbox.service("request_nomotion_update", Empty, lambda request: self._ask(self._localizer.look_again))
         self._spin(settings.robot.footprint)
 
-    def _first_locator(self) -> Locator | None:
+    def _first_localizer(self) -> Localizer | None:
         """SLAM's first maps may have nothing to localize by."""
         start, rng = rospy.get_param(params.START, None), np.random.default_rng(params.seed())
         self._new_map.clear()
         try:
-            return Locator(self._maps.wait(), start and Pose(*start), self._settings, rng)
+            return Localizer(self._maps.wait(), start and Pose(*start), self._settings, rng)
         except InputError:
             if self._maps.growth is Growth.FINISHED:
                 raise
@@ -71,34 +71,34 @@ class LocalizerNode:
         while self._new_map.wait():
             self._new_map.clear()
             with contextlib.suppress(InputError):  # the last map serves on
-                self._locator.use_map(self._maps.wait())
+                self._localizer.use_map(self._maps.wait())
 
     def _spin(self, footprint: Footprint) -> None:
         from course_agv_ros.scans import ScanFeed  # with numba, too
 
-        frames, locator = self._frames, self._locator
+        frames, localizer = self._frames, self._localizer
         scans, broadcaster, stamps = ScanFeed(frames, footprint), tf2_ros.TransformBroadcaster(), clock.RisingStamps()
         node.wait_for(f"tf from {frames.odom} to {frames.base}", lambda: frames.lookup(frames.odom, frames.base))
         for tick in clock.ticks(_RATE):
             if tick.resetting:
-                locator.restart()
+                localizer.restart()
                 scans.clear()
             self._inbox.work()
             for scan, odometry in scans.take(tick.now, frames.odom):
-                if locator.observe(scan, odometry):
+                if localizer.observe(scan, odometry):
                     self._publish_estimate(rospy.Time.from_sec(scan.stamp))
-            if locator.trusted != self._trusted:
-                self._trusted = locator.trusted
-                self._trust.publish(locator.trusted)
-                rospy.loginfo("Localized." if locator.trusted else "Not localized: the robot will follow no path.")
+            if localizer.trusted != self._trusted:
+                self._trusted = localizer.trusted
+                self._trust.publish(localizer.trusted)
+                rospy.loginfo("Localized." if localizer.trusted else "Not localized: the robot will follow no path.")
             header = convert.header(frames.map, rospy.Time.now() + _AHEAD)
             if stamps.admit(header.stamp):
                 broadcaster.sendTransform(
-                    convert.transform_message(header, frames.odom, convert.pose_message(*locator.correction))
+                    convert.transform_message(header, frames.odom, convert.pose_message(*localizer.correction))
                 )
 
     def _publish_estimate(self, stamp: rospy.Time) -> None:
-        mcl, header = self._locator.mcl, convert.header(self._frames.map, stamp)
+        mcl, header = self._localizer.mcl, convert.header(self._frames.map, stamp)
         assert mcl
         self._estimates.publish(convert.estimate_message(header, mcl.estimate.pose, mcl.estimate.covariance))
         self._clouds.publish(convert.cloud_message(header, mcl.filter.poses))
@@ -110,7 +110,7 @@ class LocalizerNode:
             rospy.logwarn("ignored an initial pose that is not finite, or whose frame is unknown")
             return
         spread = tuple(math.sqrt(min(max(variances[index], 1e-4), 25.0)) for index in (0, 7, 35))
-        self._locator.place(frame.compose(pose), pose_from(odometry.transform), spread)
+        self._localizer.place(frame.compose(pose), pose_from(odometry.transform), spread)
 
     def _ask(self, action: Callable[[], None]) -> tuple[()]:
         action()

@@ -11,7 +11,7 @@ import rospy
 
 from course_agv.errors import InputError
 from course_agv.files import naming
-from course_agv.localization.locator import NO_LANDMARKS
+from course_agv.localization.localizer import NO_LANDMARKS
 from course_agv.settings import Settings, check_changes, read_changes
 from course_agv_ros import params
 

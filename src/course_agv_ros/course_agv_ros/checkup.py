@@ -11,8 +11,8 @@ import rosgraph
 import rospy
 from sensor_msgs.msg import LaserScan
 
+from course_agv.checks.scans import Finding, check_scans
 from course_agv.errors import InputError
-from course_agv.evaluation.checkup import Finding, check_scans
 from course_agv.messages import is_upright, pose_from, scan_from
 from course_agv.settings import Settings
 from course_agv_ros import params

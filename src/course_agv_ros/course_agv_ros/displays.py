@@ -23,6 +23,7 @@ GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9
 MAGENTA = (0.78, 0.1, 0.65, 1.0)
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
 _SHOWN_ROLLOUTS = 40
+_SHOWN_COURSE = 2.0  # seconds of a dynamic obstacle's
 _MOST_EDGES = 5000
 # rviz's costmap colours: 1 to 98 graded, 99 inscribed, 100 lethal, -1 unknown.
 _COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
@@ -96,14 +97,16 @@ class LocalDisplay:
             self._mid_goal.publish(convert.header(self._frame), convert.pose_message(*follower.local_goal))
         if not self._rollouts.get_num_connections():
             return
-        tried = follower.judgement.sample(_SHOWN_ROLLOUTS) if follower.judgement else np.empty((0, 2, 2))
+        tried = follower.scored.sample(_SHOWN_ROLLOUTS) if follower.scored else np.empty((0, 2, 2))
         lines = fix.on_map.to_parent(np.stack((tried[:, :-1], tried[:, 1:]), axis=2))
-        movers = follower.surroundings.tracker.movers(now)
-        courses = fix.correction.to_parent(np.stack((movers[:, :2], movers[:, :2] + 2 * movers[:, 2:4]), axis=1))
+        dynamic = follower.obstacle_layer.tracker.dynamic_obstacles(now)
+        courses = fix.correction.to_parent(
+            np.stack((dynamic[:, :2], dynamic[:, :2] + _SHOWN_COURSE * dynamic[:, 2:4]), axis=1)
+        )
         self._rollouts.publish(
             [
                 marker(self._frame, "tried", Marker.LINE_LIST, 0.015, (0.2, 0.6, 0.9, 0.6), lines[1:]),
                 marker(self._frame, "chosen", Marker.LINE_LIST, 0.06, BLUE, lines[:1]),
-                marker(self._frame, "movers, two seconds on", Marker.LINE_LIST, 0.08, (1.0, 0.55, 0.0, 1.0), courses),
+                marker(self._frame, "dynamic obstacles", Marker.LINE_LIST, 0.08, (1.0, 0.55, 0.0, 1.0), courses),
             ]
         )

@@ -10,7 +10,7 @@ import rospy
 from dynamic_reconfigure.server import Server
 
 from course_agv.errors import InputError
-from course_agv.settings import OPTIONS, Settings
+from course_agv.settings import OPTIONS, RENAMED, Settings
 from course_agv.settings.option import Option
 from course_agv_ros import params
 
@@ -23,7 +23,7 @@ class LiveSettings:
 
     def __init__(self, settings: Settings, sections: tuple[str, ...], on_change: Callable[[Settings], None]) -> None:
         self._settings, self._on_change = settings, on_change
-        self._keys = {key.replace(".", "_"): key for key in OPTIONS if key.split(".")[0] in sections}
+        self._keys = {key.replace(".", "_"): key for key in (*OPTIONS, *RENAMED) if key.split(".")[0] in sections}
         for name in self._keys:
             with contextlib.suppress(KeyError):
                 rospy.delete_param(f"~{name}")  # the server would prefer what an earlier run left there
@@ -34,7 +34,7 @@ class LiveSettings:
 
     def _description(self) -> Any:
         values = self._values()
-        entries = [_entry(name, OPTIONS[key], values[name]) for name, key in self._keys.items()]
+        entries = [_entry(name, OPTIONS[RENAMED.get(key, key)], values[name]) for name, key in self._keys.items()]
         group = {
             "name": "Default",
             "type": "",

@@ -11,10 +11,10 @@ import rospy
 from std_msgs.msg import String
 
 from course_agv.errors import InputError
-from course_agv.evaluation.setup import describe_setup
 from course_agv.files import make_folder
 from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
+from course_agv.runs.setup import describe_setup
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv_ros import params

@@ -14,12 +14,12 @@ from course_agv.bags.frames import Frames, Link, find_odometry, odometry_link, s
 from course_agv.bags.reader import Bag, bag_name, open_bag
 from course_agv.control.interface import DriveEstimate
 from course_agv.errors import InputError
-from course_agv.evaluation.record import Recorder, Run
-from course_agv.evaluation.setup import read_setup
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
 from course_agv.maps.grid import Grid
 from course_agv.navigation.state import REACHED
 from course_agv.perception.cleaning import ScanCleaner
+from course_agv.runs.record import Recorder, Run
+from course_agv.runs.setup import read_setup
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 

@@ -25,7 +25,7 @@ def bench() -> None:
 @common_options
 def barn(data: Path, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
     """The BARN Challenge's protocol: through clutter, with no map."""
-    from course_agv.evaluation.barn import barn_worlds
+    from course_agv.suites.barn import barn_worlds
 
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
         times = [row["barn_time"] for row in rows if row.get("success")]
@@ -45,7 +45,7 @@ def barn(data: Path, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 @common_options
 def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
     """Seeded scenarios with two to six walkers who do not yield."""
-    from course_agv.evaluation.crowd import crowd_scenario
+    from course_agv.suites.crowd import crowd_scenario
 
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
         times = [row["time"] for row in rows if row["outcome"] == "succeeded"]
@@ -69,8 +69,8 @@ def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
     """Seeded robots with seeded faults, in seeded places: for finding what still goes wrong."""
     from course_agv.cli.progress import with_progress
-    from course_agv.evaluation.soak import results
-    from course_agv.evaluation.soak.tasks import soak_scenarios
+    from course_agv.suites.soak import results
+    from course_agv.suites.soak.tasks import soak_scenarios
 
     def cases(changed: dict[str, Any]) -> list[tuple[Any, int, None]]:
         drawn = soak_scenarios(range(seed, seed + seeds), changed, sweep.workers, sweep.scheduler)
@@ -84,6 +84,6 @@ def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 @common_options
 def landmarks(data: Path, changes: dict[str, Any], seed: int) -> None:
     """Landmark localization on a real log, against motion capture."""
-    from course_agv.evaluation.mrclam import track_errors
+    from course_agv.suites.mrclam import track_errors
 
     click.echo("RMSE {rmse:.3f} m, {rmse_deg:.1f}°".format(**track_errors(data, Settings().updated(changes), seed)))

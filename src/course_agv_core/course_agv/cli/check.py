@@ -18,7 +18,7 @@ from course_agv.settings import Settings, control, planning
 @common_options
 def check(name: str, out: Path, changes: dict[str, Any], seed: int) -> int:
     """Run the contract checks on your own planner or controller, or on one of ours by name."""
-    from course_agv.evaluation.contract import check_controller, check_planner
+    from course_agv.checks.contract import check_controller, check_planner
     from course_agv.reports.figures import save_figure
 
     if plugins.is_plugin(name):

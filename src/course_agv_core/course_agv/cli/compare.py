@@ -19,9 +19,9 @@ from course_agv.cli.sweeping import Sweep, sweep_options
 @common_options
 def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
     """Drive SCENARIO under each variation of the settings, with the same seeds for all."""
-    from course_agv.evaluation.runner import missions
-    from course_agv.evaluation.statistics import mean_of, success_rate
     from course_agv.reports.comparison_page import MEANS
+    from course_agv.runs.statistics import mean_of, success_rate
+    from course_agv.suites.missions import missions
 
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
         cells: dict[str, Any] = {"succeeded": "{:.0%} ({:.0%} to {:.0%})".format(*success_rate(rows))}

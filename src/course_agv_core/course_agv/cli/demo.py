@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.cli.ros import has_package, launch_privately
 from course_agv.errors import InputError
 from course_agv.files import make_folder, read_text, write_text
+from course_agv.ros_commands import has_package, launch_privately
 
 if TYPE_CHECKING:
-    from course_agv.evaluation.record import Run
+    from course_agv.runs.record import Run
 
 _NEWS = re.compile(r"^\[\s*(?:INFO|WARN)\].*?\]: (Going to .*|Goal reached\..*|The mission ends early.*)")
 _TROUBLE = re.compile(r"^\[(ERROR|FATAL)\]|Error|Exception|has died")
@@ -37,9 +37,9 @@ _NEXT_WITHOUT_ROS = "Next, try another planner:  agv run office --planner theta_
 @common_options
 def demo(scenario: str, sim: str, out: Path, changes: dict[str, Any], seed: int) -> int:
     """Start the ROS graph, drive a round trip, and save a picture of it."""
-    from course_agv.evaluation.folder import save_run
-    from course_agv.evaluation.runner import simulate
     from course_agv.reports.figures import run_figure, save_figure
+    from course_agv.reports.run_folder import save_run
+    from course_agv.runs.runner import simulate
     from course_agv.simulation.scenario import load_mission
 
     mission = load_mission(scenario)

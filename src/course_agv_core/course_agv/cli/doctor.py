@@ -15,7 +15,7 @@ from typing import Any, Iterator
 import click
 
 from course_agv.cli.options import common_options
-from course_agv.cli.ros import GAZEBO_PACKAGES, apt_names, has_package, master_answers
+from course_agv.ros_commands import GAZEBO_PACKAGES, apt_names, has_package, master_answers
 
 _LIBRARIES = ("numpy", "scipy", "numba", "mujoco", "xacro", "pillow", "matplotlib", "rosbags")
 _PATIENCE = 60.0  # seconds

@@ -26,10 +26,11 @@ def report(
     """Build the report of a run folder or a ROS 1 or ROS 2 bag, and export its figures."""
     from course_agv.bags.reader import bag_name, is_ros2_folder
     from course_agv.bags.run import run_from_bag
-    from course_agv.evaluation.folder import load_run, save_run
     from course_agv.maps.reader import load_map
     from course_agv.reports import charts, exports, figures
+    from course_agv.reports.run_folder import save_run
     from course_agv.reports.run_page import write_run_page
+    from course_agv.runs.folder import load_run
 
     if source.is_dir() and ((source / "run.json").exists() or not is_ros2_folder(source)):
         run, out = load_run(source), out or source

@@ -21,8 +21,9 @@ def run(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> 
     SCENARIO is a file, or one of arena, bay, crossing, office, warehouse and soccer; or soak, for
     that seed of the soak suite.
     """
-    from course_agv.evaluation.folder import save_run
-    from course_agv.evaluation.runner import missions, simulate
+    from course_agv.reports.run_folder import save_run
+    from course_agv.runs.runner import simulate
+    from course_agv.suites.missions import missions
 
     (loaded,) = missions(scenario, [seed], changes)
     settings = loaded.settings_with(changes)

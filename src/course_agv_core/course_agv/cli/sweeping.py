@@ -15,9 +15,9 @@ from course_agv.cli.options import PATH
 from course_agv.files import make_folder, naming
 
 if TYPE_CHECKING:
-    from course_agv.evaluation.sweep import Trial
     from course_agv.settings import Settings
     from course_agv.simulation.scenario import Scenario
+    from course_agv.sweeps.sweep import Trial
 
     Cases = Sequence[tuple[Scenario, int, Any]]
 
@@ -45,10 +45,10 @@ class Sweep(NamedTuple):
         The cases may depend on the changes to the settings. `labels` gives a run more columns, from its settings,
         seed and changes; `breakdowns` gives more tables, by their titles.
         """
-        from course_agv.evaluation.sweep import Trial
-        from course_agv.evaluation.variations import variations
         from course_agv.reports.comparison_page import write_comparison_page
         from course_agv.reports.spreadsheet import write_csv
+        from course_agv.sweeps.sweep import Trial
+        from course_agv.sweeps.variations import variations
 
         with naming("--vary"):
             variants = variations(self.vary)
@@ -79,13 +79,13 @@ class Sweep(NamedTuple):
     @property
     def workers(self) -> int:
         """Processes to start. One job needs none."""
-        from course_agv.evaluation.workers import core_count
+        from course_agv.sweeps.workers import core_count
 
         return 0 if self.jobs == 1 else self.jobs or core_count()
 
     def _results(self, trials: list[Trial]) -> list[dict[str, Any]]:
         from course_agv.cli.progress import with_progress
-        from course_agv.evaluation.sweep import sweep
+        from course_agv.sweeps.sweep import sweep
 
         for name in {name for trial in trials for name in trial.plugin_names()}:
             plugins.load_class(name, "search", "command")  # a typing mistake is bad input, and no result

@@ -19,7 +19,7 @@ from course_agv.settings.hardware import RobotSettings
 
 _TIMES = np.linspace(0.0, 0.5, 21)  # seconds: the delays and the lags that are tried
 _DELAYS, _LAGS = (grid.ravel() for grid in np.meshgrid(_TIMES, _TIMES, indexing="ij"))
-_CAUTIOUS, _SPREAD = 0.25, 0.1  # seconds: each one's first guess, and its standard deviation
+_CAUTIOUS, _SPREAD = 0.25, 0.1  # seconds: each one's prior, and its standard deviation
 _LOG_PRIOR = -((_DELAYS - _CAUTIOUS) ** 2 + (_LAGS - _CAUTIOUS) ** 2) / (2 * _SPREAD**2)
 _COMPARE_EVERY, _LONGEST_GAP = 0.09, 1.0  # seconds
 _NOISE = 0.0005  # seconds², of motion over top acceleration: the least error that a comparison is taken to have

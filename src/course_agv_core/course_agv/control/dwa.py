@@ -1,51 +1,62 @@
-"""The dynamic window approach: try a fixed fan of motions, and take the cheapest that can still stop."""
+"""The dynamic window approach: try a fan of motions, and take the one of least cost from which the robot can stop.
+
+In each cycle rollouts.py simulates every candidate for a few seconds, within the robot's accelerations, and critics.py
+gives each result a cost. Only the winner's first velocity is used, and the next cycle begins afresh.
+examples/plain_dwa.py is the same method in plain Python.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from course_agv.control.interface import Situation
-from course_agv.control.judgement import Judgement, judge
 from course_agv.control.kinematics import approach
 from course_agv.control.safety import can_stop
+from course_agv.control.scoring import ScoredRollouts, score_rollouts
 from course_agv.geometry import STOP, Velocity
 from course_agv.settings import Settings
-
-# Shares of the horizon for which a candidate keeps its turn rate, and its speed. The first is the
-# textbook arc. The others straighten out or stop, and so fit through doors and round corners.
-_SHAPES = ((1.0, 1.0), (0.4, 1.0), (0.17, 1.0), (0.4, 0.4))
-_BRAKING_CHECKS = 60
 
 
 class Dwa:
     def __init__(self, settings: Settings) -> None:
         self._settings, options = settings, settings.dwa
-        self.targets = fan(settings, options.speeds, options.turn_rates, options.steps)
-        self.judgement: Judgement | None = None
+        self.candidates = fan(settings, options.speeds, options.turn_rates, options.steps)
+        self.scored: ScoredRollouts | None = None  # the last cycle's, for display
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
-        settings = self._settings
-        self.judgement = judgement = judge(self.targets, situation, settings)
-        rollouts, costs = judgement.rollouts, judgement.costs
+        self.scored = scored = score_rollouts(self.candidates, situation, self._settings)
         for _ in range(_BRAKING_CHECKS):
-            best = costs.argmin()
-            if costs[best] == np.inf:
-                break
-            wish = Velocity(float(rollouts.v[judgement.soon, best]), float(rollouts.w[judgement.soon, best]))
-            next_command = approach(situation.velocity, wish, settings.robot, 1 / settings.controller.rate)
-            if can_stop(next_command, situation.obstacles, settings):
-                return wish
-            costs[best] = np.inf
+            best = scored.costs.argmin()
+            if scored.costs[best] == np.inf:
+                break  # all that are left collide
+            velocity = scored.first_velocity(best)
+            if self._is_admissible(velocity, situation):
+                return velocity
+            scored.costs[best] = np.inf
         return STOP
+
+    def _is_admissible(self, velocity: Velocity, situation: Situation) -> bool:
+        """Whether, after one cycle of making for this velocity, the robot could still brake before any obstacle."""
+        settings = self._settings
+        reached = approach(situation.velocity, velocity, settings.robot, 1 / settings.controller.rate)
+        return can_stop(reached, situation.obstacles, settings)
 
 
 def fan(settings: Settings, speeds: int, turn_rates: int, steps: int) -> np.ndarray:
-    """Target velocities (2, steps, K). Both grids are finer near zero, where precision matters."""
-    robot, shares = settings.robot, np.linspace(0, 1, speeds) ** 1.3
+    """The K candidates, as target velocities (2, steps, K): every speed with every turn rate, in every shape."""
+    robot, shares = settings.robot, np.linspace(0, 1, speeds) ** _FINER_WHEN_SLOW
     if settings.reverse_share():
-        shares = np.append(shares, np.array((-0.4, -1.0)) * settings.reverse_share())
-    turns = np.linspace(-1, 1, turn_rates | 1)
+        shares = np.append(shares, _REVERSE_SPEEDS * settings.reverse_share())
+    turns = np.linspace(-1, 1, turn_rates | 1)  # an odd number, so that one is straight on
     v, w = (grid.ravel() for grid in np.meshgrid(shares * robot.max_speed, turns * abs(turns) * robot.max_turn_rate))
     time = (np.arange(steps) / steps)[:, None]
     shaped = [(v * (time < driving), w * (time < turning)) for turning, driving in _SHAPES]
     return np.concatenate(shaped, axis=2).astype(np.float32)
+
+
+# Shares of the horizon for which a candidate keeps its turn rate, and its speed. The first is the
+# textbook arc. The others straighten out or stop, and so fit through doors and round corners.
+_SHAPES = ((1.0, 1.0), (0.4, 1.0), (0.17, 1.0), (0.4, 0.4))
+_FINER_WHEN_SLOW = 1.3  # the exponent of the speeds' spacing; precision matters most near zero
+_REVERSE_SPEEDS = np.array((-0.4, -1.0))  # shares of the top reversing speed
+_BRAKING_CHECKS = 60  # candidates, at most

@@ -11,7 +11,8 @@ from course_agv.compiled import at, compiled, inlined, single
 from course_agv.footprint import Footprint
 from course_agv.perception.distance import signed_gap
 
-_CELL = single(0.05)
+_CELL = single(0.05)  # metres
+_ON_THE_AXIS = single(0.6)  # of the way from the centre to either end, where returns are looked up
 _ZERO = single(0)
 
 
@@ -87,7 +88,7 @@ def gaps_along(field: NearestField, poses: np.ndarray, footprint: Footprint, far
     (length, width, offset, corner), far = core_of(footprint), single(far)
     out_of_reach = (far + corner + single(math.hypot(length, width))) ** 2
     # The axis runs along the longer side.
-    axis_x, axis_y = (length * single(0.6), _ZERO) if length >= width else (_ZERO, width * single(0.6))
+    axis_x, axis_y = (length * _ON_THE_AXIS, _ZERO) if length >= width else (_ZERO, width * _ON_THE_AXIS)
     probes = (
         (length, width),
         (length, -width),

@@ -21,8 +21,13 @@ class Situation(NamedTuple):
     velocity: Velocity
     path: np.ndarray  # (N, 2), N ≥ 2, evenly spaced: from abreast of the robot to the local goal
     remaining: float  # metres that the robot may drive before it must have stopped
-    obstacles: np.ndarray  # (M, 2) points of things that stand still, and of what the map forbids
-    movers: np.ndarray = np.empty((0, 5))  # rows of x, y, vx, vy and radius
+    obstacles: np.ndarray  # (M, 2) points of static obstacles, and of what the map forbids
+    movers: np.ndarray = np.empty((0, 5))  # the released name of `dynamic_obstacles`
+
+    @property
+    def dynamic_obstacles(self) -> np.ndarray:
+        """A row for each: x, y, vx, vy and radius."""
+        return self.movers
 
 
 class DriveEstimate(NamedTuple):

@@ -1,63 +1,60 @@
-"""Model predictive path integral control: perturb last cycle's plan, and average the variants by their cost."""
+"""Model predictive path integral control: perturb last cycle's plan, and average the variants by their cost.
+
+DWA picks one of a fixed set of motions. This keeps a plan, a speed and a turn rate for each of the next steps, and
+improves it a little in each cycle. The rollouts and the critics are DWA's.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from course_agv.compiled import compiled, single
 from course_agv.control.dwa import fan
 from course_agv.control.interface import Situation
-from course_agv.control.judgement import Judgement, judge
+from course_agv.control.machinery.sampling import Sampler
+from course_agv.control.scoring import ScoredRollouts, score_rollouts
 from course_agv.geometry import STOP, Velocity
 from course_agv.settings import Settings
 
-_KNOTS = 7  # noise is drawn at so many times and joined by lines; white noise would average out to nothing
-_ELITE = 0.1  # share of the samples whose spread of costs is the unit of temperature
+_ELITE = 0.1  # share of the samples that are averaged
+_FAN_SPEEDS, _FAN_TURN_RATES, _FAN_SHARE = 3, 9, 0.25  # of DWA's fan among the samples, and its share of them at most
 
 
 class Mppi:
     def __init__(self, settings: Settings) -> None:
-        self._settings, options, robot = settings, settings.mppi, settings.robot
-        self._plan = np.zeros((2, options.steps), np.float32)
-        self._targets = np.empty((2, options.steps, options.samples), np.float32)
+        self._settings, options = settings, settings.mppi
+        self._plan = np.zeros((2, options.steps), np.float32)  # speeds and turn rates
         # Some samples are DWA's fan, so that a quite different way out is never overlooked.
-        scouts = fan(settings, 3, 9, options.steps)[:, :, : options.samples // 4]
-        self._noisy = options.samples - scouts.shape[2]
-        self._targets[:, :, self._noisy :] = scouts
-        top = np.array((robot.max_speed, robot.max_turn_rate))
-        # From no noise at all to the full amount: small changes polish the plan, large ones escape it.
-        self._spread = (top[:, None, None] * options.noise * np.linspace(0, 1, self._noisy)).astype(np.float32)
-        self._limits = np.array((top * (-settings.reverse_share(), -1), top), np.float32)
-        self.judgement: Judgement | None = None
+        fixed = fan(settings, _FAN_SPEEDS, _FAN_TURN_RATES, options.steps)[:, :, : int(_FAN_SHARE * options.samples)]
+        self._sampler = Sampler(settings, fixed)
+        self.scored: ScoredRollouts | None = None  # the last cycle's, for display
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
-        noise = self._spread * rng.standard_normal((2, _KNOTS, self._noisy), np.float32)
-        _perturb(self._plan, noise, self._limits, self._targets)
-        self.judgement = judgement = judge(self._targets, situation, self._settings)
-        costs, rollouts = judgement.costs, judgement.rollouts
-        elite = np.argsort(costs)[: max(int(_ELITE * len(costs)), 1)]
-        elite = elite[np.isfinite(costs[elite])]
-        if not len(elite):
+        samples = self._sampler.around(self._plan, rng)
+        self.scored = scored = score_rollouts(samples, situation, self._settings)
+        best = elite(scored.costs)
+        if not len(best):
             self._plan[:] = 0
             return STOP
-        excess = costs[elite] - costs[elite[0]]
-        weights = np.exp(-excess / (self._settings.mppi.temperature * excess.mean() + 1e-9))
-        plan = np.array([rollouts.v[:, elite], rollouts.w[:, elite]]) @ (weights / weights.sum())
-
-        steps = np.arange(plan.shape[1])
-        later = steps + 1 / self._settings.controller.rate / rollouts.dt
-        self._plan[:] = [np.interp(later, steps, axis) for axis in plan]
-        return Velocity(*plan[:, judgement.soon].tolist())
+        weights = softmin(scored.costs[best], self._settings.mppi.temperature)
+        plan = np.array([scored.rollouts.v[:, best], scored.rollouts.w[:, best]]) @ weights
+        self._plan[:] = shifted(plan, 1 / self._settings.controller.rate / scored.rollouts.dt)
+        return Velocity(*plan[:, scored.soon].tolist())
 
 
-@compiled
-def _perturb(plan: np.ndarray, noise: np.ndarray, limits: np.ndarray, targets: np.ndarray) -> None:
-    steps = plan.shape[1]
-    for axis in range(2):
-        low, high = limits[0, axis], limits[1, axis]
-        for step in range(steps):
-            place = step * (_KNOTS - 1) / steps
-            before, after, share = noise[axis, int(place)], noise[axis, int(place) + 1], single(place % 1)
-            planned, row = plan[axis, step], targets[axis, step]
-            for k in range(len(before)):
-                row[k] = min(max(planned + before[k] + share * (after[k] - before[k]), low), high)
+def elite(costs: np.ndarray) -> np.ndarray:
+    """The numbers of the samples of least cost, without those that collide."""
+    best = np.argsort(costs)[: max(int(_ELITE * len(costs)), 1)]
+    return best[np.isfinite(costs[best])]
+
+
+def softmin(costs: np.ndarray, temperature: float) -> np.ndarray:
+    """Weights exp(−cost / λ) that sum to 1. λ is in units of the costs' spread, so one temperature suits any place."""
+    excess = costs - costs.min()
+    weights = np.exp(-excess / (temperature * excess.mean() + 1e-9))
+    return weights / weights.sum()
+
+
+def shifted(plan: np.ndarray, steps: float) -> list[np.ndarray]:
+    """What is left of the plan, so many steps later."""
+    times = np.arange(plan.shape[1])
+    return [np.interp(times + steps, times, row) for row in plan]

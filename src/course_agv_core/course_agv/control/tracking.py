@@ -15,6 +15,7 @@ from course_agv.planning.legs import Leg
 from course_agv.settings import Settings
 from course_agv.settings.hardware import RobotSettings
 
+BEHIND = 2.5  # radians; so large a turn may as well go on the way that it has begun
 _SHORTEST_L, _L_SHARE, _L_TIME = (
     0.12,
     0.3,

@@ -1,4 +1,4 @@
-"""Giving way to a moving obstacle that is about to cross the robot's way, whichever controller is driving."""
+"""Giving way to a dynamic obstacle that is about to cross the robot's way, whichever controller is driving."""
 
 from __future__ import annotations
 
@@ -8,32 +8,27 @@ import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.control.interface import Situation
-from course_agv.control.judgement import Judgement
+from course_agv.control.scoring import ScoredRollouts
 from course_agv.footprint import Footprint
 from course_agv.geometry import Velocity
 from course_agv.perception.distance import signed_gap
 from course_agv.settings import Settings
 
 _STEPS, _STEP = 40, 0.1  # that are looked ahead, and the seconds in one
-_ROOM = 0.25  # metres that a moving obstacle is given
+_ROOM = 0.25  # metres that a dynamic obstacle is given
 _PACES = (1.0, 0.5, 0.0)  # shares of the wished velocity
 
 
-def yielding(wish: Velocity, situation: Situation, judgement: Judgement | None, settings: Settings) -> Velocity:
+def yielding(wish: Velocity, situation: Situation, scored: ScoredRollouts | None, settings: Settings) -> Velocity:
     """The wish, slowed or stopped if that lets an obstacle pass. Where waiting is no safer, the robot drives on.
 
-    The robot's way is the path. A controller that has a `judgement` has its own, and is overruled only if it hits.
+    The robot's way is the path. A controller with rollouts has its own way, and is overruled only if that hits.
     """
-    if not len(situation.movers) or wish.v <= 0:
+    if not len(situation.dynamic_obstacles) or wish.v <= 0:
         return wish
-    footprint = settings.robot.footprint
-    if judgement:
-        if (
-            _least_gap(
-                judgement.best_poses().astype(float, order="C"), judgement.rollouts.dt, situation.movers, footprint
-            )
-            > 0
-        ):
+    if scored:
+        poses = scored.best_poses().astype(float, order="C")
+        if _least_gap(poses, scored.rollouts.dt, situation.dynamic_obstacles, settings.robot.footprint) > 0:
             return wish
         return Velocity() if _gap_along_path(0.0, situation, settings) > _ROOM else wish
     gaps = [min(_gap_along_path(pace * wish.v, situation, settings), _ROOM) for pace in _PACES]
@@ -42,9 +37,9 @@ def yielding(wish: Velocity, situation: Situation, judgement: Judgement | None, 
 
 
 def _gap_along_path(speed: float, situation: Situation, settings: Settings) -> float:
-    """The least gap to any moving obstacle, if the robot changes to this speed and follows the path."""
+    """The least gap to any dynamic obstacle, if the robot changes to this speed and follows the path."""
     poses = _along_path(situation.path, float(situation.velocity.v), float(speed), settings.robot.max_accel)
-    return _least_gap(poses, _STEP, situation.movers, settings.robot.footprint)
+    return _least_gap(poses, _STEP, situation.dynamic_obstacles, settings.robot.footprint)
 
 
 @compiled
@@ -65,13 +60,13 @@ def _along_path(path: np.ndarray, v: float, speed: float, accel: float) -> np.nd
 
 
 @compiled
-def _least_gap(poses: np.ndarray, dt: float, movers: np.ndarray, footprint: Footprint) -> float:
+def _least_gap(poses: np.ndarray, dt: float, obstacles: np.ndarray, footprint: Footprint) -> float:
     """`poses` (4, steps) are x, y, cos and sin, after each `dt`. The obstacles keep their velocities."""
     least = math.inf
     for step in range(poses.shape[1]):
         time, cos, sin = (step + 1) * dt, poses[2, step], poses[3, step]
-        for i in range(len(movers)):
-            dx = movers[i, 0] + time * movers[i, 2] - poses[0, step]
-            dy = movers[i, 1] + time * movers[i, 3] - poses[1, step]
-            least = min(least, signed_gap(cos * dx + sin * dy, cos * dy - sin * dx, footprint) - movers[i, 4])
+        for i in range(len(obstacles)):
+            x, y, vx, vy, radius = obstacles[i]
+            dx, dy = x + time * vx - poses[0, step], y + time * vy - poses[1, step]
+            least = min(least, signed_gap(cos * dx + sin * dy, cos * dy - sin * dx, footprint) - radius)
     return least

@@ -33,7 +33,7 @@ class LearnedNoise:
 
     @property
     def value(self) -> float:
-        """It moves from a first guess to what was seen, as comparisons come in."""
+        """It moves from a prior to what was seen, as comparisons come in."""
         seen = min(max(_CAUTION * math.sqrt(self._variance), _LEAST_SHARE * self._most), self._most)
         return float(seen ** (self._count / (self._count + 1)) * (_FIRST_SHARE * self._most) ** (1 / (self._count + 1)))
 
@@ -58,18 +58,18 @@ class Calibration:
 
     def interrupt(self) -> None:
         """The pose was not measured, or has jumped."""
-        self._foretold: Pose | None = None
+        self._predicted: Pose | None = None
         self._amount, self._was_fixed = 0.0, False
 
     def compare(self, motion: Pose, pose: Pose, is_fixed: Callable[[], bool]) -> None:
         """`is_fixed` says whether the scan tells the position too. In a corridor it tells only the heading."""
-        self._foretold = self._foretold and self._foretold.compose(motion)
+        self._predicted = self._predicted and self._predicted.compose(motion)
         self._amount += math.hypot(motion.x, motion.y) + abs(motion.yaw)
-        if self._foretold and self._amount < _STRETCH:
+        if self._predicted and self._amount < _STRETCH:
             return
         fixed = is_fixed()
-        if self._foretold:
-            self._turn.add(wrap(pose.yaw - self._foretold.yaw), self._amount)
+        if self._predicted:
+            self._turn.add(wrap(pose.yaw - self._predicted.yaw), self._amount)
             if fixed and self._was_fixed:
-                self._move.add(pose.distance(self._foretold), self._amount)
-        self._foretold, self._amount, self._was_fixed = pose, 0.0, fixed
+                self._move.add(pose.distance(self._predicted), self._amount)
+        self._predicted, self._amount, self._was_fixed = pose, 0.0, fixed

@@ -15,6 +15,7 @@ from course_agv.geometry import Pose
 _SECTORS = 24
 _BIN = np.array((0.25, 0.25, math.tau / _SECTORS))
 _SIDE = 1 << 24  # bins along x or y, after which they wrap round
+_NO_WEIGHT = 1e-3  # of the heaviest particle's
 _SURE, _TIGHT = 0.95, (0.35, 0.3)  # of a converged cluster: its weight, and its spread in metres and radians
 
 
@@ -47,7 +48,7 @@ def occupied_bins(poses: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
 
 def heaviest_cluster(poses: np.ndarray, weights: np.ndarray) -> Estimate:
     # Particles of no weight would only build bridges between clusters.
-    alive = weights > 1e-3 * weights.max()
+    alive = weights > _NO_WEIGHT * weights.max()
     poses, weights = poses.compress(alive, axis=0), weights[alive] / weights[alive].sum()
     members, count, bins = occupied_bins(poses)
     neighbours = cKDTree(bins, boxsize=(_SIDE, _SIDE, _SECTORS)).query_pairs(1.0, p=np.inf, output_type="ndarray")

@@ -94,7 +94,7 @@ class LikelihoodField:
         """The mean log-likelihood of a return, from each pose: 0 at best."""
         return _score(*(sharpness or self.usual), self._in_cells(poses), self._beams(returns))
 
-    def polish(
+    def refine(
         self, poses: np.ndarray, returns: Returns, step: float, sharpness: Sharpness | None = None
     ) -> np.ndarray:
         """Each pose moved uphill to where the scan fits best, in steps that begin at so many metres."""

@@ -1,4 +1,10 @@
-"""Monte Carlo localization by laser: particles track the pose, and rivals stand for the chance that it is all wrong."""
+"""Monte Carlo localization by laser: where on the map is the robot?
+
+The belief is a cloud of particles, each a pose that the robot might have. An update moves them all by the odometry plus
+noise (motion.py), weighs each by how well the scan fits the map from there (laser_model.py), and draws a new cloud by
+those weights (particles.py). That follows one place, the track. Rivals are other places where the scan fits, in case
+the track is all wrong (rivals.py). Read `observe`.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +19,7 @@ from course_agv.localization.doubt import Doubt
 from course_agv.localization.laser_model import LikelihoodField
 from course_agv.localization.particles import ParticleFilter, around
 from course_agv.localization.returns import Returns
-from course_agv.localization.rivals import Contest, places_like
+from course_agv.localization.rivals import Rivals, places_like
 from course_agv.localization.track import FOUND_SPREAD, Track
 from course_agv.maps.grid import Grid
 from course_agv.perception.scan import CleanScan
@@ -21,9 +27,9 @@ from course_agv.settings import Settings
 
 _START_SPREAD = 0.1, 0.1, 0.05  # in x, y and yaw
 _FIRST_LOOKS = 3  # scans that are used without motion; a robot at rest learns little from seeing the same again
-_WORTH_LEARNING = 0.5  # the least worth of a scan by which the sensors are judged
+_WORTH_LEARNING = 0.5  # the least worth of a scan by which the sensors' noise is learned
 _FURTHEST = 1e7  # metres; odometry that says more is broken
-_SAMPLE = 100  # particles by which doubt is judged
+_SAMPLE = 100  # particles by which doubt is measured
 
 
 class Mcl:
@@ -68,37 +74,39 @@ class Mcl:
         """Take a scan, and the odometry's pose at its stamp. Returns whether the filter was updated."""
         if not (all_finite(*odometry) and max(map(abs, odometry)) < _FURTHEST):
             return False
-        motion, returns = (self._odometry or odometry).inverse().compose(odometry), Returns.by_beam(scan)
+        motion = (self._odometry or odometry).inverse().compose(odometry)  # since the last update
+        returns = Returns.by_beam(scan)
         if not self._is_news(motion, returns, odometry):
             return False
         surfaces = Returns.by_surface(scan, self._settings.mcl.beams)
-        if self._odometry is None:
+        if self._odometry is None:  # it knows nothing, so it begins where the scan fits best
             self._begin_track(self._around(Pose(*places_like(returns, self.field, self._rng)[0]), FOUND_SPREAD))
         self._odometry, self._looks = odometry, self._looks - 1
 
-        self._track.move(motion, self._calibration.motion)
-        self._track.weigh(surfaces, self.field, self._hit_noise.value)
+        self._track.move(motion, self._calibration.motion)  # the prediction step
+        self._track.weigh(surfaces, self.field, self._hit_noise.value)  # the correction step, and the estimate
         self._calibrate(motion, surfaces)
-        if winner := self.contest.judge(self.estimate.pose, motion, returns, self.field, self._rng):
+        if winner := self.rivals.update(self.estimate.pose, motion, returns, self.field, self._rng):
             self._begin_track(self._around(winner, FOUND_SPREAD))
             self._track.weigh(surfaces, self.field, self._hit_noise.value)
         self.filter.resample_if_depleted()
 
         self.correction = self.estimate.pose.compose(odometry.inverse())
-        self.trusted = self.contest.is_settled and not self._doubt.matters(self.estimate, self.filter.sample(_SAMPLE))
+        self.trusted = self.rivals.is_settled and not self._doubt.matters(self.estimate, self.filter.sample(_SAMPLE))
         return True
 
     def _is_news(self, motion: Pose, returns: Returns, odometry: Pose) -> bool:
+        """Whether an update is due. The same view, used again and again, would make the filter too sure of itself."""
         if self._odometry is None:
             return returns.are_enough
         if math.hypot(motion.x, motion.y) + abs(motion.yaw) >= self._settings.mcl.update_distance:
             return True
-        if self.contest.notices_jolt(self.correction.compose(odometry), returns, self.field):
+        if self.rivals.notices_jolt(self.correction.compose(odometry), returns, self.field):
             self.look_again()
         return self._looks > 0
 
     def _calibrate(self, motion: Pose, returns: Returns) -> None:
-        if self.contest.is_settled and self._track.worth > _WORTH_LEARNING:
+        if self.rivals.is_settled and self._track.worth > _WORTH_LEARNING:
             self._hit_noise.add(self.field.median_miss(self.estimate.pose, returns))
             self._calibration.compare(motion, self.estimate.pose, lambda: self.field.fixes(self.estimate.pose, returns))
         else:
@@ -107,7 +115,7 @@ class Mcl:
     def _start(self, poses: np.ndarray, odometry: Pose | None) -> None:
         """Without `odometry` the robot may be anywhere."""
         self._begin_track(poses)
-        self.contest = Contest(self._settings.mcl.lost_fit, established=odometry is not None)
+        self.rivals = Rivals(self._settings.mcl.lost_fit, established=odometry is not None)
         self._odometry, self._looks, self.trusted = odometry, _FIRST_LOOKS, False
 
     def _begin_track(self, poses: np.ndarray) -> None:

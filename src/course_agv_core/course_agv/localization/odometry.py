@@ -8,6 +8,7 @@ from course_agv.control.kinematics import from_wheels
 from course_agv.geometry import ORIGIN, STOP, Pose, Velocity, all_finite
 from course_agv.settings.hardware import RobotSettings
 
+_AT_REST = 2e-3  # m/s and rad/s, added
 _GYRO_TIMEOUT = 0.2  # seconds
 _IMPOSSIBLE = 50.0  # m/s or rad/s
 
@@ -39,7 +40,7 @@ class Odometry:
         if not max(abs(v), abs(w)) < _IMPOSSIBLE:
             return False
         # While the wheels rest, all that the gyro reads is its own bias.
-        if abs(stamp - self._gyro_at) < _GYRO_TIMEOUT and abs(v) + abs(w) > 2e-3:
+        if abs(stamp - self._gyro_at) < _GYRO_TIMEOUT and abs(v) + abs(w) > _AT_REST:
             w = self._turn_rate
         self.velocity = Velocity(v, w)
         self.pose = self.pose.compose(Pose(v * dt * math.cos(w * dt / 2), v * dt * math.sin(w * dt / 2), w * dt))

@@ -18,23 +18,25 @@ _FOR_THROUGH = 30.0  # the track's beams go through walls, and the rival's do no
 _FOR_HITS = 3.0  # the rival's end on walls, and the track's do not; but goods that look like walls do that too
 _FOR_NOTHING = -2.0
 _FOR_MISFIT, _GOOD_FIT = -30.0, 0.8  # fewer than this share of the rival's own returns are on walls
-_ON_EQUAL_TERMS = 25.0  # for either kind of beam, while the track is itself only a guess
+_ON_EQUAL_TERMS = 25.0  # for either kind of beam, while the track is itself only a hypothesis
 
 _METRES_A_RADIAN = 0.3  # a turn shows less that is new than a drive does
 _LONGEST_STEP = 0.5  # metres for which one scan can speak
-_PROBATION = 3.0  # metres for which a guess must lead, unless it fits well
+_PROBATION = 3.0  # metres for which a hypothesis must lead, unless it fits well
 _SEARCH_EVERY = 0.7  # metres
 _SUSPECT_THROUGH, _SUSPECT_HITS = 0.12, 0.3  # shares of the beams, and of the returns, that start a search
 _JOLT = 0.4  # a fall in the share of hits without any motion, as when the robot is picked up
 
-_GUESSES_PER_SQUARE_METRE, _MOST_GUESSES = 120, 300_000
+_SAMPLES_PER_SQUARE_METRE, _MOST_SAMPLES = 120, 300_000
 _SHORTLIST, _FEW_BEAMS, _MOST_RIVALS = 300, 36, 20
 _SAME_PLACE = 0.4  # metres and radians, added
-_POLISH_STEP = 0.08  # metres
+_ROUGH_STEP, _FINE_STEP, _REFINE_STEP = 0.2, 0.05, 0.08  # metres: twice for a new place, and for a rival that moves
+_THROUGH_COST = 3.0  # in a place's score, if all its beams go through walls
+_FIT_THROUGH, _FIT_HITS = 1.5, 0.5  # weights in `fit`
 
 
-class Contest:
-    """Between the track and the rivals, whose `poses` are (K, 3). An `established` track has the benefit of the doubt.
+class Rivals:
+    """Their `poses` are (K, 3). An `established` track has the benefit of the doubt.
 
     `fit` is 1 until beams through walls tell against the track. It is a mean over the last half metre or so.
     """
@@ -43,14 +45,14 @@ class Contest:
         self._lost_fit, self.established = lost_fit, established
         self.poses, self.odds = np.empty((0, 3)), np.empty(0)
         self.fit, self._hits = 1.0, 0.0
-        self._field: LikelihoodField | None = None  # by which the track was last judged
+        self._field: LikelihoodField | None = None  # by which the track was last scored
         self._metres = self._search_at = 0.0  # driven on this track
 
     @property
     def is_settled(self) -> bool:
         return self.established and self.fit >= self._lost_fit and not (self.odds > -_DECIDED).any()
 
-    def judge(
+    def update(
         self, track: Pose, motion: Pose, returns: Returns, field: LikelihoodField, rng: np.random.Generator
     ) -> Pose | None:
         """Weigh one scan's evidence. Gives the rival that is to be tracked from now on, if one has won."""
@@ -98,7 +100,7 @@ class Contest:
 
     def _note_fit(self, agreement: Agreement, weight: float) -> None:
         self._hits, through = float(agreement.hits[0]), float(agreement.through[0])
-        self.fit += weight * (min(max(1 - 1.5 * through + 0.5 * self._hits, 0.0), 1.0) - self.fit)
+        self.fit += weight * (min(max(1 - _FIT_THROUGH * through + _FIT_HITS * self._hits, 0.0), 1.0) - self.fit)
 
     def _is_suspect(self, agreement: Agreement, returns: Returns) -> bool:
         hits, through = agreement.hits[0], agreement.through[0]
@@ -108,11 +110,11 @@ class Contest:
         """Each rival by the odometry, and then to where the scan fits."""
         self.poses = np.array([Pose(*pose).compose(motion) for pose in self.poses.tolist()]).reshape(-1, 3)
         if len(self.poses) and returns.are_enough:
-            self.poses = field.polish(self.poses, returns, _POLISH_STEP)
+            self.poses = field.refine(self.poses, returns, _REFINE_STEP)
 
     def _add(self, track: Pose, places: np.ndarray, returns: Returns, field: LikelihoodField) -> None:
         odds = np.full(len(places), _UNLIKELY)
-        if not self.established:  # a guess is worth more the longer it has lasted
+        if not self.established:  # a hypothesis is worth more the longer it has lasted
             agreement = field.agreement(np.vstack((track, places)), returns)
             odds = odds * min(self._metres / _PROBATION, 1.0) + self._evidence(agreement, returns)
         self.poses, self.odds = np.vstack((self.poses, places)), np.append(self.odds, odds)
@@ -135,11 +137,11 @@ class Contest:
 
 def places_like(returns: Returns, field: LikelihoodField, rng: np.random.Generator) -> np.ndarray:
     """The poses (K, 3) of the whole map that explain a scan best, and the best first."""
-    few, count = returns.fewer(_FEW_BEAMS), int(_GUESSES_PER_SQUARE_METRE * field.free_area) + _SHORTLIST
-    guesses = field.anywhere(min(count, _MOST_GUESSES), rng)
-    shortlist = guesses[np.argpartition(-field.score(guesses, few, field.rough), _SHORTLIST - 1)[:_SHORTLIST]]
-    shortlist = field.polish(field.polish(shortlist, few, 0.2, field.rough), few, 0.05)
-    merits = field.score(shortlist, returns) - 3 * field.agreement(shortlist, few).through / returns.share
+    few, count = returns.fewer(_FEW_BEAMS), int(_SAMPLES_PER_SQUARE_METRE * field.free_area) + _SHORTLIST
+    samples = field.anywhere(min(count, _MOST_SAMPLES), rng)
+    shortlist = samples[np.argpartition(-field.score(samples, few, field.rough), _SHORTLIST - 1)[:_SHORTLIST]]
+    shortlist = field.refine(field.refine(shortlist, few, _ROUGH_STEP, field.rough), few, _FINE_STEP)
+    merits = field.score(shortlist, returns) - _THROUGH_COST * field.agreement(shortlist, few).through / returns.share
     ranked = shortlist[np.argsort(-merits)]
     return ranked[_distinct(ranked)]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.geometry import Pose, wrap
 from course_agv.localization.clusters import Estimate, spread_about
-from course_agv.localization.laser_model import LikelihoodField, explained_share
+from course_agv.localization.laser_model import LikelihoodField, Sharpness, explained_share
 from course_agv.localization.particles import MotionModel, ParticleFilter
 from course_agv.localization.returns import Returns
 from course_agv.localization.uncertainty import Uncertainty
@@ -20,12 +20,12 @@ _TOO_FEW = 10  # effective particles
 FOUND_SPREAD = 0.05, 0.05, 0.02  # in x, y and yaw, of a cloud round a place where a scan fits
 _SIGNIFICANT = 3.0  # standard errors of the particles' mean
 _ONE_CLOUD = 0.99  # of the weight, in the heaviest cluster
-_POLISH_STEP, _POLISH_SIGMAS = 0.02, 1.5  # metres at first, and standard deviations at most
+_REFINE_STEP, _REFINE_SIGMAS = 0.02, 1.5  # metres at first, and standard deviations at most
 _LEAST_CLOUD = np.eye(2) * 0.005**2  # as a covariance
 
 
 class Track:
-    """`worth` is that of the last scan, from 0 to 1. At 0 odometry alone carries the estimate, and the cloud grows."""
+    """`worth` says how much the last scan counted, from 0 to 1. At 0 odometry alone carries the estimate."""
 
     def __init__(self, particles: ParticleFilter, independent_beams: float) -> None:
         self.filter, self._independent_beams = particles, independent_beams
@@ -43,6 +43,7 @@ class Track:
             self._longest_pull = _LONGEST_PULL + _PULL_A_METRE * math.hypot(motion.x, motion.y)
 
     def weigh(self, returns: Returns, field: LikelihoodField, hit_noise: float) -> None:
+        """Weigh the particles by the scan, and then work out `estimate`."""
         self.worth, sharpness = 0.0, field.sharpened(hit_noise)
         if returns.are_enough:
             scores = field.score(self.filter.poses, returns, sharpness)
@@ -50,13 +51,17 @@ class Track:
             # Neighbouring beams err together, so a scan counts for fewer measurements than it has returns.
             count = min(self._independent_beams * math.sqrt(returns.share), len(returns.points))
             self.filter.weigh(lambda poses: self._tempered(self.worth * count * scores))
+        self._estimate(returns, field, sharpness, hit_noise)
+
+    def _estimate(self, returns: Returns, field: LikelihoodField, sharpness: Sharpness, hit_noise: float) -> None:
+        """The heaviest cluster's mean, refined by matching the scan."""
         if self._is_rough and self._longest_pull == math.inf and self.filter.effective_count < _TOO_FEW:
             self._narrow_down(returns, field)
         cluster = self.filter.estimate()
-        foretold, pose = self._mean, self._follow(cluster)
-        shift = np.subtract(pose[:2], foretold[:2]) * (self._longest_pull < math.inf)
+        predicted, pose = self._mean, self._follow(cluster)
+        shift = np.subtract(pose[:2], predicted[:2]) * (self._longest_pull < math.inf)
         if self.worth:
-            best = field.polish(np.array([pose]), returns, _POLISH_STEP, sharpness)[0]
+            best = field.refine(np.array([pose]), returns, _REFINE_STEP, sharpness)[0]
             pose = self._towards(best, pose, cluster.covariance)
         cloud = spread_about(pose, self.filter.poses, self.filter.weights)
         covariance = self._uncertainty.covariance(cloud, shift, self.worth, hit_noise)
@@ -65,14 +70,14 @@ class Track:
     def _narrow_down(self, returns: Returns, field: LikelihoodField) -> None:
         """Of a wide first cloud only a few particles fit, and none well. So it is drawn again round the best place."""
         best = self.filter.poses[np.argsort(-self.filter.weights)[:_TOO_FEW]]
-        best = field.polish(best, returns, 4 * _POLISH_STEP)
+        best = field.refine(best, returns, 4 * _REFINE_STEP)
         self.filter.scatter(Pose(*best[field.score(best, returns).argmax()]), FOUND_SPREAD)
 
     def _towards(self, best: np.ndarray, pose: Pose, covariance: np.ndarray) -> Pose:
         """Particles are centimetres apart. The scan can place the robot more finely, but only within the cloud."""
         nudge = best - pose
         sigmas = math.sqrt(nudge[:2] @ np.linalg.solve(covariance[:2, :2] + _LEAST_CLOUD, nudge[:2]))
-        excess = max(sigmas / _POLISH_SIGMAS, 2 * math.hypot(*nudge[:2]) / self._longest_pull, 1 / self.worth)
+        excess = max(sigmas / _REFINE_SIGMAS, 2 * math.hypot(*nudge[:2]) / self._longest_pull, 1 / self.worth)
         x, y, yaw = (pose + nudge / excess).tolist()
         return Pose(x, y, wrap(yaw))
 

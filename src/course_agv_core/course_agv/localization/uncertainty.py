@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-_LEFT_BY_POLISH = 0.4  # of the cloud's width, along a direction that a scan pins down
+_LEFT_BY_REFINING = 0.4  # of the cloud's width, along a direction that a scan pins down
 _PINNED = 2.0  # hit noises; a narrower cloud is held together by the scan
 _MAP_ERROR = 0.12  # of the hit noise; no number of scans averages it out
 _MAP_TURN = 0.002  # radians
@@ -15,7 +15,7 @@ _DRAG_FADES = 4.0  # metres driven
 
 
 class Uncertainty:
-    """The polished pose is finer than the cloud is wide. And a scan that fits only in part may be matching things that
+    """The refined pose is finer than the cloud is wide. And a scan that fits only in part may be matching things that
     have been moved: the cloud then follows them as tightly as ever, so the way that it was dragged stays in doubt.
     """
 
@@ -31,7 +31,7 @@ class Uncertainty:
         variances, axes = np.linalg.eigh(cloud[:2, :2])
         pinned = worth / (1 + variances / (_PINNED * hit_noise) ** 2)
         narrowing = np.eye(3)
-        narrowing[:2, :2] = axes * (1 - (1 - _LEFT_BY_POLISH) * pinned) @ axes.T
+        narrowing[:2, :2] = axes * (1 - (1 - _LEFT_BY_REFINING) * pinned) @ axes.T
         covariance = narrowing @ cloud @ narrowing + np.diag((_MAP_ERROR * hit_noise,) * 2 + (_MAP_TURN,)) ** 2
         covariance[:2, :2] += self._dragged[:, None] * self._dragged
         return covariance

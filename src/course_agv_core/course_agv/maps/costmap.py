@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from typing import Iterator
+from typing import Any, Iterator, Sequence
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from course_agv.settings import Settings
 
 _COARSEST = 0.06  # metres; a coarser map's cells are split, so that results do not depend on their size
 _MOST_SPLIT_CELLS = 16_000_000
+_FORBIDDEN = 1e-4  # metres, as the clearance of a forbidden cell
 _TURNING_ROOM = 0.15  # metres beyond the turning robot to which clearance is known
 
 
@@ -47,7 +48,9 @@ class Costmap:
         self.clearance = wall_distances(np.pad(grid.occupied(), 1), step, self._known_to)
         if forbidden.any():
             # Not quite 0 inside, so that a robot that starts there can leave, though never through a wall.
-            np.minimum(self.clearance, wall_distances(forbidden, step, self._known_to).clip(1e-4), out=self.clearance)
+            np.minimum(
+                self.clearance, wall_distances(forbidden, step, self._known_to).clip(_FORBIDDEN), out=self.clearance
+            )
         self.cost = inflate(cells, self.clearance, self._inflation)
         if limit > 0 and not settings.planner.allow_unknown:
             shun_unknown(self.cost, (cells == UNKNOWN) & ~forbidden, step, self._inflation)
@@ -81,6 +84,19 @@ class Costmap:
     def centres_of(self, indices: np.ndarray) -> np.ndarray:
         """The world points (N, 2) at the centres of such cells."""
         return _centres(indices, self.frame.width, self.frame.resolution, *map(float, self.frame.origin))
+
+    def traversal_costs(self) -> np.ndarray:
+        """By [row, column], what crossing each cell costs: 1 in the open, inf where forbidden and round the edge."""
+        return self.terrain.traversal_cost[self.cost]
+
+    def cell_at(self, point: Sequence[Any]) -> tuple[int, int]:
+        """The row and column of a world point."""
+        column, row = self.frame.cell_of(Pose(point[0], point[1]))
+        return math.floor(row), math.floor(column)
+
+    def centre_of(self, cell: tuple[int, int]) -> tuple[float, float]:
+        """The world point in the middle of a (row, column)."""
+        return self.frame.point_of(cell[1] + 0.5, cell[0] + 0.5)
 
     def least_clearance(self, points: np.ndarray) -> float:
         """Along a polyline (N, 2); see `clearance_at`."""
@@ -137,7 +153,7 @@ class Costmap:
         if self._mapped_points is None:
             everywhere = float(sum(self.cost.shape))
             edges = edge_points(
-                self._mapped.clearance < 2e-4, 0.0, 0.0, everywhere, everywhere, math.ceil(step / SPACING)
+                self._mapped.clearance < 2 * _FORBIDDEN, 0.0, 0.0, everywhere, everywhere, math.ceil(step / SPACING)
             )
             self._mapped_points = index_points(edges * step, *size)
         if self._live_points is None:

@@ -76,10 +76,10 @@ def _find_image(yaml_path: Path, written: Any) -> Path:
     folder, name = yaml_path.parent, written.strip()
     if os.path.isfile(folder / name):
         return folder / name
-    for guess in (folder / name.replace("\\", "/"), folder / PureWindowsPath(name).name):
-        if os.path.isfile(guess):
-            log.warning("%s: image %s does not exist; using %s", yaml_path, name, guess)
-            return guess
+    for candidate in (folder / name.replace("\\", "/"), folder / PureWindowsPath(name).name):
+        if os.path.isfile(candidate):
+            log.warning("%s: image %s does not exist; using %s", yaml_path, name, candidate)
+            return candidate
     beside = sorted(file.name for file in folder.iterdir() if file.suffix.lower() in _IMAGE_SUFFIXES)
     hint = f"; images beside it: {', '.join(beside[:5])}" if beside else ""
     raise InputError(f"image: {name!r} does not exist{hint}")

@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.control.interface import Situation
 from course_agv.control.safety import SafetyFilter
-from course_agv.control.tracking import turn_by
+from course_agv.control.tracking import BEHIND, turn_by
 from course_agv.geometry import Velocity
 from course_agv.settings import Settings
 
@@ -20,7 +20,7 @@ _PERSONAL_SPACE = 0.25  # metres
 def turn_on_the_spot(error: float, current: Velocity, safety: SafetyFilter) -> Velocity:
     """The velocity that turns the robot by `error` radians, the long way round if the short one is blocked."""
     ways = [error, error - math.copysign(math.tau, error)]
-    if abs(error) > 2.5 and current.w * error < 0:
+    if abs(error) > BEHIND and current.w * error < 0:
         ways.reverse()  # about a half turn either way: keep going as begun
     free = (way for way in ways if safety.is_free(0.0, way))
     return turn_by(next(free, ways[0]), safety.settings.robot)
@@ -41,10 +41,10 @@ def warning_of_doubt(covariance: np.ndarray, off: float, tolerance: float) -> st
 
 
 def is_threatened(situation: Situation, settings: Settings) -> bool:
-    """Whether something moving will soon pass close to where the robot is."""
-    if not len(situation.movers):
+    """Whether a dynamic obstacle will soon pass close to where the robot is."""
+    if not len(situation.dynamic_obstacles):
         return False
-    places, velocities, radii = np.split(situation.movers, (2, 4), axis=1)
+    places, velocities, radii = np.split(situation.dynamic_obstacles, (2, 4), axis=1)
     nearest_at = (-(places * velocities).sum(axis=1) / ((velocities**2).sum(axis=1) + 1e-9)).clip(0, _WARNING)
     distances = np.hypot(*(places + nearest_at[:, None] * velocities).T) - radii[:, 0]
     return bool(distances.min() < settings.robot.circumscribed_radius + _PERSONAL_SPACE)

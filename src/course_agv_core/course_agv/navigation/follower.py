@@ -11,13 +11,13 @@ from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.dwa import Dwa
 from course_agv.control.footprint import gap_at
 from course_agv.control.interface import PATH_SPACING, Controller, Situation
-from course_agv.control.judgement import Judgement
 from course_agv.control.kinematics import approach, clamp
 from course_agv.control.mppi import Mppi
 from course_agv.control.plugin import PluginController
 from course_agv.control.pursuit import Pursuit
 from course_agv.control.rollouts import reach
 from course_agv.control.safety import Objection, SafetyFilter
+from course_agv.control.scoring import ScoredRollouts
 from course_agv.control.smoother import Smoother
 from course_agv.control.tracking import speed_limit, track, turn_by
 from course_agv.control.yielding import yielding
@@ -32,8 +32,8 @@ from course_agv.navigation.roaming import Roaming
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.distance import seen_from
 from course_agv.perception.freshness import ScanWatch
+from course_agv.perception.local_map import LocalMap
 from course_agv.perception.scan import CleanScan
-from course_agv.perception.vicinity import Vicinity
 from course_agv.planning.legs import TURN
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
@@ -47,6 +47,9 @@ _MOST_APPROACHES = 3  # to the path's end
 _SETTLED = 0.003  # metres or radians
 _LEG_DONE = 0.008  # metres or radians
 _OFF_THE_MANOEUVRE = 0.12  # metres
+_BEYOND_REACH = 0.5  # metres of path and obstacles that a controller is shown, more than its rollouts can cover
+_YAW_AIM, _WELL_WITHIN, _JUST_WITHIN = 0.4, 0.9, 0.95  # shares of a tolerance; stopping needs less than staying does
+_LAST_COMMAND = 0.1  # seconds for which one is taken to act
 
 
 class Follower:
@@ -54,8 +57,8 @@ class Follower:
 
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         self._rng = rng
-        self.vicinity, self.drive = Vicinity(settings), DriveModel(settings.robot)
-        self.surroundings = self.vicinity.surroundings
+        self.local_map, self.drive = LocalMap(settings), DriveModel(settings.robot)
+        self.obstacle_layer = self.local_map.obstacle_layer
         self.local_goal: np.ndarray | None = None  # in the map's frame
         self._pace = Pace()
         self.configure(settings)
@@ -65,11 +68,11 @@ class Follower:
         """Take other settings, also while driving."""
         self.controller = CONTROLLERS.get(settings.controller.name, PluginController)(settings)
         self.settings, self._recovery = settings, Recovery(settings)
-        self.vicinity.configure(settings, radius=reach(settings) + settings.robot.circumscribed_radius + 0.5)
+        self.local_map.configure(settings, radius=reach(settings) + settings.robot.circumscribed_radius + _BEYOND_REACH)
 
     def reset(self) -> None:
         """At rest, with no path and nothing seen."""
-        self.vicinity.reset()
+        self.local_map.reset()
         self._watch = ScanWatch()
         self.halt()
 
@@ -93,7 +96,7 @@ class Follower:
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
         """`pose` is where the robot was at the scan's stamp."""
-        self.vicinity.observe(scan, pose)
+        self.local_map.observe(scan, pose)
 
     def step(self, now: float, pose: Pose, correction: Pose = ORIGIN, stamp: float | None = None) -> Velocity:
         """The command for this cycle.
@@ -104,14 +107,14 @@ class Follower:
         known = self._what_is_known(now, pose, correction, stamp) if self._progress else None
         if self._progress is None or known is None:
             return self.brake(now, FollowerState.STALE_SCAN)
-        safety, standing = known
+        safety, static = known
         ahead = resting_pose(safety.momentum)
         pose = pose.compose(ahead)
         on_map = correction.compose(pose)
         self._progress.update(on_map)
         if _has_ended_leg(self._progress, self._smoother.velocity, safety):
             self._progress.next_leg(on_map)
-        situation = self._situation(now, self._progress, pose, on_map, seen_from(ahead, standing))
+        situation = self._situation(now, self._progress, pose, on_map, seen_from(ahead, static))
         try:
             wish = self._decide(now, self._progress, situation, safety, pose, on_map)
         except PluginError as error:
@@ -147,23 +150,23 @@ class Follower:
         )
 
     @property
-    def judgement(self) -> Judgement | None:
+    def scored(self) -> ScoredRollouts | None:
         """The motions that the controller tried in this cycle, if it tries any."""
         driving = self.state in (FollowerState.DRIVING, FollowerState.STRAYED) and not (
             self._progress and self._progress.in_manoeuvre
         )
-        return getattr(self.controller, "judgement", None) if driving else None
+        return getattr(self.controller, "scored", None) if driving else None
 
     def _what_is_known(
         self, now: float, pose: Pose, correction: Pose | None, stamp: float
     ) -> tuple[SafetyFilter, np.ndarray] | None:
-        """This cycle's safety filter, and the obstacles that stand. None without a fresh scan."""
-        scan, drive = self.surroundings.scan, self.drive
+        """This cycle's safety filter, and the static obstacles. None without a fresh scan."""
+        scan, drive = self.obstacle_layer.scan, self.drive
         if not self._watch.is_fresh(scan, now, self.settings) or scan is None:
             return None
-        (standing, every), ground = self.vicinity.obstacles(pose, correction), self.vicinity.ground.views
+        (static, every), ground = self.local_map.obstacles(pose, correction), self.local_map.ground.views
         momentum, uncertainty = drive.momentum(stamp, now), drive.estimate.uncertainty
-        return SafetyFilter(self.settings, scan, every, ground, pose, momentum, uncertainty), standing
+        return SafetyFilter(self.settings, scan, every, ground, pose, momentum, uncertainty), static
 
     def _limited(self, wish: Velocity, safety: SafetyFilter) -> Velocity:
         command = self._smoother.towards(self._pace.limited(wish, safety, self.drive.stalled), self.settings)
@@ -174,19 +177,23 @@ class Follower:
         self._smoother.accept(command, self.settings)
         return command
 
-    def _situation(self, now: float, progress: Progress, pose: Pose, on_map: Pose, standing: np.ndarray) -> Situation:
+    def _situation(self, now: float, progress: Progress, pose: Pose, on_map: Pose, static: np.ndarray) -> Situation:
         """A controller is shown the present leg alone."""
         path, along = progress.leg.path, progress.along
         if path.length - along < 2 * PATH_SPACING:
             ahead = np.array((on_map[:2], path.points[-1]))
         else:
-            ahead = path.between(along, min(along + reach(self.settings) + 0.5, path.length), PATH_SPACING)
+            ahead = path.between(along, min(along + reach(self.settings) + _BEYOND_REACH, path.length), PATH_SPACING)
         self.local_goal = ahead[-1]
         remaining = max(path.length - along, on_map.distance(path.end))
-        movers = self.surroundings.tracker.movers(now + self.drive.estimate.delay + self.drive.estimate.lag)
-        if len(movers):
-            movers[:, :2], movers[:, 2:4] = pose.to_child(movers[:, :2]), Pose(yaw=pose.yaw).to_child(movers[:, 2:4])
-        return Situation(self._smoother.velocity, seen_from(on_map, ahead), remaining, standing, movers)
+        drive = self.drive.estimate
+        dynamic = self.obstacle_layer.tracker.dynamic_obstacles(now + drive.delay + drive.lag)
+        if len(dynamic):
+            dynamic[:, :2], dynamic[:, 2:4] = (
+                pose.to_child(dynamic[:, :2]),
+                Pose(yaw=pose.yaw).to_child(dynamic[:, 2:4]),
+            )
+        return Situation(self._smoother.velocity, seen_from(on_map, ahead), remaining, static, dynamic)
 
     def _decide(
         self, now: float, progress: Progress, situation: Situation, safety: SafetyFilter, pose: Pose, on_map: Pose
@@ -196,7 +203,8 @@ class Follower:
         was_at_end, self._at_end = self._at_end, self._is_at_end(now, progress, on_map, manoeuvring)
         self._approaches += self._at_end and not was_at_end
         error = 0.0 if end_yaw is None else wrap(end_yaw - on_map.yaw)
-        if self._at_end and abs(error) <= goal.yaw_tolerance * (0.9 if self.state is FollowerState.ARRIVED else 0.4):
+        share = _WELL_WITHIN if self.state is FollowerState.ARRIVED else _YAW_AIM
+        if self._at_end and abs(error) <= share * goal.yaw_tolerance:
             at_rest = situation.velocity == STOP and _is_settled(safety)
             self.state = FollowerState.ARRIVED if at_rest else FollowerState.TURNING
             self._recovery.excuse(now)
@@ -205,7 +213,7 @@ class Follower:
         to_go = max(progress.to_go, situation.remaining) + (abs(error) if self._at_end else math.tau) / 2
         if recovery := self._recovery.check(now, pose, to_go, threatened, manoeuvring):
             if recovery is FollowerState.CLEARING and self.state is not recovery:
-                self.surroundings.forget_in_view(pose)
+                self.obstacle_layer.forget_in_view(pose)
             self.state = recovery
             return STOP
         x, y = situation.path[min(_STEER_AHEAD, len(situation.path) - 1)]
@@ -224,12 +232,12 @@ class Follower:
     def _is_at_end(self, now: float, progress: Progress, on_map: Pose, manoeuvring: bool) -> bool:
         goal, distance = self.settings.goal, on_map.distance(progress.path.end)
         furthest = goal.tolerance if self._approaches < _MOST_APPROACHES else furthest_rest(self.settings)
-        settling = max(2 * goal.aim, 0.95 * furthest)
+        settling = max(2 * goal.aim, _JUST_WITHIN * furthest)
         if self._at_end:
             return max(distance, progress.to_go * (not manoeuvring)) <= settling
         # Where an obstacle keeps the robot from the very end, anywhere within the tolerance will do.
         if self._recovery.is_struggling(now) and progress.is_last_leg:
-            return max(distance, progress.to_go) <= 0.9 * goal.tolerance
+            return max(distance, progress.to_go) <= _WELL_WITHIN * goal.tolerance
         return (
             progress.is_last_leg
             and distance <= goal.aim
@@ -256,7 +264,7 @@ class Follower:
         return self._yielding(now, Velocity(top, wish.w * top / wish.v) if wish.v > top else wish, situation)
 
     def _yielding(self, now: float, wish: Velocity, situation: Situation) -> Velocity:
-        yielded = yielding(wish, situation, self.judgement, self.settings)
+        yielded = yielding(wish, situation, self.scored, self.settings)
         if yielded != wish:
             self._recovery.excuse(now)
         return yielded
@@ -267,7 +275,7 @@ def _has_ended_leg(progress: Progress, velocity: Velocity, safety: SafetyFilter)
     if progress.is_last_leg or max(progress.leg.path.length - progress.along, abs(progress.turn_left)) > _LEG_DONE:
         return False
     (v, w), lag = safety.momentum.velocity, safety.momentum.lag
-    return max(abs(v) * lag, abs(w) * lag, abs(velocity.v) / 10, abs(velocity.w) / 10) < _LEG_DONE
+    return max(abs(v) * lag, abs(w) * lag, max(map(abs, velocity)) * _LAST_COMMAND) < _LEG_DONE
 
 
 def _is_settled(safety: SafetyFilter) -> bool:

@@ -23,6 +23,10 @@ from course_agv.planning.pipeline import Plan
 from course_agv.settings import Settings
 
 _REVIEW_EVERY = 0.4  # metres at top speed
+_LONGEST_UNREVIEWED = 0.5  # seconds
+_HYSTERESIS = 1.02  # a new path's cost is multiplied by this, so that the robot does not waver between two
+_MOVED, _TURNED = 0.02, 0.05  # metres and radians; with less the robot is at rest
+_RECOVERY_COUNT = 6
 _ASK_EVERY = 0.9  # seconds between two plans that the follower asks for
 _SECONDS_A_POSE, _LONGEST_PAUSE = 1e-4, 3.0  # a long search over poses puts the next one off
 _CLEARED_RADIUS = 2.0  # metres
@@ -40,7 +44,7 @@ class Navigator:
         self, grid: Grid, settings: Settings, rng: np.random.Generator, on_path: Callable[[Path | None], None]
     ) -> None:
         self.settings, self._on_path, self.routes = settings, on_path, RouteFinder(grid, settings, rng)
-        self.surroundings = self.routes.surroundings
+        self.obstacle_layer = self.routes.obstacle_layer
         self.goal: Goal | None = None
         self.plan: Plan | None = None
         self.failure: NavigationFailure | None = None  # of the last goal; None if it was reached
@@ -95,10 +99,10 @@ class Navigator:
         if pose is None or self.goal is None:
             return
         self._lost_since, self._lost_for = math.inf, self._lost_for + max(now - self._lost_since, 0.0)
-        if pose.distance(self._rest) > 0.02 or abs(wrap(pose.yaw - self._rest.yaw)) > 0.05:
+        if pose.distance(self._rest) > _MOVED or abs(wrap(pose.yaw - self._rest.yaw)) > _TURNED:
             self._rest, self._moved_at = pose, now
         if follower is FollowerState.CLEARING:
-            self.surroundings.forget_in_view(pose, _CLEARED_RADIUS)
+            self.obstacle_layer.forget_in_view(pose, _CLEARED_RADIUS)
         if self.plan and self._has_arrived(now, pose, self.plan, follower):
             off, tolerance = pose.distance(self.plan.path.end), self.settings.goal.tolerance
             self.warning = warning_of_doubt(self.pose_covariance, off, tolerance)
@@ -106,7 +110,7 @@ class Navigator:
         elif failure := self._failure(now, pose, follower):
             self.finish(failure)
         elif (asked := self._is_asked(now, pose, follower)) or now >= self._review_at:
-            self._review_at = now + min(_REVIEW_EVERY / self.settings.robot.max_speed, 0.5)
+            self._review_at = now + min(_REVIEW_EVERY / self.settings.robot.max_speed, _LONGEST_UNREVIEWED)
             self._review(now, pose, self.goal, asked)
 
     def wants_roaming(self, now: float) -> bool:
@@ -117,7 +121,7 @@ class Navigator:
     def _hold(self, now: float, follower: FollowerState | None) -> None:
         self._lost_since = min(self._lost_since, now)
         if follower is FollowerState.LOST:
-            self.surroundings.reset()  # what was seen of late was put in the wrong places
+            self.obstacle_layer.reset()  # what was seen of late was put in the wrong places
             self.plan, self._review_at = None, now
         given_up = now - self._moved_at > self._longest_rest() or self._lost_for > 2 * self._longest_rest()
         if self.goal is not None and given_up and not self.wants_roaming(now):
@@ -126,7 +130,9 @@ class Navigator:
     def _longest_rest(self) -> float:
         """For a local planner that never gives up. Ours has tried all its recoveries sooner."""
         options = self.settings.navigation
-        return options.patience + 6 * (options.progress_time + math.pi / self.settings.robot.max_turn_rate)
+        return options.patience + _RECOVERY_COUNT * (
+            options.progress_time + math.pi / self.settings.robot.max_turn_rate
+        )
 
     def _has_arrived(self, now: float, pose: Pose, plan: Plan, follower: FollowerState | None) -> bool:
         end, options = plan.path.end, self.settings.goal
@@ -167,7 +173,7 @@ class Navigator:
     def _review(self, now: float, pose: Pose, goal: Goal, asked: bool) -> None:
         """Plan anew if the path is blocked or left, and now and then to look for a better one."""
         cost = self._path.cost_from(pose, self.routes.live_costmap()) if self.plan else math.inf
-        self._may_improve = self._may_improve or len(self.surroundings.memory.points) > 0
+        self._may_improve = self._may_improve or len(self.obstacle_layer.memory.points) > 0
         due = self._may_improve and now >= self._improve_at and not (self.plan and self._path.is_committed)
         if cost < math.inf and not (asked or due or (self.plan and self.plan.partial)):
             return
@@ -198,7 +204,7 @@ class Navigator:
         if self.plan and self.plan.partial and not plan.partial:
             return True
         new_cost = PathReview(plan.path).cost_from(pose, self.costmap)
-        return 1.02 * new_cost + self.settings.navigation.replan_gain < cost
+        return _HYSTERESIS * new_cost + self.settings.navigation.replan_gain < cost
 
     def _adopt_or_wait(self, now: float, plan: Plan) -> None:
         """What blocks the way may soon go, and that is worth a little waiting if the detour is long."""
@@ -215,7 +221,7 @@ class Navigator:
 
     def _when_blocked(self, now: float, pose: Pose, goal: Goal, failure: NavigationFailure) -> None:
         """What the map forbids fails at once. What only the laser forbids may yet go away, or may have gone."""
-        if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not len(self.surroundings.memory.points):
+        if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not len(self.obstacle_layer.memory.points):
             return self.finish(failure)
         if self._blocked_since == math.inf:
             try:

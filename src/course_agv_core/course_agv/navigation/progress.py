@@ -7,12 +7,11 @@ import math
 import numpy as np
 
 from course_agv.geometry import Pose, wrap
-from course_agv.planning.legs import TURN, Leg, legs_of
+from course_agv.planning.legs import METRES_A_RADIAN, TURN, Leg, legs_of
 from course_agv.planning.path import Path
 
 _WINDOW = 0.5  # metres that the robot's place on a leg can move in one cycle
 _JOINING = 0.3  # metres: a new path is joined at its first leg that is no further than the nearest and this
-_METRES_A_RADIAN = 0.5
 
 
 class Progress:
@@ -41,7 +40,7 @@ class Progress:
     @property
     def to_go(self) -> float:
         """Metres, with turns on the spot counted as some."""
-        return self.leg.path.length - self.along + _METRES_A_RADIAN * abs(self.turn_left) + self._after
+        return self.leg.path.length - self.along + METRES_A_RADIAN * abs(self.turn_left) + self._after
 
     def update(self, pose: Pose) -> None:
         if self._number < 0:
@@ -60,7 +59,7 @@ class Progress:
         self._number = number
         self.along, self.off = self.leg.path.project(pose.x, pose.y, 0.0, within)
         self.turn_left = _turn_of(self.leg)
-        self._after = sum(leg.path.length + _METRES_A_RADIAN * abs(_turn_of(leg)) for leg in self._legs[number + 1 :])
+        self._after = sum(leg.path.length + METRES_A_RADIAN * abs(_turn_of(leg)) for leg in self._legs[number + 1 :])
 
 
 def _yaws(leg: Leg) -> np.ndarray:

@@ -17,6 +17,9 @@ _RECOVERIES = (
     (FollowerState.BLOCKED, 0.4),
     (FollowerState.STUCK, math.inf),
 )
+_PROGRESS, _SLOWEST = 0.1, 0.25  # metres that count as progress, or less for a robot at this share of its top speed
+_IN_A_MANOEUVRE = 1 / 3  # of that
+_STRUGGLING = 1 / 3  # of the time without progress that starts a recovery
 _NEW_ROUTE = 0.5  # metres by which a new path's length must differ to count as a fresh start
 _LEFT_BEHIND = 1.0  # metres from the last trouble, after which the recoveries begin at the first again
 
@@ -25,7 +28,7 @@ class Recovery:
     def __init__(self, settings: Settings) -> None:
         robot, self._progress_time = settings.robot, settings.navigation.progress_time
         self._half_turn = math.pi / robot.max_turn_rate
-        self._step = min(0.1, robot.max_speed * self._progress_time / 4)
+        self._step = min(_PROGRESS, robot.max_speed * self._progress_time * _SLOWEST)
         self.restart()
 
     def restart(self) -> None:
@@ -44,7 +47,7 @@ class Recovery:
             return self._running
         # A manoeuvre is slow, but its turns count as progress. A controller may need time to turn round.
         step, patience = (
-            (self._step / 3, self._progress_time)
+            (self._step * _IN_A_MANOEUVRE, self._progress_time)
             if manoeuvring
             else (self._step, self._progress_time + self._half_turn)
         )
@@ -60,7 +63,7 @@ class Recovery:
 
     def is_struggling(self, now: float) -> bool:
         """Whether progress has paused for long enough to settle for less."""
-        return now - self._since > (self._progress_time + self._half_turn) / 3
+        return now - self._since > (self._progress_time + self._half_turn) * _STRUGGLING
 
     def excuse(self, now: float, afresh: bool = False) -> None:
         """The robot could not drive just now, through no fault of its way. `afresh` forgives lost ground too."""

@@ -9,11 +9,12 @@ import numpy as np
 from course_agv.geometry import Pose, wrap
 from course_agv.maps.costmap import Costmap
 from course_agv.planning.fit import gaps_at
+from course_agv.planning.legs import METRES_A_RADIAN
 from course_agv.planning.path import Path
 
 _SLACK = 0.02  # metres of clearance that noise may take from a path before it counts as blocked
 _BEHIND, _AHEAD = 0.5, 1.5  # metres round the robot's last place on the path, in which it is looked for
-_METRES_A_RADIAN = 0.5  # in a manoeuvre
+_WRONG_WAY = 0.5  # radians; a pose that is turned further from the robot is no worse a match
 _PINCH = 3.0  # metres that it costs to creep past something that has turned out to be inside the padding
 _UNDER_THE_ROBOT = 0.15  # metres of the path that are the safety filter's business
 
@@ -44,7 +45,7 @@ class PathReview:
         turning = float(np.nansum(np.abs(wrap(np.diff(path.yaws[self._point :])))))
         # A manoeuvre may take the axle nearer to things than a disc could go.
         driving = costmap.cost_of(path.after(self._along), costmap.terrain.radius)
-        return off + driving + _METRES_A_RADIAN * turning + _PINCH * self._pinched
+        return off + driving + METRES_A_RADIAN * turning + _PINCH * self._pinched
 
     def _find(self, pose: Pose) -> float:
         """Move on to the robot's place, and give its distance from there."""
@@ -57,7 +58,7 @@ class PathReview:
         near = slice(self._point, int(np.searchsorted(path.lengths, self._along + _AHEAD)) + 1)
         offs = np.hypot(*(path.points[near] - pose[:2]).T)
         nearest = int(
-            np.argmin(offs + _METRES_A_RADIAN * np.minimum(np.abs(wrap(self._headings[near] - pose.yaw)), 0.5))
+            np.argmin(offs + METRES_A_RADIAN * np.minimum(np.abs(wrap(self._headings[near] - pose.yaw)), _WRONG_WAY))
         )
         self._point += nearest
         self._along = float(path.lengths[self._point])

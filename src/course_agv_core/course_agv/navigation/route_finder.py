@@ -12,8 +12,8 @@ from course_agv.maps.growth import Growth
 from course_agv.navigation.unexplored import explored_part, hopeful_costmap, up_to_the_frontier, way_out
 from course_agv.perception.distance import near_any
 from course_agv.perception.mapped import ON_THE_MAP
+from course_agv.perception.obstacle_layer import ObstacleLayer
 from course_agv.perception.scan import CleanScan
-from course_agv.perception.surroundings import Surroundings
 from course_agv.planning.interface import Work
 from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.path import Path
@@ -33,7 +33,7 @@ class RouteFinder:
     """`costmap` is the one of the last plan. All poses are in the map's frame."""
 
     def __init__(self, grid: Grid, settings: Settings, rng: np.random.Generator) -> None:
-        self._rng, self.surroundings = rng, Surroundings(_SPACING)
+        self._rng, self.obstacle_layer = rng, ObstacleLayer(_SPACING)
         self.map, self.growth = grid, Growth.FINISHED
         self.configure(settings)
         self.new_goal()
@@ -52,26 +52,26 @@ class RouteFinder:
         self._hopeful, self._looked_at = None, _NO_POINTS
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
-        self.surroundings.observe(scan, pose, lambda returns: self.costmap.unmapped(returns, ON_THE_MAP))
+        self.obstacle_layer.observe(scan, pose, lambda returns: self.costmap.unmapped(returns, ON_THE_MAP))
 
     def live_costmap(self) -> Costmap:
-        """With all that the laser has seen standing."""
-        return _with(self.costmap, self.surroundings.memory.points)
+        """With the static obstacles that the laser has seen."""
+        return _with(self.costmap, self.obstacle_layer.memory.points)
 
     def reverse_share(self) -> float:
-        scan = self.surroundings.scan
+        scan = self.obstacle_layer.scan
         return self._settings.reverse_share(scan and scan.sees_behind)
 
     def plan_between(self, start: Pose, goal: Goal, tolerance: float, heading_known: bool = True) -> Plan:
         costmap, driving = (
-            _with(self._known, self.surroundings.memory.points),
+            _with(self._known, self.obstacle_layer.memory.points),
             Driving(self.reverse_share(), heading_known),
         )
         return self.planner.plan(costmap, start, goal, tolerance, driving)
 
     def plan(self, pose: Pose, goal: Goal, driving: Driving) -> Plan:
         """Raises a NavigationFailure."""
-        seen, memory = self.surroundings, self.surroundings.memory
+        seen, memory = self.obstacle_layer, self.obstacle_layer.memory
         # What has stopped the robot may be something that it is not yet sure of.
         returns = np.vstack((memory.points, seen.too_close, seen.in_doubt)) if driving.stuck else memory.points
         try:
@@ -89,7 +89,7 @@ class RouteFinder:
 
     def look_again(self, now: float, pose: Pose, goal: Goal, driving: Driving) -> Plan | None:
         """A way that is barred only by what was seen long ago. That is forgotten, and if seen again, believed."""
-        memory = self.surroundings.memory
+        memory = self.obstacle_layer.memory
         doubted = (memory.seen_at < now - _LONG_AGO) & ~near_any(memory.points, self._looked_at, _SAME_THING)
         self._looked_at = np.vstack(
             (self._looked_at, memory.points[~doubted & ~near_any(memory.points, self._looked_at, _SPACING)])

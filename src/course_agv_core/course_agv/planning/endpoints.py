@@ -14,7 +14,7 @@ from course_agv.geometry import Goal, Pose, all_finite
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.distance import interpolate
 from course_agv.maps.terrain import Terrain, segment_cost
-from course_agv.planning.fit import gaps_at
+from course_agv.planning.fit import LEAST_GAP, gaps_at
 
 _LONGEST_ESCAPE = 0.8  # metres, beside the robot's radius
 _OUTLINE_SPACING = 0.03  # metres
@@ -107,7 +107,7 @@ def _fitting_pose(costmap: Costmap, goal: Goal, tolerance: float) -> Goal | None
         return None
     yaws = _ANY_HEADING if goal.yaw is None else np.array([goal.yaw], float)
     places = (goal[:2] + tolerance * _AROUND[:: len(yaws)]).repeat(len(yaws), axis=0)
-    fits = gaps_at(costmap, places, np.resize(yaws, len(places))) >= max(costmap.settings.costmap.padding, 1e-3)
+    fits = gaps_at(costmap, places, np.resize(yaws, len(places))) >= max(costmap.settings.costmap.padding, LEAST_GAP)
     x, y = places[np.argmax(fits)].tolist()
     return Goal(x, y, goal.yaw) if fits.any() else None
 
@@ -138,7 +138,7 @@ def _way_in(terrain: Terrain, x: float, y: float, reach: float) -> tuple[float, 
                 samples, least = int(3 * math.hypot(dx, dy)) + 2, room
                 for i in range(1, samples):
                     least = min(least, interpolate(terrain.clearance, x + dx * i / samples, y + dy * i / samples))
-                if least > max(room - 1e-3, 0.0):
+                if least > max(room - LEAST_GAP, 0.0):
                     centre, shortest = (column + 0.5, row + 0.5), math.hypot(dx, dy)
     return centre
 

@@ -19,6 +19,7 @@ from course_agv.maps.distance import interpolate
 from course_agv.maps.point_index import PointIndex, square_of
 from course_agv.maps.terrain import INSCRIBED
 
+LEAST_GAP = 1e-3  # metres; any less is touching
 AMPLE = 0.14  # metres: gaps are measured up to this, beside the padding
 _FINEST = 0.025  # metres that the outline moves between two checked poses, where it is tight
 

@@ -7,6 +7,7 @@ import numpy as np
 from course_agv.errors import NoPath
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
+from course_agv.planning.fit import LEAST_GAP
 from course_agv.planning.interface import Route, Work
 from course_agv.planning.lattice import search_lattice
 from course_agv.planning.primitives import Body, Move, nearest_heading, primitives
@@ -38,7 +39,7 @@ class LatticePlanner:
     def _search(self, costmap: Costmap, start: Pose, goal: Goal, potential: np.ndarray) -> Route:
         frame, robot, padding = costmap.frame, self._settings.robot, self._settings.costmap.padding
         outline = robot.footprint.outline(_OUTLINE_SPACING) / frame.resolution
-        body = Body(outline, robot.circumscribed_radius + padding, padding - 1e-3)
+        body = Body(outline, robot.circumscribed_radius + padding, padding - LEAST_GAP)
         heuristic = potential[None] * np.float32(self._settings.lattice.h_weight)
         (x0, y0), (x1, y1) = (map(int, frame.cell_of(end)) for end in (start, goal))
         ends = (x0, y0, nearest_heading(start.yaw)), (x1, y1, None if goal.yaw is None else nearest_heading(goal.yaw))

@@ -12,6 +12,7 @@ from course_agv.planning.path import Path
 
 FORWARD, REVERSE, TURN = 1, -1, 0  # gears
 _SAME_PLACE = 1e-4  # metres
+METRES_A_RADIAN = 0.5  # that turning counts as, in a manoeuvre
 LEAD_IN = 0.6  # metres before a manoeuvre that are made part of it, as a controller keeps only roughly to its path
 _SIDEWAYS, _LEAST_TURN = 0.5, 0.3  # radians
 

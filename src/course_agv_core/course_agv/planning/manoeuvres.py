@@ -26,6 +26,7 @@ _INSISTING = 1.5  # metres
 _BEND = 0.35  # radians: a route's corner up to this is steered, without a stop
 _POSE_EVERY, _TURN_EVERY = 0.05, 0.15  # metres and radians between a manoeuvre's poses
 _REVERSE_COST = 1.6  # for each metre, at the top speed; slower reversing costs more
+_YAW_AIM = 1 / 3  # of goal.yaw_tolerance
 _RING = np.linspace(0, math.tau, 24)
 
 
@@ -54,8 +55,8 @@ def drivable(
     arriving = np.append(start.yaw if driving.heading_known else path.headings[0], Path(points).headings[:-1])
     gaps = fit.gaps_at(costmap, points, arriving)
     # A robot that overlaps an obstacle is not quite where it thinks. It is led out as the planner says.
-    first = int(np.argmax(gaps >= (1e-3 if gaps[0] >= 1e-3 else costmap.settings.costmap.padding)))
-    if gaps[first] < 1e-3:
+    first = int(np.argmax(gaps >= (fit.LEAST_GAP if gaps[0] >= fit.LEAST_GAP else costmap.settings.costmap.padding)))
+    if gaps[first] < fit.LEAST_GAP:
         return Fitting(path)
     problem = _problem(costmap, points[first:], arriving[first], gaps[first], goal, tolerance, driving, most_poses)
     scene = fit.scene_of(costmap)
@@ -90,14 +91,14 @@ def _problem(
 ) -> Problem:
     settings, origin, lengths = costmap.settings, costmap.frame.origin, arc_lengths(points)
     route, (goal_x, goal_y) = origin.to_child(points), origin.to_child(np.array(goal[:2], float)).tolist()
-    margin = max(settings.costmap.padding - _ROUNDING, 1e-3)
-    least = min(gap - 1e-4, settings.safety.margin + 1e-3)  # what the safety filter lets pass
+    margin = max(settings.costmap.padding - _ROUNDING, fit.LEAST_GAP)
+    least = min(gap - 1e-4, settings.safety.margin + fit.LEAST_GAP)  # what the safety filter lets pass
     return Problem(
         start=Pose(float(route[0, 0]), float(route[0, 1]), float(yaw - origin.yaw)),
         route=route,
         to_go=lengths[-1] - lengths,
         goal=Pose(goal_x, goal_y, math.nan if goal.yaw is None else float(goal.yaw - origin.yaw)),
-        tolerance=(float(tolerance), settings.goal.yaw_tolerance / 3),
+        tolerance=(float(tolerance), settings.goal.yaw_tolerance * _YAW_AIM),
         margin=margin,
         start_margin=float(min(max(gap - _START_SLACK, least), margin)),
         controller_margin=settings.costmap.padding + _CONTROLLER_SLACK,

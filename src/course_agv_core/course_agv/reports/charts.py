@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from course_agv.evaluation.clearance import FARTHEST
-from course_agv.evaluation.metrics import leg_times, measure
-from course_agv.evaluation.record import COLUMNS, Run
 from course_agv.reports.figures import GOAL, TRACK
+from course_agv.runs.clearance import FARTHEST
+from course_agv.runs.metrics import leg_times, measure
+from course_agv.runs.record import COLUMNS, Run
 
 LEFT, RIGHT = 0.12, 0.98  # of the charts within their figure, which the page's cursor needs to know
 _MOST_POINTS = 4000

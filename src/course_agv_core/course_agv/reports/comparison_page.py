@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from course_agv.evaluation.statistics import mean_of, success_rate
 from course_agv.reports.figures import scenario_figure
 from course_agv.reports.pages import figure_uri, write_page
+from course_agv.runs.statistics import mean_of, success_rate
 from course_agv.simulation.scenario import Scenario
 
 MEANS = {

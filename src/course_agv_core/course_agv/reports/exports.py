@@ -11,10 +11,10 @@ import xlsxwriter
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from course_agv.evaluation.record import Event, Run, Snapshot
 from course_agv.files import atomic
 from course_agv.geometry import Pose
 from course_agv.reports import charts, figures
+from course_agv.runs.record import Event, Run, Snapshot
 from course_agv.settings import OPTIONS
 
 _MOST_FRAMES, _FRAME_MS = 160, 70

@@ -14,13 +14,13 @@ from matplotlib.patches import Circle, Polygon
 from matplotlib.transforms import Affine2D
 
 from course_agv.errors import InputError
-from course_agv.evaluation.record import Run
 from course_agv.files import atomic
 from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import Plan
+from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 

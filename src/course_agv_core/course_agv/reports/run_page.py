@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from course_agv.evaluation.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.reports import charts
 from course_agv.reports.figures import known_extent, map_shades
 from course_agv.reports.pages import data_uri, figure_uri, write_page
+from course_agv.runs.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.settings import OPTIONS
 
 _MOST_FRAMES = 6000

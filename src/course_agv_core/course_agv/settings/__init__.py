@@ -15,6 +15,8 @@ from course_agv.settings import control, hardware, localization, planning
 from course_agv.settings.faults import FaultSettings
 from course_agv.settings.option import Option
 
+# Released keys, which go on working, and those that the manual has for them.
+RENAMED = {"critics.movers": "critics.dynamic_obstacles", "critics.mover_range": "critics.dynamic_obstacle_range"}
 _ALL_ROUND = 345.0  # degrees
 
 
@@ -48,7 +50,7 @@ class Settings:
         """With `changes` applied, given as {"robot.width": 0.3} or as {"robot": {"width": 0.3}}."""
         sections: dict[str, dict[str, Any]] = {}
         for key, value in check_changes(changes).items():
-            section, name = key.split(".")
+            section, name = RENAMED.get(key, key).split(".")
             sections.setdefault(section, {})[name] = value
         changed = {name: dataclasses.replace(getattr(self, name), **new) for name, new in sections.items()}
         return dataclasses.replace(self, **changed)
@@ -71,6 +73,11 @@ class Settings:
         return dataclasses.asdict(self)
 
 
+def released_name(section: str, name: str) -> str:
+    """The name that a setting has in run folders and on topics, where programs look for it."""
+    return next((old.split(".")[1] for old, new in RENAMED.items() if new == f"{section}.{name}"), name)
+
+
 SECTIONS = tuple(section.name for section in dataclasses.fields(Settings))
 OPTIONS: dict[str, Option] = {
     f"{section}.{field.name}": field.metadata["option"]
@@ -87,8 +94,8 @@ def check_changes(changes: Any, folder: Path = Path()) -> dict[str, Any]:
     for key, value in changes.items():
         if key in SECTIONS and isinstance(value, Mapping):
             checked.update(check_changes({f"{key}.{name}": item for name, item in value.items()}, folder))
-        elif key in OPTIONS:
-            checked[key] = OPTIONS[key].read(value, key, folder)
+        elif key in OPTIONS or key in RENAMED:
+            checked[key] = OPTIONS[RENAMED.get(key) or key].read(value, key, folder)
         elif key not in SECTIONS:
             hint = values.did_you_mean(str(key), [*OPTIONS, *SECTIONS])
             raise InputError(f"unknown setting {values.shown(key)}{hint}")

@@ -44,4 +44,4 @@ class SoccerSettings:
     view_range: float = option(4.5, "How far it sees", "m", 0.5, 12.0)
     compass_noise: float = option(0.05, "Error of its compass", "rad", 0.001, 1.0)
     step_noise: float = option(0.08, "Error of a step, as a share of it", "", 0.0, 0.5)
-    heuristic: str = option("admissible", "The planner's guess", choices=("admissible", "quick"))
+    heuristic: str = option("admissible", "The planner's heuristic", choices=("admissible", "quick"))

@@ -42,17 +42,17 @@ class CostmapSettings:
 @dataclass(frozen=True)
 class PlannerSettings:
     name: str = option("astar", "The global planner", choices=PLANNERS, plugin=True)
-    neutral_cost: int = option(50, "Price of crossing a free cell", "", 1, 255)
-    cost_factor: float = option(1.0, "A cell's price is neutral_cost + this × its cost", "", 0.0, 5.0)
+    neutral_cost: int = option(50, "Cost of crossing a free cell", "", 1, 255)
+    cost_factor: float = option(1.0, "Crossing a cell costs neutral_cost + this × its cost", "", 0.0, 5.0)
     lethal_cost: int = option(253, "Cells of this cost or more are not entered", "", 1, 253)
     allow_unknown: bool = option(False, "Plan through unexplored cells")
-    shorten: bool = option(True, "Skip points while the straight segment is clear and no dearer")
+    shorten: bool = option(True, "Skip points while the straight segment is clear and costs no more")
     smooth: bool = option(True, "Round the corners")
     fit_footprint: bool = option(True, "Replace what the footprint cannot follow by manoeuvres")
     neighbours: int = option(8, "astar and dijkstra: moves from a cell", choices=("4", "8"))
-    heuristic: str = option("diagonal", "astar: the guess h", choices=("manhattan", "diagonal", "euclidean"))
+    heuristic: str = option("diagonal", "astar: the heuristic h", choices=("manhattan", "diagonal", "euclidean"))
     g_weight: float = option(1.0, "astar: weight of the cost so far", "", 0.0, 100.0)
-    h_weight: float = option(1.0, "astar: weight of the guess; above g_weight it is not optimal", "", 0.0, 100.0)
+    h_weight: float = option(1.0, "astar: weight of h; above g_weight it is not optimal", "", 0.0, 100.0)
 
     def __post_init__(self) -> None:
         if self.g_weight == self.h_weight == 0:
@@ -76,10 +76,10 @@ class RrtSettings:
 
 @dataclass(frozen=True)
 class LatticeSettings:
-    curve_cost: float = option(0.1, "Price of turning while driving", "m/rad", 0.0, 10.0)
-    spot_turn_cost: float = option(0.4, "Price of turning on the spot", "m/rad", 0.01, 10.0)
-    h_weight: float = option(1.2, "Weight of the guess; above 1 it is quicker but not optimal", "", 0.0, 10.0)
-    detour: float = option(10.0, "How much dearer than a round robot's way it may be", "m", 0.5, 1000.0)
+    curve_cost: float = option(0.1, "Cost of turning while driving", "m/rad", 0.0, 10.0)
+    spot_turn_cost: float = option(0.4, "Cost of turning on the spot", "m/rad", 0.01, 10.0)
+    h_weight: float = option(1.2, "Weight of the heuristic; above 1 it is quicker but not optimal", "", 0.0, 10.0)
+    detour: float = option(10.0, "How much more than a round robot's way it may cost", "m", 0.5, 1000.0)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,9 @@ _BLIND_CYCLES = 12  # without a sighting, after which the cloud widens
 _WIDENING = 0.02  # metres a cycle
 _POOR_FIT = -4.5  # mean log-likelihood of a sighting from the estimate
 _OFF_FIELD = 0.75  # metres beyond the lines at which the walker cannot be
+_OFF_FIELD_COST = 20.0  # in the log-likelihood
+_REDRAWN_BELIEF = 0.01  # share of the weight
+_BLUR = 0.25  # metres
 
 
 class FieldLocalizer:
@@ -43,10 +46,10 @@ class FieldLocalizer:
         if (clue := self._clue(sightings)) and math.isfinite(compass):
             redrawn = self._model.implied_by(clue, self._headings(compass, len(particles.poses) // 3), self._rng)
             # Once the walker is found, one far sighting must not outweigh all the earlier ones.
-            particles.replace(redrawn, 0.01 if self.estimate.converged else 1 / 3)
+            particles.replace(redrawn, _REDRAWN_BELIEF if self.estimate.converged else 1 / 3)
 
         # While the particles are far apart, none can be expected to fit a sighting exactly.
-        blur = 0.0 if self.estimate.converged else 0.25
+        blur = 0.0 if self.estimate.converged else _BLUR
         particles.weigh(lambda poses: self._prior(poses, compass) + self._model.log_likelihood(poses, sightings, blur))
         self.estimate = particles.estimate()
         particles.resample_if_depleted()
@@ -70,4 +73,4 @@ class FieldLocalizer:
 
     def _prior(self, poses: np.ndarray, compass: float) -> np.ndarray:
         off_field = (np.abs(poses[:, :2]) > HALF + _OFF_FIELD).any(axis=1)
-        return -0.5 * (wrap(poses[:, 2] - compass) / self._options.compass_noise) ** 2 - 20.0 * off_field
+        return -0.5 * (wrap(poses[:, 2] - compass) / self._options.compass_noise) ** 2 - _OFF_FIELD_COST * off_field

@@ -31,6 +31,8 @@ _THERE = (0.05, 0.06)  # metres and radians
 _SURE_SPREAD, _LOST_SPREAD = 0.14, 1.0  # metres
 _SETTLED = 4  # cycles at the target
 _LOOK_ROUND = 0.5  # radians a cycle
+_TURNING, _WALKING = 13, 7  # cycles, in turn, while it is lost
+_QUICK_ASIDE, _QUICK_TURN = 3, 6  # the quick heuristic's cost of a cell sideways, and of a radian
 
 
 class FieldPlanner:
@@ -45,7 +47,7 @@ class FieldPlanner:
 
     def go_to(self, target: Pose) -> None:
         self.target, self._settled = target, 0
-        self._estimates = self._heuristic(self._state(target))
+        self._heuristics = self._heuristic(self._state(target))
 
     @property
     def arrived(self) -> bool:
@@ -67,14 +69,14 @@ class FieldPlanner:
             self._settled += there
             return np.array((pose, target))
         ends = self._state(pose), self._state(target)
-        way, _ = search_lattice(self._field.terrain, _POINT, self._moves, self._estimates, *ends)
+        way, _ = search_lattice(self._field.terrain, _POINT, self._moves, self._heuristics, *ends)
         states = np.column_stack((self._field.frame.to_world(way[:, :2] + 0.5), HEADINGS[way[:, 2]]))
         return np.vstack((pose, states[1:-1], target if len(way) < 2 else states[-1]))
 
     def _explore(self, pose: Pose) -> np.ndarray:
         """A full turn on the spot, then some steps towards the centre circle as far as it can tell."""
         self._unsure += 1
-        if self._unsure % 20 < 13:
+        if self._unsure % (_TURNING + _WALKING) < _TURNING:
             return np.array((pose, pose.compose(Pose(yaw=_LOOK_ROUND))))
         return np.array((pose, (0.0, 0.0, math.atan2(-pose.y, -pose.x))))
 
@@ -89,5 +91,5 @@ class FieldPlanner:
         offsets = (goal[0] - columns + 1j * (goal[1] - rows)) * np.exp(-1j * HEADINGS)[:, None, None]
         turn = np.abs(wrap(HEADINGS - HEADINGS[goal[2]]))[:, None, None]
         if self._quick:
-            return (np.abs(offsets.real) + 3 * np.abs(offsets.imag) + 6 * turn).astype(np.float32)
+            return (np.abs(offsets.real) + _QUICK_ASIDE * np.abs(offsets.imag) + _QUICK_TURN * turn).astype(np.float32)
         return (np.abs(offsets) + _TURN_COST / _CELL * turn).astype(np.float32)

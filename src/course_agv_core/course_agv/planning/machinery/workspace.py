@@ -18,7 +18,7 @@ _FIRST_CAPACITY = 1 << 14  # cells that may wait in the frontier
 def begin(frontier: Frontier, visited: Visited, start: int, link: int, priority: int, thorough: bool = True) -> None:
     """Clear away the last search. Only the start is known, at cost 0, and it waits in the frontier.
 
-    Unless it is `thorough`, old links stay: that is quicker for a search that asks only about cells that it has reached.
+    Unless it is `thorough`, old links stay: that is quicker for a search that asks only about reached cells.
     """
     empty(frontier)
     forget(visited, thorough)

@@ -1,0 +1,1 @@
+"""Checks of what users bring: their planners and controllers, and their robots."""

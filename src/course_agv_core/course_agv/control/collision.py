@@ -1,0 +1,51 @@
+"""How near rollouts come to static obstacles, and which come too near."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from course_agv.compiled import compiled, single
+from course_agv.control.footprint import gap_at, gaps_along, nearest_field
+from course_agv.settings import Settings
+
+_NO_NEARER = 0.002  # metres that rounding may take from the present gap
+_SURELY_KNOWN = 0.9  # of critics.clearance_range, at which clearance is cut off
+
+
+class _Margin(NamedTuple):
+    at_rest: float  # metres
+    time: float  # seconds; it grows by the distance driven in them
+    most: float  # metres
+
+
+def clearances(poses: np.ndarray, obstacles: np.ndarray, reach: float, settings: Settings) -> np.ndarray:
+    """Metres (T, K) from the footprint to the nearest obstacle, for poses that are within `reach` of the robot."""
+    radius, far = settings.robot.circumscribed_radius, settings.critics.clearance_range
+    return gaps_along(nearest_field(obstacles, reach + radius, radius + far), poses, settings.robot.footprint, far)
+
+
+def collisions(
+    clearance: np.ndarray, v: np.ndarray, w: np.ndarray, dt: float, obstacles: np.ndarray, settings: Settings
+) -> np.ndarray:
+    """Whether each rollout enters the safety margin. A robot that is inside may move, so long as it comes no nearer."""
+    robot, safety = settings.robot, settings.safety
+    present = max(gap_at(obstacles, 0.0, 0.0, 0.0, robot.footprint) - _NO_NEARER, 0.0)
+    margin = _Margin(safety.margin, safety.margin_time, min(present, _SURELY_KNOWN * settings.critics.clearance_range))
+    return _collides(clearance, v, w, margin, dt, robot.footprint.swing, robot.length)
+
+
+@compiled
+def _collides(
+    clearance: np.ndarray, v: np.ndarray, w: np.ndarray, margin: _Margin, dt: float, swing: float, length: float
+) -> np.ndarray:
+    """The margin grows by what the footprint can sweep between two steps and cover at neither."""
+    steps, count = clearance.shape
+    hit = np.zeros(count, np.bool_)
+    for step in range(steps):
+        for k in range(count):
+            swept = abs(w[step, k]) * single(dt * swing) + max(abs(v[step, k]) * single(dt) - single(length), single(0))
+            needed = min(single(margin.at_rest) + single(margin.time) * abs(v[step, k]), single(margin.most))
+            hit[k] |= clearance[step, k] <= max(needed, single(0.5) * swept)
+    return hit

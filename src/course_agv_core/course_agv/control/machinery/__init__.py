@@ -1,0 +1,1 @@
+"""What makes the controllers fast. Their methods can be read without it."""

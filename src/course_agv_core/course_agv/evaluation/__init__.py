@@ -1,1 +1,0 @@
-"""Running scenarios, and keeping and measuring what happened."""

@@ -1,0 +1,68 @@
+"""Placing the odometry on the map: once and for all, or again and again by laser."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from course_agv.errors import InputError
+from course_agv.geometry import ORIGIN, Pose
+from course_agv.maps.grid import Grid
+from course_agv.perception.scan import CleanScan
+from course_agv.settings import Settings
+
+NO_LANDMARKS = "localizer.name: only the soccer field has landmarks; use truth, odometry or mcl here"
+_KNOWN_START = 0.03, 0.03, 0.015  # its spread in x, y and yaw
+
+
+class Localizer:
+    """`correction` is where the odometry's frame lies in the map. Drive by it only while `trusted`.
+
+    `start` is where the odometry began, if that is known.
+    """
+
+    def __init__(self, grid: Grid, start: Pose | None, settings: Settings, rng: np.random.Generator) -> None:
+        name = settings.localizer.name
+        if name == "landmarks":
+            raise InputError(NO_LANDMARKS)
+        self.mcl = None
+        if name == "mcl":
+            from course_agv.localization.mcl import Mcl  # with scipy, which is slow to import
+
+            self.mcl = Mcl(grid, settings, rng)
+        self._start = start if settings.localizer.start_known else None
+        self.restart()
+
+    def use_map(self, grid: Grid) -> None:
+        """The belief stays. Raises InputError for a map that is of no use."""
+        if self.mcl:
+            self.mcl.use_map(grid)
+
+    def restart(self) -> None:
+        self._anchor = self._start or ORIGIN
+        if self.mcl:
+            self.mcl.start_at(self._start, ORIGIN, _KNOWN_START) if self._start else self.mcl.forget()
+
+    def place(self, pose: Pose, odometry: Pose, spread: tuple[float, ...]) -> None:
+        """The user says where the robot is."""
+        self._anchor = pose.compose(odometry.inverse())
+        if self.mcl:
+            self.mcl.start_at(pose, odometry, spread)
+
+    def forget(self) -> None:
+        if self.mcl:
+            self.mcl.forget()
+
+    def look_again(self) -> None:
+        if self.mcl:
+            self.mcl.look_again()
+
+    def observe(self, scan: CleanScan, odometry: Pose) -> bool:
+        return bool(self.mcl and self.mcl.observe(scan, odometry))
+
+    @property
+    def correction(self) -> Pose:
+        return self.mcl.correction if self.mcl else self._anchor
+
+    @property
+    def trusted(self) -> bool:
+        return self.mcl.trusted if self.mcl else True

@@ -1,0 +1,1 @@
+"""One drive: running it, and keeping and measuring what happened."""

@@ -1,0 +1,73 @@
+"""Figures of a run, from its true trajectory and the true world."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from course_agv.geometry import arc_lengths, wrap
+from course_agv.navigation.state import RECOVERIES
+from course_agv.runs.record import Run
+
+_ELLIPSE = 5.991  # χ² of two dimensions, within which 95% of errors should lie
+
+
+def measure(run: Run) -> dict[str, Any]:
+    """One row of numbers, in SI units."""
+    legs, kinds = leg_times(run), [event.kind for event in run.events]
+    stops = np.array([run.trajectory[0, 1:3], *(goal[:2] for goal in run.scenario.goals)])
+    recoveries = {state.value for state in RECOVERIES}
+    figures = {
+        "straight_line": arc_lengths(stops)[-1],
+        "turning": np.abs(wrap(np.diff(run.trajectory[:, 3]))).sum(),
+        "least_clearance": run.clearances.min(),
+        "final_speed": abs(run.trajectory[-1, 4]),
+    }
+    if run.drive:
+        figures.update(drive_delay=run.drive.delay, drive_lag=run.drive.lag)
+    return {
+        **run.result(),
+        **{name: round(float(value), 3) for name, value in figures.items()},
+        **localization_figures(run),
+        "goals_reached": len(legs),
+        "replans": sum(kind == "plan" and before != "goal" for before, kind in _pairs(kinds)),
+        "recoveries": sum(event.kind == "state" and event.text in recoveries for event in run.events),
+        **{f"{part}_ms": round(1000 * float(seconds.mean()), 3) for part, seconds in run.timings.items()},
+    }
+
+
+def localization_figures(run: Run) -> dict[str, Any]:
+    """How far off the localizer was, and whether it knew."""
+    if run.estimates is None:
+        return {}
+    times, x, y, xx, xy, yy = run.estimates.T
+    dx, dy = (_true_places(run, times) - np.column_stack((x, y))).T
+    sigmas_squared = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy)
+    arrivals = zip((event for event in run.events if event.kind == "reached"), run.scenario.goals)
+    missed = (math.dist(_true_places(run, np.array([end.time]))[0], goal[:2]) for end, goal in arrivals if not end.text)
+    return {
+        "pose_updates": len(times),
+        "pose_rmse": round(math.sqrt((dx * dx + dy * dy).mean()), 3),
+        "in_ellipse": round(float((sigmas_squared < _ELLIPSE).mean()), 3),
+        "goals_missed_unwarned": sum(distance > 2 * run.settings.goal.tolerance for distance in missed),
+    }
+
+
+def _true_places(run: Run, times: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.interp(times, run.trajectory[:, 0], run.trajectory[:, axis]) for axis in (1, 2)])
+
+
+def _pairs(kinds: list[str]) -> zip[tuple[str, str]]:
+    """Each goal or plan, with the one before it."""
+    kept = [kind for kind in kinds if kind in ("goal", "plan")]
+    return zip(kept, kept[1:])
+
+
+def leg_times(run: Run) -> list[float]:
+    """Seconds from each goal's being given to its being reached."""
+    events = [event for event in run.events if event.kind in ("goal", "reached")]
+    return [
+        end.time - start.time for start, end in zip(events, events[1:]) if (start.kind, end.kind) == ("goal", "reached")
+    ]

@@ -1,0 +1,22 @@
+"""From a name on the command line to the scenarios to drive."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, Iterable, Mapping
+
+from course_agv.simulation.scenario import Scenario, load_mission
+
+
+def missions(name_or_file: str | os.PathLike[str], seeds: Iterable[int], changes: Mapping[str, Any]) -> list[Scenario]:
+    """The scenario to drive under each seed. For `soccer` and `soak` the seed draws that too."""
+    if name_or_file == "soak" and not os.path.isfile(name_or_file):
+        from course_agv.suites.soak.tasks import soak_scenario  # with scipy, which is slow to import
+
+        return [soak_scenario(seed, changes) for seed in seeds]
+    if name_or_file == "soccer":
+        from course_agv.runs.soccer import soccer_scenario
+
+        return [soccer_scenario(seed) for seed in seeds]
+    scenario = load_mission(name_or_file)
+    return [scenario for _ in seeds]

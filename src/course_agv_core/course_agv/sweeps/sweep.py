@@ -1,0 +1,83 @@
+"""Many runs: on all cores or on a cluster, each result kept as it comes, so that a sweep can resume."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, Callable, Iterator, NamedTuple
+
+from course_agv import plugins
+from course_agv.files import write_text
+from course_agv.runs.metrics import measure
+from course_agv.runs.record import Run
+from course_agv.runs.runner import simulate
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario
+from course_agv.sweeps import workers
+
+Result = Any  # a dictionary of `measure`'s figures, `track`, and whatever the trial's `extra` adds
+_TRACK_POINTS = 300
+
+
+class Trial(NamedTuple):
+    labels: dict[str, Any]  # what sets it apart from the others, by column
+    scenario: Scenario
+    settings: Settings
+    seed: int
+    extra: Callable[[Run], dict[str, Any]] | None = None  # more figures
+
+    def plugin_names(self) -> list[str]:
+        return list(filter(plugins.is_plugin, (self.settings.planner.name, self.settings.controller.name)))
+
+    def key(self) -> str:
+        """The same for the same run, and for no other: an edited scenario, setting or plugin is run afresh."""
+        grid = self.scenario.grid
+        rest = dataclasses.replace(self.scenario, grid=None, file=None)  # type: ignore[arg-type]
+        text = repr((self.labels, rest, grid.cells.shape, grid.resolution, grid.origin, self.settings, self.seed))
+        code = b"".join(plugins.file_of(name).read_bytes() for name in self.plugin_names())
+        return hashlib.sha256(text.encode() + grid.cells.tobytes() + code).hexdigest()[:20]
+
+
+def run_trial(trial: Trial) -> Result:
+    try:
+        run = simulate(trial.scenario, trial.settings, trial.seed)
+        track = run.trajectory[:: len(run.trajectory) // _TRACK_POINTS + 1, 1:3].round(3).tolist()
+        return {**measure(run), **(trial.extra(run) if trial.extra else {}), "track": track}
+    except (Exception, SystemExit) as error:
+        return crashed(f"{type(error).__name__}: {error}")
+
+
+def crashed(reason: str) -> Result:
+    return {"outcome": "crashed", "reason": reason, "track": []}
+
+
+def sweep(
+    trials: list[Trial], folder: Path | None, jobs: int, scheduler: str | None = None
+) -> Iterator[tuple[int, Result]]:
+    """Each trial's number and result: first those that `folder` holds already, then the rest as they end."""
+    files = {number: folder / f"{trial.key()}.json" for number, trial in enumerate(trials)} if folder else {}
+    waiting = {}
+    for number, trial in enumerate(trials):
+        if number in files and (stored := _stored(files[number])):
+            yield number, stored
+        else:
+            waiting[number] = trial
+    if not waiting:
+        return
+    results = workers.elsewhere(run_trial, waiting, jobs, scheduler)
+    with contextlib.closing(results):
+        for number, result in results:
+            result = result or crashed("the worker process died")
+            if number in files:
+                write_text(files[number], json.dumps(result))
+            yield number, result
+
+
+def _stored(file: Path) -> Result | None:
+    try:
+        return json.loads(file.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
