@@ -11,9 +11,10 @@ import numpy as np
 
 class Planner:
     def __init__(self, settings):
-        assert (settings.critics.movers, settings.critics.mover_range) == (2.5, 1.25)
+        self.weights = settings.critics
 
     def search(self, costmap, start, goal, rng):
+        assert (self.weights.movers, self.weights.mover_range) == (2.5, 1.25)
         points = np.array([start[:2], goal[:2]])
         assert 0 < costmap.price_of(points) < np.inf and costmap.clearance_at(points).min() > 0 and costmap.grid.width
         return points

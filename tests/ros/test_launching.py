@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from collections import deque
+from xml.etree import ElementTree
 
 import pytest
 import rospy
@@ -18,6 +19,7 @@ from course_agv.maps.reader import load_map
 from course_agv.messages import grid_from, pose_from
 from course_agv.resources import WORLDS
 from course_agv_ros import convert
+from support import ROOT
 from support.ros import HAS_GAZEBO, Robot, frozen, node_pid, until
 
 pytestmark = pytest.mark.ros
@@ -97,6 +99,17 @@ def test_a_node_that_is_interrupted_while_it_imports_ends_quietly(graph):
     until(lambda: "numpy" in pathlib.Path(f"/proc/{planner.popen.pid}/maps").read_text(), "the slow imports")
     planner.stop()
     assert planner.output == ""
+
+
+def test_world_launch_lists_its_nodes_as_it_says_and_shares_its_defaults_with_nav_launch(graph):
+    arguments = "--nodes course_agv_gazebo world.launch prepared:=true sim:=mujoco map_file:=any".split()
+    listed = subprocess.run(["roslaunch", *arguments], capture_output=True, text=True, check=True).stdout.split()
+    assert {"/mujoco", "/kinematics", "/odometry", "/robot_tf", "/map_server"} <= set(listed)
+    world, nav = (
+        {arg.get("name"): arg.attrib for arg in ElementTree.parse(ROOT / "src" / file).findall("arg")}
+        for file in ("course_agv_gazebo/launch/world.launch", "course_agv_nav/launch/nav.launch")
+    )
+    assert [name for name in world.keys() & nav.keys() if world[name] != nav[name]] == ["rviz_config"]
 
 
 def test_the_model_alone(graph):

@@ -83,6 +83,7 @@ class TestAction:
         tuner = Client("/local_planner", timeout=30)
         tuner.update_configuration({"controller_name": "mppi", "critics_speed": 0.0})
         until(lambda: statuses[-1].critics and "speed" not in statuses[-1].critics, "the new weights")
+        assert tuner.update_configuration({"critics_movers": 2.5})["critics_dynamic_obstacles"] == 2.5  # as released
         tuner.close()
 
         robot.send(-1, -2)
