@@ -102,7 +102,7 @@ def test_a_node_that_is_interrupted_while_it_imports_ends_quietly(graph):
 
 
 def test_world_launch_lists_its_nodes_as_it_says_and_shares_its_defaults_with_nav_launch(graph):
-    arguments = "--nodes course_agv_gazebo world.launch prepared:=true sim:=mujoco map_file:=any".split()
+    arguments = ["--nodes", "course_agv_gazebo", "world.launch", "prepared:=true", "sim:=mujoco", "map_file:=any"]
     listed = subprocess.run(["roslaunch", *arguments], capture_output=True, text=True, check=True).stdout.split()
     assert {"/mujoco", "/kinematics", "/odometry", "/robot_tf", "/map_server"} <= set(listed)
     world, nav = (
