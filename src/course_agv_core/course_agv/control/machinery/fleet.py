@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import inlined, single
+from course_agv.compiled import in_place, inlined, single
 
 
 class Fleet(NamedTuple):
@@ -37,17 +37,18 @@ def fleet_at_origin(count: int, v: float, w: float, left: float) -> Fleet:
 
 @inlined
 def note_down(fleet: Fleet, step: int, poses: np.ndarray, v: np.ndarray, w: np.ndarray) -> None:
-    """As `Rollouts` has them. A plain loop copies faster than numba's slices do."""
-    for row, values in (
-        (poses[0, step], fleet.x),
-        (poses[1, step], fleet.y),
-        (poses[2, step], fleet.cos),
-        (poses[3, step], fleet.sin),
-        (v[step], fleet.v),
-        (w[step], fleet.w),
-    ):
-        for k in range(len(values)):
-            row[k] = values[k]
+    """As `Rollouts` has them."""
+    for row, values in enumerate((fleet.x, fleet.y, fleet.cos, fleet.sin)):
+        _copy(values, poses[row, step])
+    _copy(fleet.v, v[step])
+    _copy(fleet.w, w[step])
+
+
+@in_place
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    """A plain loop is faster than numba's slices are."""
+    for k in range(len(source)):
+        target[k] = source[k]
 
 
 @inlined
