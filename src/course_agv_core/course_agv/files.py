@@ -105,13 +105,13 @@ def refuse_overwriting(out: Path, *inputs: Path | None) -> None:
 
 
 @contextlib.contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """A scratch path with the same suffix, which replaces `path` if the block ends well."""
+def atomic(path: Path, overwrite: bool = True) -> Iterator[Path]:
+    """A scratch path with the same suffix, which becomes `path` if the block ends well."""
     make_folder(path.parent)
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
         yield scratch
-        os.replace(scratch, path)
+        os.replace(scratch, path) if overwrite else _put_in_place(scratch, path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     finally:
@@ -119,6 +119,15 @@ def atomic(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_text(path: Path, text: str) -> None:
-    with atomic(path) as scratch:
+def _put_in_place(scratch: Path, path: Path) -> None:
+    """Making a link fails if the name is taken, at whatever moment. Some file systems have no links."""
+    with contextlib.suppress(OSError):
+        return os.link(scratch, path)
+    if os.path.lexists(path):
+        raise InputError(f"{path}: exists already, and would be overwritten")
+    return os.replace(scratch, path)
+
+
+def write_text(path: Path, text: str, overwrite: bool = True) -> None:
+    with atomic(path, overwrite) as scratch:
         scratch.write_bytes(text.encode("utf-8", errors="replace"))

@@ -25,12 +25,9 @@ class Pose(NamedTuple):
 
     def compose(self, other: Pose) -> Pose:
         """`other`, given in this pose's child frame, as seen from the parent."""
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
-        return Pose(
-            self.x + cos * other.x - sin * other.y,
-            self.y + sin * other.x + cos * other.y,
-            wrap(self.yaw + other.yaw),
-        )
+        (x, y, yaw), (ahead, left, turn) = self, other
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        return Pose(x + cos * ahead - sin * left, y + sin * ahead + cos * left, wrap(yaw + turn))
 
     def inverse(self) -> Pose:
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
@@ -97,7 +94,7 @@ STOP = Velocity()
 
 
 def all_finite(*values: float | None) -> bool:
-    return all(value is None or math.isfinite(value) for value in values)
+    return all(map(math.isfinite, filter(None, values)))
 
 
 def rectangle(pose: Pose, size: tuple[float, float]) -> np.ndarray:

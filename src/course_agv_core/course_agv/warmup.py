@@ -79,8 +79,22 @@ def warm_localizer() -> None:
     mcl.observe(_scan(0.0)[0]._replace(returns=np.empty((0, 2))), Pose())
 
 
+def warm_slam() -> None:
+    """A few key frames, and then the wide search and the optimizer, which only a loop calls for."""
+    from course_agv.slam import correlation, live  # with scipy, too
+
+    slam, scan = live.Slam(Settings().updated({"slam.key_distance": 0.1})), _scan(0.0)[0]
+    slam.observe(scan._replace(range_max=30.0), Pose())
+    for metres in (0.1, 0.2, 0.3):
+        slam.observe(scan._replace(returns=scan.returns - (metres, 0.0)), Pose(metres))
+    correlation.search(scan.returns, scan.returns, Pose(), correlation.Window(0.4, 0.1), 0.1, 0.9)
+    slam.mapper.frames.graph.optimize()
+    slam.grid()
+
+
 def warm_everything() -> None:
     warm_localizer()
+    warm_slam()
     for planner in PLANNERS:
         warm_navigator(planner)
     for controller in CONTROLLERS:

@@ -13,18 +13,23 @@ from course_agv.cli.check import check
 from course_agv.cli.compare import compare
 from course_agv.cli.demo import demo
 from course_agv.cli.doctor import doctor
+from course_agv.cli.explore import explore
 from course_agv.cli.localize import localize
 from course_agv.cli.map import describe_map
 from course_agv.cli.plan import plan
 from course_agv.cli.report import report
 from course_agv.cli.run import run
 from course_agv.cli.settings import show_settings
+from course_agv.cli.slam import slam
 from course_agv.cli.world import world
 from course_agv.errors import InputError
 
 
 @click.group(
-    commands=[bench, check, compare, demo, describe_map, doctor, localize, plan, report, run, show_settings, world],
+    commands=[
+        *(bench, check, compare, demo, describe_map, doctor, explore),
+        *(localize, plan, report, run, show_settings, slam, world),
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="course-agv")

@@ -9,6 +9,8 @@ import click
 
 from course_agv.cli.options import PATH, common_options
 from course_agv.cli.sweeping import Sweep, sweep_options
+from course_agv.cli.tables import print_table
+from course_agv.files import make_folder
 from course_agv.settings import Settings
 
 _STANDSTILL = 0.05  # m/s
@@ -77,6 +79,32 @@ def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
         return [(scenario, each, None) for each, scenario in sorted(with_progress(drawn, "Tasks", seeds, 5.0))]
 
     return sweep.run("Soak", cases, changes, results.summary, results.labels, results.breakdowns)
+
+
+@bench.command()
+@click.option("--data", type=PATH, required=True, help="A folder of logs with their relations, and of .g2o graphs.")
+@click.option("--out", type=PATH, help="The folder for each log's map, trajectory and picture.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object a row, not the tables.")
+@common_options
+def slam(data: Path, out: Path | None, as_json: bool, changes: dict[str, Any], seed: int) -> None:
+    """SLAM on recorded logs, and its optimizer on pose graphs."""
+    from course_agv.cli.progress import with_progress
+    from course_agv.reports.survey_folder import save_survey
+    from course_agv.suites.slam import logs_and_graphs, measure_graph, measure_log, name_of
+    from course_agv.warmup import warm_slam
+
+    settings, (logs, graphs), rows = Settings().updated(changes), logs_and_graphs(data), []
+    if out:
+        make_folder(out)
+    warm_slam()
+    for log in with_progress(logs, "Logs", len(logs)):
+        survey, row = measure_log(log, settings)
+        rows.append(row)
+        if out:
+            save_survey(survey, out / name_of(log), log.name)
+    for title, table in (("Logs", rows), ("Pose graphs", [measure_graph(graph, seed) for graph in graphs])):
+        if table:
+            print_table(title, table, as_json)
 
 
 @bench.command()

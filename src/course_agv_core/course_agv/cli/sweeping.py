@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Callable, Dict, List, NamedTuple, Sequence
@@ -12,6 +11,7 @@ import click
 
 from course_agv import plugins
 from course_agv.cli.options import PATH
+from course_agv.cli.tables import print_table
 from course_agv.files import make_folder, naming
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Sweep(NamedTuple):
             write_comparison_page(self.out / "report.html", title, table, labelled, shared, more)
             click.echo(f"Results: {self.out / 'results.csv'}\nReport:  {self.out / 'report.html'}", err=True)
         for heading, shown in {title: table, **({} if self.as_json else more)}.items():
-            self._print(heading, shown)
+            print_table(heading, shown, self.as_json)
         crashes = [row["reason"] for row in rows if row["outcome"] == "crashed"]
         if crashes:
             click.echo(f"warning: {len(crashes)} of {len(rows)} runs crashed; the first: {crashes[0]}", err=True)
@@ -95,20 +95,6 @@ class Sweep(NamedTuple):
         results = sweep(trials, folder, self.workers, self.scheduler)
         done = dict(with_progress(results, "Runs", len(trials)))
         return [{**trial.labels, "seed": trial.seed, **done[number]} for number, trial in enumerate(trials)]
-
-    def _print(self, title: str, table: list[dict[str, Any]]) -> None:
-        from rich.console import Console
-        from rich.table import Column, Table
-
-        if self.as_json:
-            click.echo("\n".join(map(json.dumps, table)))
-            return
-        shown = Table(*(Column(name, overflow="fold") for name in table[0]), title=title)
-        for row in table:
-            shown.add_row(*("–" if value is None else str(value) for value in row.values()))
-        console = Console(markup=False, emoji=False)
-        console.width = console.width if console.is_terminal else 200
-        console.print(shown)
 
 
 def _labels(variant: dict[str, Any]) -> dict[str, Any]:

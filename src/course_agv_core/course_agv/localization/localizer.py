@@ -10,7 +10,7 @@ from course_agv.maps.grid import Grid
 from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
-NO_LANDMARKS = "localizer.name: only the soccer field has landmarks; use truth, odometry or mcl here"
+NO_LANDMARKS = "localizer.name: only the soccer field has landmarks; use truth, odometry, mcl or slam here"
 _KNOWN_START = 0.03, 0.03, 0.015  # its spread in x, y and yaw
 
 

@@ -220,10 +220,12 @@ class Navigator:
         return now - self._blocked_since < min(self.settings.navigation.detour_wait, self.settings.navigation.patience)
 
     def _when_blocked(self, now: float, pose: Pose, goal: Goal, failure: NavigationFailure) -> None:
-        """What the map forbids fails at once. What only the laser forbids may yet go away, or may have gone."""
-        if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not len(self.obstacle_layer.memory.points):
+        """What a finished map forbids fails at once. What only the laser has seen may yet go away, or may have gone."""
+        is_growing = self.routes.growth is Growth.GOING_ON
+        seen_by_laser = is_growing or len(self.obstacle_layer.memory.points) > 0
+        if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not seen_by_laser:
             return self.finish(failure)
-        if self._blocked_since == math.inf:
+        if self._blocked_since == math.inf and not is_growing:
             try:
                 self.routes.plan_by_the_map(pose, goal, self._driving())
             except NavigationFailure as by_the_map:

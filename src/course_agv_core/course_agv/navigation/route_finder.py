@@ -47,6 +47,9 @@ class RouteFinder:
         whole = growth is Growth.FINISHED or self._settings.planner.allow_unknown
         self.costmap = self._known = Costmap(grid if whole else explored_part(grid), self._settings)
         self._hopeful: Costmap | None = None
+        if growth is not Growth.FINISHED:  # what the map has taken over moves with it, when a loop is closed
+            memory = self.obstacle_layer.memory
+            memory.keep(self.costmap.unmapped(memory.points, ON_THE_MAP))
 
     def new_goal(self) -> None:
         self._hopeful, self._looked_at = None, _NO_POINTS

@@ -44,8 +44,8 @@ class ScanCleaner:
         if not poses or not _is_well_formed(scan) or self._is_frozen(raw, poses[-1]):
             return None
         ranges, returns = self._read(scan, raw)
-        if np.isnan(ranges).all() or (
-            self._enclosed and not len(returns) and not _says_nothing_met(raw, scan.range_max)
+        if not len(returns) and (
+            np.isnan(ranges).all() or (self._enclosed and not _says_nothing_met(raw, float(scan.range_max)))
         ):
             return None  # blinded
         self._enclosed = len(returns) > _ENCLOSED * len(ranges)
@@ -73,12 +73,8 @@ class ScanCleaner:
         A beam is blank if it reads NaN, 0 or another value below range_min. A row of blanks means "nothing met",
         unless the laser has another way to say so.
         """
-        self._writes_inf = self._writes_inf or bool((raw == np.inf).any())
-        ranges, blank = raw.copy(), ~(raw >= max(scan.range_min, _SHORTEST_RANGE))
-        ranges[blank] = np.nan
-        if not self._writes_inf and not _says_nothing_met(raw, scan.range_max):
-            _open_long_rows(ranges, blank & (raw != -np.inf))
-        ranges[ranges >= scan.range_max] = np.inf
+        self._writes_inf = self._writes_inf or np.inf in raw
+        ranges = _ranges_of(raw, max(float(scan.range_min), _SHORTEST_RANGE), float(scan.range_max), self._writes_inf)
         return ranges, _returns_off_the_body(ranges, scan.directions, scan.mount.x, scan.mount.y, self._footprint)
 
     def _is_frozen(self, raw: np.ndarray, pose: Pose) -> bool:
@@ -86,32 +82,45 @@ class ScanCleaner:
 
         A simulated laser without noise does the same along a plain corridor, so it must have shown noise at rest.
         """
-        moved, last = max(map(abs, self._last_pose.inverse().compose(pose))), self._last_ranges
+        last = self._last_ranges
         if raw.tobytes() == last.tobytes():
-            return self._noisy and moved > _MOVED and len(np.unique(raw[np.isfinite(raw)])) > 1
-        if not self._noisy and moved < _AT_REST and len(raw) == len(last):
+            return self._noisy and self._motion_to(pose) > _MOVED and len(np.unique(raw[np.isfinite(raw)])) > 1
+        if not self._noisy and self._motion_to(pose) < _AT_REST and len(raw) == len(last):
             self._noisy = bool(np.count_nonzero(np.isfinite(raw) & (raw != last)) > _NOISY * len(raw))
         self._last_ranges, self._last_pose = raw, pose
         return False
+
+    def _motion_to(self, pose: Pose) -> float:
+        return max(map(abs, self._last_pose.inverse().compose(pose)))
 
 
 def _is_well_formed(scan: Scan) -> bool:
     return len(scan.ranges) > 1 and all_finite(scan.angle_min, scan.angle_step) and abs(scan.angle_step) > 1e-5
 
 
+@compiled
 def _says_nothing_met(raw: np.ndarray, range_max: float) -> bool:
     """By one value at or beyond range_max, for several beams. A few true readings, and glitches, lie there too."""
-    beyond = raw[raw >= range_max]
-    return len(beyond) > _LONE and bool((beyond == beyond[0]).all())
+    count, value = 0, np.nan
+    for reading in raw:
+        if reading >= range_max:
+            if count and reading != value:
+                return False
+            count, value = count + 1, reading
+    return count > _LONE
 
 
 @compiled
-def _open_long_rows(ranges: np.ndarray, blank: np.ndarray) -> None:
-    row = 0
-    for i in range(len(ranges)):
-        row = row + 1 if blank[i] else 0
-        if row > _LONE:
+def _ranges_of(raw: np.ndarray, shortest: float, range_max: float, writes_inf: bool) -> np.ndarray:
+    ranges, row = np.empty_like(raw), 0
+    blanks_are_open = not writes_inf and not _says_nothing_met(raw, range_max)
+    for i in range(len(raw)):
+        is_blank = not raw[i] >= shortest
+        ranges[i] = np.nan if is_blank else np.inf if raw[i] >= range_max else raw[i]
+        row = row + 1 if is_blank and raw[i] != -np.inf else 0
+        if blanks_are_open and row > _LONE:
             ranges[i - _LONE : i + 1] = np.inf
+    return ranges
 
 
 @compiled

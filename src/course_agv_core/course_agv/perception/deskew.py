@@ -18,9 +18,9 @@ _ONE_SURFACE = 0.1  # share by which neighbouring ranges may differ, and still b
 
 def poses_through(scan: Scan, pose_at: Callable[[float], Pose | None]) -> list[Pose]:
     """The robot's poses at even times from the sweep's start to its end; none if one is unknown."""
-    seconds = abs(scan.duration)
+    seconds, end = abs(scan.duration), scan.end
     steps = math.ceil(seconds / _POSE_EVERY)
-    found = (pose_at(scan.end - seconds * (steps - step) / max(steps, 1)) for step in range(steps + 1))
+    found = [pose_at(end - seconds * (steps - step) / max(steps, 1)) for step in range(steps + 1)]
     poses = [pose for pose in found if pose and all_finite(*pose)]
     return poses if len(poses) > steps else []
 

@@ -72,6 +72,9 @@ def facts(run: Run) -> list[tuple[str, Any, str]]:
     if "pose_rmse" in figures:
         numbers += [("Error of the pose, RMS", figures["pose_rmse"], "m")]
         numbers += [("Updates with the truth in the 95% ellipse", 100 * figures["in_ellipse"], "%")]
+    if "mapped_share" in figures:
+        numbers += [("Floor mapped", 100 * figures["mapped_share"], "%")]
+        numbers += [("Error of the worst mapped wall", figures["wall_error"], "m")]
     for part, seconds in run.timings.items():
         numbers += [(f"Compute, {part}: mean", 1000 * float(seconds.mean()), "ms")]
         numbers += [(f"Compute, {part}: 99th percentile", 1000 * float(np.percentile(seconds, 99)), "ms")]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from course_agv.maps.grid import Grid
 from course_agv.reports import charts
 from course_agv.reports.figures import known_extent, map_shades
 from course_agv.reports.pages import data_uri, figure_uri, write_page
@@ -37,15 +38,10 @@ def write_run_page(run: Run, path: Path) -> None:
 
 def _replay(run: Run) -> dict[str, Any]:
     """What replay.js draws from."""
-    grid, robot, picture = run.scenario.grid, run.settings.robot, io.BytesIO()
-    Image.fromarray(map_shades(grid)).save(picture, format="png")
-    rows = _thinned(run.trajectory, _MOST_FRAMES)
+    grid, robot, rows = run.scenario.grid, run.settings.robot, _thinned(run.trajectory, _MOST_FRAMES)
     return {
-        "map": {
-            "picture": data_uri("png", picture.getvalue()),
-            "origin": list(map(float, grid.origin)),
-            "size": [grid.width * grid.resolution, grid.height * grid.resolution],
-        },
+        "map": _picture(grid),
+        "drawn": [(round(time, 3), _picture(drawn)) for time, drawn in run.maps],
         "extent": np.concatenate(known_extent(grid)).tolist(),
         "robot": {"outline": robot.footprint.outline().round(4).tolist(), "nose": robot.footprint.nose},
         "goals": [goal[:2] for goal in run.scenario.goals],
@@ -63,6 +59,16 @@ def _replay(run: Run) -> dict[str, Any]:
         "paths": _snapshots(run.paths),
         "states": [(event.time, event.text) for event in run.events if event.kind == "state"],
         "charts": [charts.LEFT, charts.RIGHT],
+    }
+
+
+def _picture(grid: Grid) -> dict[str, Any]:
+    picture = io.BytesIO()
+    Image.fromarray(map_shades(grid)).save(picture, format="png")
+    return {
+        "picture": data_uri("png", picture.getvalue()),
+        "origin": list(map(float, grid.origin)),
+        "size": [grid.width * grid.resolution, grid.height * grid.resolution],
     }
 
 

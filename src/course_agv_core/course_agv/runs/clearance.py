@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from course_agv.maps.grid import Grid
 from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
+from course_agv.simulation.scenario import Scenario
 
 FARTHEST = 2.0  # metres; clearance is cut off here
 _OUTLINE_SPACING = 0.02
@@ -31,6 +32,14 @@ def true_clearances(run: Run) -> np.ndarray:
             gaps[near] = np.minimum(gaps[near], _distances(obstacle, points[near] - places[near, None]).min(axis=1))
         result.append(gaps.clip(0))
     return np.concatenate(result)
+
+
+def distances_to_things(scenario: Scenario, points: np.ndarray) -> np.ndarray:
+    """From world points (N, 2) to the nearest wall, or obstacle that does not move."""
+    places = points @ (1, 1j)
+    standing = (each for each in scenario.obstacles if not each.speed)
+    gaps = [_distances(obstacle, places - complex(*obstacle.route[0])) for obstacle in standing]
+    return np.min([_Walls(scenario.grid).distances(places), *gaps], axis=0).clip(0)
 
 
 def _distances(obstacle: Obstacle, offsets: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from course_agv.errors import InputError
 from course_agv.files import atomic, naming, read_text, write_text
 from course_agv.geometry import Pose
 from course_agv.maps.grid import Grid
-from course_agv.runs.record import Event, Run, Snapshot
+from course_agv.runs.record import Event, MapSnapshot, Run, Snapshot
 from course_agv.runs.setup import describe_setup, read_setup
 
 FORMAT_VERSION = 1
@@ -37,6 +37,8 @@ def write_record(run: Run, folder: Path) -> None:
     for name, snapshots in (("scans", run.scans), ("paths", run.paths)):
         arrays[f"{name}_index"] = np.array([(each.time, len(each.points)) for each in snapshots]).reshape(-1, 2)
         arrays[name] = np.vstack([np.empty((0, 2), np.float32), *(each.points for each in snapshots)])
+    for number, (time, drawn) in enumerate(run.maps):
+        arrays[f"slam_{number}"], arrays[f"slam_{number}_place"] = drawn.cells, (drawn.resolution, *drawn.origin, time)
     with atomic(folder / "arrays.npz") as scratch:
         np.savez_compressed(scratch, **arrays)
     facts = {"format_version": FORMAT_VERSION, **run.result(), "epoch": run.epoch, "events": run.events}
@@ -50,7 +52,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     """Read a folder that this or any earlier release wrote. Raises InputError."""
     file = Path(folder, "run.json")
     text = read_text(file)
-    arrays, grid, snapshots = _read_arrays(Path(folder, "arrays.npz"))
+    arrays, grid, snapshots, maps = _read_arrays(Path(folder, "arrays.npz"))
     with naming(file):
         try:
             facts = json.loads(text)
@@ -73,6 +75,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
                 if facts.get("drive")
                 else None,
                 estimates=arrays.get("estimates"),
+                maps=maps,
             )
         except InputError:
             raise
@@ -80,7 +83,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             raise InputError(f"is damaged: {type(error).__name__}: {error}") from None
 
 
-def _read_arrays(file: Path) -> tuple[dict[str, np.ndarray], Grid, dict[str, list[Snapshot]]]:
+def _read_arrays(file: Path) -> tuple[dict[str, np.ndarray], Grid, dict[str, list[Snapshot]], list[MapSnapshot]]:
     try:
         with np.load(file) as stored:
             arrays = dict(stored)
@@ -88,7 +91,15 @@ def _read_arrays(file: Path) -> tuple[dict[str, np.ndarray], Grid, dict[str, lis
         for name in ("scans", "paths"):
             times, counts = arrays[f"{name}_index"].T
             snapshots[name] = list(map(Snapshot, times.tolist(), np.split(arrays[name], np.cumsum(counts).astype(int))))
-        resolution, *origin = arrays["map_place"].tolist()
-        return arrays, Grid(arrays["map"], resolution, Pose(*origin)), snapshots
+        maps: list[MapSnapshot] = []
+        while (name := f"slam_{len(maps)}") in arrays:
+            *_, time = arrays[f"{name}_place"].tolist()
+            maps.append(MapSnapshot(time, _grid(arrays, name)))
+        return arrays, _grid(arrays, "map"), snapshots, maps
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"{file}: cannot be read: {getattr(error, 'strerror', None) or 'it is damaged'}") from None
+
+
+def _grid(arrays: dict[str, np.ndarray], name: str) -> Grid:
+    resolution, x, y, yaw = arrays[f"{name}_place"][:4].tolist()
+    return Grid(arrays[name], resolution, Pose(x, y, yaw))

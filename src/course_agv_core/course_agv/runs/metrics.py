@@ -9,6 +9,7 @@ import numpy as np
 
 from course_agv.geometry import arc_lengths, wrap
 from course_agv.navigation.state import RECOVERIES
+from course_agv.runs.coverage import mapping_figures
 from course_agv.runs.record import Run
 
 _ELLIPSE = 5.991  # χ² of two dimensions, within which 95% of errors should lie
@@ -31,6 +32,7 @@ def measure(run: Run) -> dict[str, Any]:
         **run.result(),
         **{name: round(float(value), 3) for name, value in figures.items()},
         **localization_figures(run),
+        **mapping_figures(run),
         "goals_reached": len(legs),
         "replans": sum(kind == "plan" and before != "goal" for before, kind in _pairs(kinds)),
         "recoveries": sum(event.kind == "state" and event.text in recoveries for event in run.events),

@@ -5,19 +5,22 @@ from __future__ import annotations
 import dataclasses
 from array import array
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from course_agv.control.interface import DriveEstimate
 from course_agv.geometry import Goal, Pose, Velocity, arc_lengths
+from course_agv.maps.grid import Grid
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
 COLUMNS = ("t", "x", "y", "yaw", "v", "w", "cmd_v", "cmd_w")
 REVERSING_SPEED = 0.01  # m/s; less is noise
-_MOST_SNAPSHOTS = 600
+_MOST_SNAPSHOTS, _MOST_MAPS = 600, 60
+
+Entry = TypeVar("Entry")
 
 
 class Snapshot(NamedTuple):
@@ -25,6 +28,13 @@ class Snapshot(NamedTuple):
 
     time: float
     points: np.ndarray
+
+
+class MapSnapshot(NamedTuple):
+    """What SLAM had drawn by this time, placed in the world."""
+
+    time: float
+    grid: Grid
 
 
 class Event(NamedTuple):
@@ -50,9 +60,9 @@ class Run:
     timings: dict[str, np.ndarray]  # wall seconds of each call, by part: planner, controller, scan, localizer
     epoch: float = 0.0  # the world's clock at the run's time 0
     drive: DriveEstimate | None = None  # what the local planner had learned by the end
-    estimates: np.ndarray | None = (
-        None  # a row for each of the localizer's updates: t, x, y, and the covariance's xx, xy, yy
-    )
+    # A row for each of the localizer's updates: t, x, y, and the covariance's xx, xy, yy.
+    estimates: np.ndarray | None = None
+    maps: list[MapSnapshot] = dataclasses.field(default_factory=list)
 
     def poses_of(self, obstacle: Obstacle, times: np.ndarray) -> list[Pose | None]:
         """At these times of the run; just one for an obstacle that never changes."""
@@ -90,18 +100,18 @@ class Run:
         return f"{self.scenario.name}: {self.outcome}{cause}: {self.distance:.1f} m in {self.time:.1f} s"
 
 
-class _Album:
+class _Album(Generic[Entry]):
     """Keeps every snapshot of a short run, and evenly fewer of a long one, so that its size is bounded."""
 
-    def __init__(self) -> None:
-        self.snapshots: list[Snapshot] = []
-        self._offered, self._stride = 0, 1
+    def __init__(self, most: int) -> None:
+        self.snapshots: list[Entry] = []
+        self._most, self._offered, self._stride = most, 0, 1
 
-    def add(self, time: float, points: np.ndarray) -> None:
+    def add(self, snapshot: Entry) -> None:
         if self._offered % self._stride == 0:
-            self.snapshots.append(Snapshot(time, points.astype(np.float32)))
+            self.snapshots.append(snapshot)
         self._offered += 1
-        if len(self.snapshots) > _MOST_SNAPSHOTS:
+        if len(self.snapshots) > self._most:
             self.snapshots, self._stride = self.snapshots[::2], 2 * self._stride
 
 
@@ -110,7 +120,9 @@ class Recorder:
 
     def __init__(self) -> None:
         self._rows, self._estimates = array("d"), array("d")
-        self._scans, self._paths = _Album(), _Album()
+        self._scans, self._paths = _Album[Snapshot](_MOST_SNAPSHOTS), _Album[Snapshot](_MOST_SNAPSHOTS)
+        self._maps = _Album[MapSnapshot](_MOST_MAPS)
+        self._last_map: list[MapSnapshot] = []  # is always kept
         self._events: list[Event] = []
         self._state = ""
         self._timings: dict[str, array[float]] = {}
@@ -125,10 +137,15 @@ class Recorder:
         self._estimates.extend((time, pose.x, pose.y, covariance[0, 0], covariance[0, 1], covariance[1, 1]))
 
     def scan(self, time: float, returns: np.ndarray) -> None:
-        self._scans.add(time, returns)
+        self._scans.add(Snapshot(time, returns.astype(np.float32)))
+
+    def map(self, time: float, grid: Grid) -> None:
+        if self._last_map:
+            self._maps.add(self._last_map.pop())
+        self._last_map.append(MapSnapshot(time, grid))
 
     def path(self, time: float, points: np.ndarray | None) -> None:
-        self._paths.add(time, np.empty((0, 2)) if points is None else points)
+        self._paths.add(Snapshot(time, (np.empty((0, 2)) if points is None else points).astype(np.float32)))
         if points is not None:
             self.event(time, "plan")
 
@@ -170,4 +187,5 @@ class Recorder:
             {part: np.array(seconds) for part, seconds in self._timings.items()},
             drive=self.drive,
             estimates=np.array(self._estimates).reshape(-1, 6) if self._estimates else None,
+            maps=self._maps.snapshots + self._last_map,
         )

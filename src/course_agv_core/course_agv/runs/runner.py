@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
@@ -11,19 +11,24 @@ from course_agv.control.kinematics import Drive
 from course_agv.geometry import ORIGIN, STOP, Pose, PoseHistory
 from course_agv.localization.localizer import Localizer
 from course_agv.localization.odometry import Odometry
+from course_agv.maps.grid import Grid
+from course_agv.maps.growth import Growth
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.perception.mapped import MappedObstacles
-from course_agv.perception.scan import Scan
+from course_agv.perception.scan import CleanScan, Scan
 from course_agv.planning.path import Path
 from course_agv.runs.record import Recorder, Run
 from course_agv.settings import Settings
 from course_agv.simulation.hardware import Hardware
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
-from course_agv.warmup import warm_follower, warm_localizer, warm_navigator
+from course_agv.warmup import warm_follower, warm_localizer, warm_navigator, warm_slam
+
+if TYPE_CHECKING:
+    from course_agv.slam.live import Slam
 
 _TICK = 0.01  # seconds between wheel commands and contact checks
 
@@ -47,14 +52,21 @@ class Session:
         self.world = World(scenario, settings, world_rng)
         self.hardware = Hardware(self.world, settings, fault_rng)
         settings, grid = settings.for_the_stack(), scenario.old_map or scenario.grid
+        self.localizer: Localizer | None = None
+        self.slam: Slam | None = None
+        if settings.localizer.name == "slam":
+            from course_agv.slam import live  # with scipy, which is slow to import
+
+            self.slam = live.Slam(settings, scenario.start)  # so that goals and results have the world's coordinates
+            grid = self.slam.grid()
+        elif settings.localizer.name != "truth":
+            self.localizer = Localizer(grid, scenario.start, settings, filter_rng)
         self.cleaner = ScanCleaner(settings.robot.footprint)
         self.navigator = Navigator(grid, settings, global_rng, self._publish)
         self.follower = Follower(settings, local_rng)
         self.follower.local_map.use_map(MappedObstacles(grid, settings))
         self.drive = Drive(settings)
         self.odometry = Odometry(settings.robot)
-        by_truth = settings.localizer.name == "truth"
-        self.localizer = None if by_truth else Localizer(grid, scenario.start, settings, filter_rng)
         self.recorder = Recorder()
         self.command = STOP
         self._poses, self._true_poses, self._cycles = PoseHistory(), PoseHistory(), 0
@@ -65,9 +77,13 @@ class Session:
         warm_follower(self.settings.controller.name)
         if self.localizer:
             warm_localizer()
+        if self.slam:
+            warm_slam()
         began = time.perf_counter()
         outcome, reason = self._visit_goals()
         self._record()
+        if self.slam:
+            self.recorder.map(self.world.time, self.slam.grid())
         self.recorder.drive = self.follower.drive.estimate
         return self.recorder.finish(
             self.scenario, self.settings, self.seed, outcome, reason, time.perf_counter() - began
@@ -76,7 +92,7 @@ class Session:
     def tick(self) -> None:
         """Sense and steer if it is time to, and let the world move on."""
         now = self.world.time
-        if self.localizer:
+        if self.localizer or self.slam:
             self.odometry.gyro(now, self.world.imu().angular_velocity[2])
             self.odometry.wheels(now, *self.hardware.wheel_angles())
             self._true_poses.add(now, self.world.pose())
@@ -97,6 +113,8 @@ class Session:
             estimate = self.localizer.mcl.estimate
             self.navigator.pose_covariance = estimate.covariance
             self.recorder.estimate(scan.stamp, estimate.pose, estimate.covariance)
+        if self.slam:
+            self._map(self.slam, scan, pose)
         if correction := self._belief()[1]:
             self.navigator.observe(scan, correction.compose(pose))
         self._timed("scan", self.follower.observe, scan, pose)
@@ -114,11 +132,23 @@ class Session:
         self.drive.command(self.command, now)
         self._record()
 
+    def _map(self, slam: Slam, scan: CleanScan, pose: Pose) -> None:
+        self._timed("slam", slam.observe, scan, pose)
+        if slam.is_map_due(self.world.time):
+            self._use_map(self._timed("drawing", slam.grid))
+
+    def _use_map(self, grid: Grid) -> None:
+        self.navigator.use_map(grid, Growth.GOING_ON)
+        self.follower.local_map.use_map(MappedObstacles(grid, self.follower.settings))
+        self.follower.local_map.allow_unknown(True)
+        self.recorder.map(self.world.time, grid)
+
     def _belief(self) -> tuple[Pose, Pose | None]:
         """The robot's pose in a steady frame, and where that frame lies in the map, if that is known."""
-        if self.localizer is None:
+        localizer = self.slam or self.localizer
+        if localizer is None:
             return self.world.pose(), ORIGIN
-        return self.odometry.pose, self.localizer.correction if self.localizer.trusted else None
+        return self.odometry.pose, localizer.correction if localizer.trusted else None
 
     def _timed(self, part: str, work: Callable[..., Any], *arguments: Any) -> Any:
         began, result = time.perf_counter(), work(*arguments)
@@ -130,15 +160,20 @@ class Session:
             self.navigator.go_to(goal, self.world.time)
             self.recorder.goal(self.world.time, goal)
             while self.navigator.goal is not None:
-                if touched := self.world.contact():
-                    return "collided", f"touched {touched}"
-                if self.world.time >= self.scenario.time_limit:
-                    return "timed_out", f"the limit is {self.scenario.time_limit:g} s"
+                if end := self._sudden_end():
+                    return end
                 self.tick()
             if self.navigator.failure:
                 return "failed", str(self.navigator.failure)
             self.recorder.event(self.world.time, "reached", self.navigator.warning)
         return "succeeded", ""
+
+    def _sudden_end(self) -> tuple[str, str] | None:
+        if touched := self.world.contact():
+            return "collided", f"touched {touched}"
+        if self.world.time >= self.scenario.time_limit:
+            return "timed_out", f"the limit is {self.scenario.time_limit:g} s"
+        return None
 
     def _publish(self, path: Path | None) -> None:
         self.follower.follow(path)

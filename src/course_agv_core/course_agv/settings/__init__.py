@@ -42,6 +42,8 @@ class Settings:
     safety: control.SafetySettings = control.SafetySettings()
     localizer: localization.LocalizerSettings = localization.LocalizerSettings()
     mcl: localization.MclSettings = localization.MclSettings()
+    slam: localization.SlamSettings = localization.SlamSettings()
+    explore: localization.ExploreSettings = localization.ExploreSettings()
     landmarks: localization.LandmarkSettings = localization.LandmarkSettings()
     soccer: localization.SoccerSettings = localization.SoccerSettings()
     faults: FaultSettings = FaultSettings()

@@ -1,4 +1,4 @@
-"""Settings of localization, and of the soccer field."""
+"""Settings of localization and mapping, and of the soccer field."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from course_agv.settings.option import option
 
 @dataclass(frozen=True)
 class LocalizerSettings:
-    name: str = option("truth", "Where the pose comes from", choices=("truth", "odometry", "mcl", "landmarks"))
+    name: str = option("truth", "Where the pose comes from", choices=("truth", "odometry", "mcl", "slam", "landmarks"))
     start_known: bool = option(True, "In simulation, tell the localizer the start pose")
     min_particles: int = option(500, "The adaptive count never falls below this", "", 10, 1_000_000)
     max_particles: int = option(2000, "Nor rises above this", "", 10, 1_000_000)
@@ -29,6 +29,21 @@ class MclSettings:
     independent_beams: float = option(40.0, "A scan counts as so many separate measurements", "", 1.0, 1000.0)
     update_distance: float = option(0.1, "Update after so much motion, in metres or radians", "", 0.0, 5.0)
     lost_fit: float = option(0.45, "Lost when beams through walls bring the scan's fit below this", "", 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class SlamSettings:
+    resolution: float = option(0.05, "The side of the map's cells", "m", 0.01, 0.5)
+    range: float = option(20.0, "Returns from further away are not drawn", "m", 1.0, 60.0)
+    key_distance: float = option(1.0, "Between key frames, where little is new", "m", 0.1, 5.0)
+    close_loops: bool = option(True, "Look for places that the robot has been at before")
+
+
+@dataclass(frozen=True)
+class ExploreSettings:
+    least_frontier: float = option(0.3, "Shorter frontiers are not worth a drive", "m", 0.05, 10.0)
+    retry_after: float = option(30.0, "A frontier that stays gets one more look, so much later", "s", 0.0, 3600.0)
+    time_limit: float = option(3600.0, "Then the robot returns, whatever is left", "s", 1.0, 1e6)
 
 
 @dataclass(frozen=True)

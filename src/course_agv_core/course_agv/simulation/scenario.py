@@ -12,7 +12,7 @@ import numpy as np
 from course_agv import values
 from course_agv.errors import InputError
 from course_agv.files import naming, read_yaml
-from course_agv.geometry import Goal, Pose
+from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.grid import FREE, Grid
 from course_agv.maps.reader import load_map
 from course_agv.resources import WORLDS
@@ -20,12 +20,13 @@ from course_agv.settings import Settings, check_changes, read_changes
 from course_agv.simulation.obstacles import Obstacle, read_obstacle
 
 _KEYS = ("name", "map", "bounds", "start", "goals", "time_limit", "obstacles", "settings")
+_MARGIN = 2.0  # metres
 
 
 @dataclasses.dataclass(frozen=True)
 class Scenario:
     name: str
-    grid: Grid  # the walls, and the map that the robot is given; blank if the file has bounds
+    grid: Grid  # the walls, and the map that the robot is given; blank if the file names none
     start: Pose
     goals: tuple[Goal, ...] = ()
     time_limit: float = 120.0
@@ -44,8 +45,11 @@ def bundled_names() -> list[str]:
     return sorted(path.stem for path in WORLDS.glob("*.yaml"))
 
 
-def load_scenario(name_or_file: str | os.PathLike[str]) -> Scenario:
-    """A bundled scenario by name, a scenario file, or a map as a world. Raises InputError."""
+def load_scenario(name_or_file: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A bundled scenario by name, a scenario file, or a map as a world. Raises InputError.
+
+    `changes` are the settings that it will be driven with, as SLAM needs neither a map nor bounds.
+    """
     path = Path(name_or_file)
     if not os.path.isfile(path) and str(name_or_file) in bundled_names():
         path = WORLDS / f"{name_or_file}.yaml"
@@ -57,12 +61,12 @@ def load_scenario(name_or_file: str | os.PathLike[str]) -> Scenario:
         with naming(path):
             return Scenario(path.stem, grid, open_spot(grid), file=path.resolve())
     with naming(path):
-        return _from_keys(keys, path)
+        return _from_keys(keys, path, check_changes(changes or {}))
 
 
-def load_mission(name_or_file: str | os.PathLike[str]) -> Scenario:
+def load_mission(name_or_file: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
     """As `load_scenario`, for a caller that will drive it."""
-    scenario = load_scenario(name_or_file)
+    scenario = load_scenario(name_or_file, changes)
     if not scenario.goals:
         raise InputError(f"{name_or_file}: has no goals to drive to")
     return scenario
@@ -88,20 +92,10 @@ def open_spot(grid: Grid) -> Pose:
     return Pose(float(x), float(y))
 
 
-def _from_keys(keys: dict[str, Any], path: Path) -> Scenario:
+def _from_keys(keys: dict[str, Any], path: Path, changes: dict[str, Any]) -> Scenario:
     values.check_keys(keys, _KEYS)
     keys = {key: value for key, value in keys.items() if value is not None}
-    if ("map" in keys) == ("bounds" in keys):
-        raise InputError("give either 'map' or 'bounds'")
-    if "map" in keys:
-        map_file = path.parent / _text(keys["map"], "map").replace("\\", "/")
-        with naming("map"):
-            grid = load_map(map_file)
-    else:
-        grid = _blank_grid(keys["bounds"])
-    start = Pose(*values.numbers(keys["start"], "start", 2, 3)) if "start" in keys else open_spot(grid)
-    if not grid.contains(start.x, start.y):
-        raise InputError(f"start: ({start.x:g}, {start.y:g}) is off the map")
+    start = Pose(*values.numbers(keys["start"], "start", 2, 3)) if "start" in keys else None
     goals = tuple(Goal(*values.numbers(goal, f"goal {number}", 2, 3)) for number, goal in _items(keys, "goals"))
     obstacles = []
     for number, item in _items(keys, "obstacles"):
@@ -109,9 +103,34 @@ def _from_keys(keys: dict[str, Any], path: Path) -> Scenario:
             obstacles.append(read_obstacle(item))
     with naming("settings"):
         settings = _changes(keys.get("settings", {}), path.parent)
+    if not keys.keys() & {"map", "bounds"} and {**settings, **changes}.get("localizer.name") == "slam":
+        start = start or Pose()
+        grid = _floor_round([start, *goals], obstacles)
+    else:
+        grid = _given_grid(keys, path.parent)
+    start = start or open_spot(grid)
+    if not grid.contains(start.x, start.y):
+        raise InputError(f"start: ({start.x:g}, {start.y:g}) is off the map")
     limit = values.number(keys.get("time_limit", Scenario.time_limit), "time_limit", 0.01)
     name = _text(keys.get("name", path.stem), "name")
     return Scenario(name, grid, start, goals, limit, tuple(obstacles), settings, path.resolve())
+
+
+def _given_grid(keys: dict[str, Any], folder: Path) -> Grid:
+    if ("map" in keys) == ("bounds" in keys):
+        raise InputError("give either 'map' or 'bounds'")
+    if "bounds" in keys:
+        return _blank_grid(keys["bounds"])
+    map_file = folder / _text(keys["map"], "map").replace("\\", "/")
+    with naming("map"):
+        return load_map(map_file)
+
+
+def _floor_round(places: list[Pose | Goal], obstacles: list[Obstacle]) -> Grid:
+    """For the pictures of a world that has no bounds."""
+    corners = [rectangle(Pose(*point, each.yaw), each.size) for each in obstacles for point in each.route]
+    points = np.vstack([*(place[:2] for place in places), *corners])
+    return Grid.blank(*(points.min(axis=0) - _MARGIN).tolist(), *(points.max(axis=0) + _MARGIN).tolist())
 
 
 def _changes(given: Any, folder: Path) -> dict[str, Any]:

@@ -18,5 +18,5 @@ def missions(name_or_file: str | os.PathLike[str], seeds: Iterable[int], changes
         from course_agv.runs.soccer import soccer_scenario
 
         return [soccer_scenario(seed) for seed in seeds]
-    scenario = load_mission(name_or_file)
+    scenario = load_mission(name_or_file, changes)
     return [scenario for _ in seeds]

@@ -8,7 +8,6 @@ const [left, bottom, right, top_] = data.extent;
 const scale = 1200 / Math.max(right - left, top_ - bottom); // pixels a metre
 const margin = [(1200 - scale * (right - left)) / 2, 0];
 const duration = data.frames[data.frames.length - 1][0];
-const picture = new Image();
 canvas.width = 1200;
 canvas.height = Math.ceil(scale * (top_ - bottom));
 
@@ -36,6 +35,10 @@ function line(colour, pixels, points) {
   pen.stroke();
 }
 
+function drawMap({ image, origin, size }) {
+  placed(origin, () => pen.drawImage(image, 0, 0, ...size));
+}
+
 // What the last entry of [time, thing] pairs at or before a time holds.
 function latest(entries, time, otherwise) {
   return entries.reduce((found, [stamp, thing]) => (stamp <= time ? thing : found), otherwise);
@@ -54,7 +57,13 @@ function draw() {
   pen.clearRect(0, 0, canvas.width, canvas.height);
   pen.setTransform(scale, 0, 0, -scale, margin[0] - scale * left, scale * top_);
   pen.imageSmoothingEnabled = false;
-  placed(data.map.origin, () => pen.drawImage(picture, 0, 0, ...data.map.size));
+  if (data.drawn.length) {
+    placed([(left + right) / 2, (bottom + top_) / 2, 0], () => shape("#d7d7d7", [right - left, top_ - bottom]));
+    drawMap(latest(data.drawn, time, data.drawn[0][1]));
+    pen.globalAlpha = 0.15; // the true world shows through SLAM's map
+  }
+  drawMap(data.map);
+  pen.globalAlpha = 1;
   for (const { round, size, poses } of data.obstacles) {
     const pose = poses[Math.min(frame, poses.length - 1)];
     if (pose) placed(pose, () => shape("#f59b23", size, round));
@@ -104,5 +113,8 @@ slider.oninput = () => {
   pause();
   draw();
 };
-picture.onload = draw;
-picture.src = data.map.picture;
+const loading = [data.map, ...data.drawn.map(([, map]) => map)].map((map) => {
+  map.image = Object.assign(new Image(), { src: map.picture });
+  return new Promise((resolve) => (map.image.onload = resolve));
+});
+Promise.all(loading).then(draw);

@@ -1,0 +1,38 @@
+"""The scans of any recording, with the odometry: a ROS 1 or ROS 2 bag, or a CARMEN log."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+from typing import Callable, Iterator, Tuple
+
+from course_agv.bags.carmen import read_carmen
+from course_agv.errors import InputError
+from course_agv.files import naming
+from course_agv.geometry import Pose
+from course_agv.perception.scan import Scan
+
+Scans = Iterator[Tuple[Scan, Callable[[float], Pose]]]
+_BAG_SUFFIXES = ".bag", ".active", ".db3", ".mcap", ".zip"
+
+
+@contextlib.contextmanager
+def open_log(path: Path, topic: str | None = None) -> Iterator[tuple[Scans, int]]:
+    """The scans, and how many they are. Any InputError raised inside is made to name the file."""
+    if path.is_dir() or path.suffix in _BAG_SUFFIXES:
+        from course_agv.bags.frames import scan_topic, scans_with_odometry  # with rosbags, which is slow to import
+        from course_agv.bags.reader import open_bag
+
+        with open_bag(path) as bag:
+            topic = scan_topic(bag, topic)
+            yield scans_with_odometry(bag, topic), bag.count(topic)
+        return
+    if topic:
+        raise InputError(f"{path}: is no bag, and so has no topics")
+    scans = read_carmen(path)
+    with naming(path):
+        yield ((scan, _always(odometry)) for scan, odometry in scans), len(scans)
+
+
+def _always(pose: Pose) -> Callable[[float], Pose]:
+    return lambda time: pose

@@ -1,0 +1,38 @@
+"""`agv explore`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from course_agv.cli.options import PATH, common_options
+from course_agv.files import make_folder
+
+
+@click.command()
+@click.argument("scenario")
+@click.option("--out", type=PATH, help="The run folder, which gets the map too. [default: runs/NAME_explored]")
+@common_options
+def explore(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> int:
+    """Map the world of SCENARIO by SLAM, driving to frontiers until none is left, and return to the start.
+
+    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office and warehouse. The robot is told
+    nothing of it.
+    """
+    from course_agv.maps.writer import export_map, refuse_taken
+    from course_agv.reports.run_folder import save_run
+    from course_agv.runs.exploration import WITH_SLAM, Exploration
+    from course_agv.simulation.scenario import load_scenario
+
+    loaded = load_scenario(scenario, WITH_SLAM)
+    exploration = Exploration(loaded, loaded.settings_with(changes), seed)
+    out = out or Path("runs", f"{Path(scenario).stem}_explored")
+    refuse_taken(out / "map.yaml")
+    make_folder(out)
+    result = exploration.run()
+    export_map(exploration.own_map(), out / "map.yaml")
+    save_run(result, out)
+    click.echo(f"{result.summary()}\nMap:    {out / 'map.yaml'}\nReport: {out / 'report.html'}")
+    return int(result.outcome != "succeeded")

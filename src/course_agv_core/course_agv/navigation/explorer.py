@@ -1,0 +1,115 @@
+"""Exploring by frontiers (Yamauchi, 1997).
+
+    while a frontier can be reached:
+        drive towards the nearest, until the laser has seen it
+    return to the start
+
+Some frontiers stay, such as those behind a slit or a shut door. Each gets two looks, some time apart.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from course_agv.errors import NavigationFailure, StartBlocked
+from course_agv.geometry import Goal, Pose, wrap
+from course_agv.maps.grid import Grid
+from course_agv.navigation.frontiers import Viewpoints, find_frontiers, find_viewpoints, with_earlier_floor
+from course_agv.settings import Settings
+
+_LOOKS = 2  # at one frontier
+_DWELL = 1.5  # seconds at a viewpoint, for the map to take the view in
+_SEEN = 1.0  # metres round the target that must be without a frontier, for the robot to turn to the next
+_SAME_VIEW = 0.7  # metres between two viewpoints
+_METRES_A_RADIAN = 0.6  # what turning counts as
+_GAP_COST = 3.0  # metres of driving, for each between a viewpoint and its frontier
+_TRIES_FOR_HOME = 3
+_MOST_NAMED = 3  # frontiers, in the summary
+
+
+class Look(NamedTuple):
+    time: float
+    view: np.ndarray  # x, y and the heading towards the frontier
+
+
+class Explorer:
+    """It only chooses goals. Tell it each map, drive to `goal` while there is one, and tell it how that ended."""
+
+    def __init__(self, settings: Settings, home: Pose, now: float) -> None:
+        self._settings, self._home, self._deadline = settings, Goal(*home), now + settings.explore.time_limit
+        self.goal: Goal | None = None
+        self.is_done = False
+        self.failure: NavigationFailure | None = None  # of the way home
+        self._ever_free: Grid | None = None
+        self._looks: list[Look] = []
+        self._target = self._view = np.zeros(0)
+        self._rest_until, self._tries_for_home, self._is_late = now + _DWELL, 0, False
+
+    def observe(self, now: float, grid: Grid, pose: Pose) -> None:
+        self._ever_free = with_earlier_floor(grid, self._ever_free)
+        self._frontiers = find_frontiers(grid, self._settings.explore.least_frontier)
+        self._is_late = now >= self._deadline
+        if self.is_done or now < self._rest_until or (self._is_target_unseen() and not self._is_late):
+            return
+        try:
+            viewpoints = find_viewpoints(grid, self._ever_free, self._frontiers.points, pose, self._settings)
+        except StartBlocked:
+            self._go_home()
+        else:
+            self._choose(now, pose, viewpoints)
+
+    def goal_ended(self, now: float, failure: NavigationFailure | None) -> None:
+        if self.goal is self._home:
+            self._tries_for_home += 1
+            self.failure, self.is_done = failure, not failure or self._tries_for_home >= _TRIES_FOR_HOME
+        else:
+            self._looks.append(Look(now, self._view))
+        self.goal, self._rest_until = None, now + _DWELL
+
+    def summary(self) -> str:
+        """What is left."""
+        points, numbers = self._frontiers
+        left = sorted((points[numbers == number] for number in np.unique(numbers)), key=len, reverse=True)
+        if not left:
+            return "no frontier is left"
+        places = ", ".join("({:.1f}, {:.1f})".format(*each[len(each) // 2]) for each in left[:_MOST_NAMED])
+        cause = "at explore.time_limit" if self._is_late else "out of reach"
+        count = "1 frontier is" if len(left) == 1 else f"{len(left)} frontiers are"
+        return f"{count} left {cause}: {places}{', …' if len(left) > _MOST_NAMED else ''}"
+
+    def _is_target_unseen(self) -> bool:
+        if self.goal is None or self.goal is self._home:
+            return False
+        return bool((np.hypot(*(self._frontiers.points - self._target).T) < _SEEN).any())
+
+    def _choose(self, now: float, pose: Pose, viewpoints: Viewpoints) -> None:
+        views = np.column_stack((viewpoints.places, _bearings(viewpoints.targets - viewpoints.places)))
+        due_at = self._next_looks(views)
+        if self._is_late or (due_at == np.inf).all():
+            return self._go_home()
+        turns = np.abs(wrap(_bearings(viewpoints.places - pose[:2]) - pose.yaw))
+        costs = viewpoints.drives + _GAP_COST * viewpoints.gaps + _METRES_A_RADIAN * turns
+        best = int(np.argmin(np.where(due_at <= now, costs, np.inf)))
+        self._target, self._view = viewpoints.targets[best], views[best]
+        x, y, heading = self._view.tolist()
+        self.goal = Goal(x, y, heading if viewpoints.has_room[best] else None) if due_at[best] <= now else None
+        return None
+
+    def _next_looks(self, views: np.ndarray) -> np.ndarray:
+        """The time from which each view is worth a drive: -inf if it is new, inf if it has been given up."""
+        counts, last = np.zeros(len(views)), np.full(len(views), -math.inf)
+        for time, view in self._looks:
+            offsets = views - view
+            is_same = np.hypot(np.hypot(*offsets[:, :2].T), _METRES_A_RADIAN * wrap(offsets[:, 2])) < _SAME_VIEW
+            counts[is_same], last[is_same] = counts[is_same] + 1, time
+        return np.where(counts < _LOOKS, last + self._settings.explore.retry_after, np.inf)
+
+    def _go_home(self) -> None:
+        self.goal = self._home
+
+
+def _bearings(offsets: np.ndarray) -> np.ndarray:
+    return np.arctan2(offsets[:, 1], offsets[:, 0])

@@ -1,0 +1,1 @@
+"""Graph SLAM: making a map from scans and odometry. Begin with `mapper.py`."""

@@ -1,0 +1,117 @@
+"""The key frames: the scans that the map is made of, each a node of the pose graph."""
+
+from __future__ import annotations
+
+import math
+from typing import Iterable, NamedTuple, Sequence
+
+import numpy as np
+
+from course_agv.compiled import compiled
+from course_agv.geometry import Pose, wrap
+from course_agv.perception.scan import CleanScan
+from course_agv.slam.icp import inverse, match_scan
+from course_agv.slam.pose_graph import PoseGraph
+from course_agv.slam.surfaces import SPACING, SurfaceMap, patches_of, surface_map, thinned
+
+_MOST_NEIGHBOURS = 5  # that a new key frame is matched with, one by one
+_OVERLAP = 0.4  # share of its returns that must lie on a neighbour's walls
+_NEARLY_THERE = np.diag((0.1, 0.1, 0.05)) ** 2  # its doubt before that, in metres and radians
+_LEVER = 3.0  # metres from the robot to a typical wall
+_LEAST_ERROR = np.diag((0.01, 0.01, 0.003)) ** 2  # of any edge, in metres and radians, however many returns it has
+_NOTHING_KNOWN = np.eye(3) * 1e-4  # information
+
+
+class Link(NamedTuple):
+    """A measurement: if the `old` key frame is where it is, the `new` one is at `pose`."""
+
+    old: int
+    new: int
+    pose: Pose
+    information: np.ndarray  # (3, 3), along the map's axes
+
+
+class KeyFrames:
+    """They are numbered as the graph's nodes. Two are *linked* if an edge joins them, so they see the same walls."""
+
+    def __init__(self) -> None:
+        self.graph = PoseGraph()
+        self.scans: list[CleanScan] = []
+        self.patches: list[np.ndarray] = []
+        self.links: list[set[int]] = []
+
+    def __len__(self) -> int:
+        return len(self.scans)
+
+    def pose(self, key: int) -> Pose:
+        return Pose(*self.graph.poses[key].tolist())
+
+    def add(self, scan: CleanScan, pose: Pose) -> int:
+        self.scans.append(scan)
+        self.patches.append(patches_of(thinned(scan.returns, SPACING / 2), scan.mount.x, scan.mount.y))
+        self.links.append(set())
+        return self.graph.add_node(pose)
+
+    def link(self, link: Link, may_be_false: bool = True) -> int:
+        """Add it to the graph, and give the edge's number."""
+        old, new, pose, information = link
+        self.links[old].add(new)
+        self.links[new].add(old)
+        information = inverse(inverse(_turned(information, -pose.yaw) + _NOTHING_KNOWN) + _LEAST_ERROR)
+        return self.graph.add_edge(old, new, self.pose(old).inverse().compose(pose), information, may_be_false)
+
+    def strain(self, link: Link) -> float:
+        """Metres by which the new key frame's walls would move, if the link had its way."""
+        pose = self.pose(link.new)
+        return pose.distance(link.pose) + _LEVER * abs(wrap(pose.yaw - link.pose.yaw))
+
+    def matches(self, new: int, others: Iterable[int]) -> list[Link]:
+        """With each of the nearest that overlaps it. A mesh of edges is stiffer than a chain."""
+        scan, start, links = self.scans[new], self.graph.poses[new], []
+        returns = thinned(scan.returns, SPACING)
+        for old in self.nearest(others, self.pose(new), cost_of_turning(scan))[0][:_MOST_NEIGHBOURS].tolist():
+            match = match_scan(self.surfaces([old]), returns, start, start, inverse(_NEARLY_THERE))
+            if match.fit > _OVERLAP:
+                links.append(Link(old, new, Pose(*match.pose.tolist()), match.information))
+        return links
+
+    def around(self, key: int) -> set[int]:
+        """Those that one or two edges lead to, and itself. However wrong the whole map is, these fit together."""
+        return {key}.union(self.links[key], *(self.links[each] for each in self.links[key]))
+
+    def nearest(self, keys: Iterable[int], pose: Pose, metres_a_radian: float) -> tuple[np.ndarray, np.ndarray]:
+        """These key frames, from the one with the most similar view, and how far each is from the pose."""
+        return _by_distance(self.graph.poses, np.array(sorted(keys), np.int64), np.array(pose), metres_a_radian)
+
+    def surfaces(self, keys: Sequence[int] | np.ndarray) -> SurfaceMap:
+        return surface_map([self.patches[key] for key in keys], self.graph.poses[keys])
+
+
+def cost_of_turning(scan: CleanScan) -> float:
+    """Metres of driving that change the view as much as a radian of turning. For a laser that sees all round, 0."""
+    return max(2 - len(scan.ranges) * abs(scan.angle_step) / math.pi, 0.0)
+
+
+@compiled
+def _by_distance(
+    poses: np.ndarray, keys: np.ndarray, pose: np.ndarray, metres_a_radian: float
+) -> tuple[np.ndarray, np.ndarray]:
+    distances = np.empty(len(keys))
+    for i, key in enumerate(keys):
+        turn = (poses[key, 2] - pose[2] + math.pi) % math.tau - math.pi
+        distances[i] = math.sqrt(
+            (poses[key, 0] - pose[0]) ** 2 + (poses[key, 1] - pose[1]) ** 2 + (metres_a_radian * turn) ** 2
+        )
+    order = np.argsort(distances)
+    return keys[order], distances[order]
+
+
+@compiled
+def _turned(matrix: np.ndarray, yaw: float) -> np.ndarray:
+    """A pose's covariance or information, along the axes of a frame in which its own is turned by `yaw`."""
+    cos, sin, result = math.cos(yaw), math.sin(yaw), matrix.copy()
+    for i in range(3):
+        result[0, i], result[1, i] = cos * result[0, i] - sin * result[1, i], sin * result[0, i] + cos * result[1, i]
+    for i in range(3):
+        result[i, 0], result[i, 1] = cos * result[i, 0] - sin * result[i, 1], sin * result[i, 0] + cos * result[i, 1]
+    return result

@@ -1,0 +1,212 @@
+"""The occupancy grid, from scans whose poses are known (Moravec and Elfes, 1985).
+
+Each cell keeps the log-odds that it is occupied. A scan raises them where a beam ends, and lowers them in the wedge
+between each two beams. They are bounded, so that what has gone is soon forgotten.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from course_agv.compiled import compiled, in_place, inlined
+from course_agv.geometry import Pose
+from course_agv.maps.grid import FREE, OCCUPIED, UNKNOWN, Grid, check_size
+from course_agv.perception.scan import CleanScan
+
+# Log-odds, in tenths. 0 is kept for a cell that was never seen.
+_HIT, _MISS, _LOWEST, _HIGHEST = 9, -4, -20, 35
+_SHORT_OF_THE_WALL = 0.03  # metres before a return at which a wedge ends, as ranges are noisy
+_WIDEST_WINDOW = 2.0  # radians
+_ROUGHNESS, _GRAZING, _WIDEST_GAP = 0.08, 3.5, 0.5  # see _is_one_surface
+_SPARE = 4.0  # metres by which the arrays grow at once
+_CENTIMETRES = 100
+_THINNEST, _WALL = 3, 100  # centimetres across: a thing that one beam hits, and a wall at least
+_MANY_RETURNS = 100  # so many on one surface may go all round the robot
+
+
+class Cells(NamedTuple):
+    log_odds: np.ndarray  # int8
+    width: np.ndarray  # uint8: centimetres across the thing that was last hit here
+    hit_now: np.ndarray  # bool: by the scan that is being added
+
+
+class Beams(NamedTuple):
+    """A scan in cell coordinates."""
+
+    x: float  # the laser
+    y: float
+    first: float  # radians
+    step: float
+    ranges: np.ndarray
+    longest: float  # returns beyond it are left out
+    metre: float  # in cells
+
+
+class OccupancyMap:
+    """It grows as needed. Its cells keep their places, as its origin moves by whole cells."""
+
+    def __init__(self, resolution: float, longest: float) -> None:
+        self._resolution, self._longest = resolution, longest
+        self._cells = Cells(*(np.zeros((1, 1), kind) for kind in (np.int8, np.uint8, bool)))
+        self._corner = 0, 0  # the first cell's column and row, counted from the map frame's origin
+
+    def add(self, scan: CleanScan, pose: Pose) -> None:
+        laser, metre = pose.compose(scan.mount), 1 / self._resolution
+        longest, ranges = min(self._longest, scan.range_max), scan.ranges * metre
+        if scan.range_max > self._longest:
+            _doubt_blanks(ranges, round(_WIDEST_WINDOW / abs(scan.angle_step)))
+        self._cover(laser.x * metre, laser.y * metre, longest * metre + 2)
+        x, y = laser.x * metre - self._corner[0], laser.y * metre - self._corner[1]
+        first, step = laser.yaw + scan.angle_min, float(scan.angle_step)
+        beams = Beams(x, y, first, step, ranges, longest * metre, metre)
+        _add_scan(self._cells, beams, pose.to_parent(scan.returns) * metre - self._corner)
+
+    def grid(self) -> Grid:
+        """What has been seen, with a rim of unknown cells."""
+        seen = self._cells.log_odds != 0
+        (left, right), (bottom, top) = (
+            np.flatnonzero(along | ~along.any())[[0, -1]].tolist() for along in (seen.any(axis=0), seen.any(axis=1))
+        )
+        log_odds = np.pad(self._cells.log_odds[bottom : top + 1, left : right + 1], 1)
+        cells = np.array((FREE, UNKNOWN, OCCUPIED), np.int8)[np.sign(log_odds) + 1]
+        x, y = (
+            round((corner + first - 1) * self._resolution, 9) for corner, first in zip(self._corner, (left, bottom))
+        )
+        return Grid(cells, self._resolution, Pose(x, y))
+
+    def _cover(self, x: float, y: float, radius: float) -> None:
+        (left, bottom), (height, width) = self._corner, self._cells.log_odds.shape
+        lacking = bottom - y + radius, y + radius - bottom - height, left - x + radius, x + radius - left - width
+        if max(lacking) > 0:
+            below, above, before, after = (int(each + _SPARE / self._resolution) * (each > 0) for each in lacking)
+            check_size(width + before + after, height + below + above)
+            self._cells = Cells(*(np.pad(layer, ((below, above), (before, after))) for layer in self._cells))
+            self._corner = left - before, bottom - below
+
+
+@compiled
+def _doubt_blanks(ranges: np.ndarray, widest: int) -> None:
+    """A laser that reaches across any room, and has no return, has met glass or something black.
+
+    So a row of such beams tells nothing, unless it is too wide for that.
+    """
+    first = 0
+    for i in range(len(ranges) + 1):
+        if i == len(ranges) or ranges[i] < np.inf:
+            if i - first < widest:
+                for blank in range(first, i):
+                    ranges[blank] = np.nan
+            first = i + 1
+
+
+@compiled
+def _add_scan(cells: Cells, beams: Beams, returns: np.ndarray) -> None:
+    hits = _cells_hit(beams, returns)
+    for row, column, width in hits:
+        if not cells.hit_now[row, column]:
+            cells.hit_now[row, column], cells.width[row, column] = True, width
+            cells.log_odds[row, column] = min(cells.log_odds[row, column] + _HIT, _HIGHEST) or 1
+    _clear_between_beams(cells, beams)
+    for row, column, _ in hits:
+        cells.hit_now[row, column] = False
+
+
+@inlined
+def _miss(cells: Cells, row: int, column: int, gap: float) -> bool:
+    """Beams that are `gap` centimetres apart cannot show that a thinner thing has gone. True if one is still there."""
+    log_odds = cells.log_odds[row, column]
+    if log_odds > 0 or cells.hit_now[row, column]:
+        if not cells.hit_now[row, column] and gap <= cells.width[row, column]:
+            cells.log_odds[row, column] = log_odds + _MISS or -1
+        return True
+    if log_odds > _LOWEST:
+        cells.log_odds[row, column] = log_odds + _MISS
+    return False
+
+
+@compiled
+def _cells_hit(beams: Beams, returns: np.ndarray) -> list[tuple[int, int, int]]:
+    """Each one's row and column, and the width of the thing. Returns on one surface are joined by a line."""
+    hits, first = [(0, 0, 0) for _ in range(0)], 0
+    for last in range(len(returns)):
+        if last + 1 < len(returns) and _are_joined(beams, returns[last], returns[last + 1]):
+            continue
+        across = math.hypot(returns[last, 0] - returns[first, 0], returns[last, 1] - returns[first, 1]) / beams.metre
+        width = int(min(across * _CENTIMETRES + _THINNEST, 255)) if last - first < _MANY_RETURNS else 255
+        for i in range(first, last + 1):
+            x, y = returns[i, 0], returns[i, 1]
+            dx, dy = returns[min(i + 1, last), 0] - x, returns[min(i + 1, last), 1] - y
+            if (
+                max((x - beams.x) ** 2 + (y - beams.y) ** 2, (x + dx - beams.x) ** 2 + (y + dy - beams.y) ** 2)
+                < beams.longest**2
+            ):
+                steps = int(max(abs(dx), abs(dy))) + 1
+                for step in range(steps):
+                    hits.append((int(y + dy * step / steps), int(x + dx * step / steps), width))
+        first = last + 1
+    return hits
+
+
+@inlined
+def _are_joined(beams: Beams, one: np.ndarray, other: np.ndarray) -> bool:
+    x, y, next_x, next_y = one[0] - beams.x, one[1] - beams.y, other[0] - beams.x, other[1] - beams.y
+    near, far = math.sqrt(x * x + y * y), math.sqrt(next_x * next_x + next_y * next_y)
+    are_neighbours = abs(x * next_y - y * next_x) < 1.5 * abs(beams.step) * near * far
+    return are_neighbours and _is_one_surface(beams, near, far)
+
+
+@inlined
+def _is_one_surface(beams: Beams, one: float, other: float) -> bool:
+    """Whether neighbouring ranges differ by no more than roughness, in metres, and a slope of so many gaps explain."""
+    return abs(one - other) < min(
+        _ROUGHNESS * beams.metre + _GRAZING * one * abs(beams.step), _WIDEST_GAP * beams.metre
+    )
+
+
+@in_place
+def _clear_between_beams(cells: Cells, beams: Beams) -> None:
+    count, step = len(beams.ranges), abs(beams.step)
+    closes_the_circle = count * step < math.tau + step / 2 < (count + 1) * step
+    next_cos, next_sin = math.cos(beams.first), math.sin(beams.first)
+    for i in range(count - 1 + closes_the_circle):
+        one, other = beams.ranges[i], beams.ranges[(i + 1) % count]
+        cos, sin, angle = next_cos, next_sin, beams.first + (i + 1) * beams.step
+        next_cos, next_sin = math.cos(angle), math.sin(angle)
+        if math.isnan(one) or math.isnan(other):
+            continue
+        is_blank = min(one, other) == np.inf
+        if not _is_one_surface(beams, one, other):
+            one = other = min(one, other)
+        one, other = min(one, beams.longest), min(other, beams.longest)
+        one, other = one - _SHORT_OF_THE_WALL * beams.metre, other - _SHORT_OF_THE_WALL * beams.metre
+        if min(one, other) > 0:
+            _clear_wedge(cells, beams, (one * cos, one * sin), (other * next_cos, other * next_sin), is_blank)
+
+
+@in_place
+def _clear_wedge(cells: Cells, beams: Beams, one: tuple[float, float], other: tuple[float, float], blank: bool) -> None:
+    """The cells whose centres lie in the triangle of the laser and these two points from it.
+
+    It goes outwards along the axis that the beams run nearest to. A blank one stops at a wall, which may be black.
+    """
+    steep = abs(one[1]) > abs(one[0])
+    out, side = (1, 0) if steep else (0, 1)
+    start, beside = (beams.y, beams.x) if steep else (beams.x, beams.y)
+    low, high = one[side] / one[out], other[side] / other[out]
+    low, high, sense = min(low, high), max(low, high), 1 if one[out] > 0 else -1
+    if sense < 0:
+        low, high = high, low
+    sure, length = min(abs(one[out]), abs(other[out])), max(abs(one[out]), abs(other[out]))
+    normal_out, normal_side = other[side] - one[side], one[out] - other[out]  # of the far edge
+    edge = normal_out * one[out] + normal_side * one[side]
+    gap = abs(beams.step) * math.hypot(1, low) * _CENTIMETRES / beams.metre
+    for line in range(math.floor(start + sense / 2), math.floor(start + sense * (length + 0.5)), sense):
+        ahead = line + 0.5 - start
+        for place in range(math.ceil(beside + low * ahead - 0.5), math.ceil(beside + high * ahead - 0.5)):
+            if abs(ahead) < sure or (normal_out * ahead + normal_side * (place + 0.5 - beside)) / edge < 1:
+                row, column = (line, place) if steep else (place, line)
+                if _miss(cells, row, column, gap * abs(ahead)) and blank and cells.width[row, column] > _WALL:
+                    return
