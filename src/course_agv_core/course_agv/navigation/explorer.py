@@ -23,6 +23,7 @@ from course_agv.settings import Settings
 _LOOKS = 2  # at one frontier
 _DWELL = 1.5  # seconds at a viewpoint, for the map to take the view in
 _SEEN = 1.0  # metres round the target that must be without a frontier, for the robot to turn to the next
+_UNCHANGED = 0.12  # metres by which a frontier may move, and still be the same
 _SAME_VIEW = 0.7  # metres between two viewpoints
 _METRES_A_RADIAN = 0.6  # what turning counts as
 _GAP_COST = 3.0  # metres of driving, for each between a viewpoint and its frontier
@@ -31,6 +32,8 @@ _MOST_NAMED = 3  # frontiers, in the summary
 
 
 class Look(NamedTuple):
+    """A drive to a viewpoint that left its frontier as it was."""
+
     time: float
     view: np.ndarray  # x, y and the heading towards the frontier
 
@@ -45,6 +48,7 @@ class Explorer:
         self.failure: NavigationFailure | None = None  # of the way home
         self._ever_free: Grid | None = None
         self._looks: list[Look] = []
+        self._last_look: Look | None = None  # while the map takes it in
         self._target = self._view = np.zeros(0)
         self._rest_until, self._tries_for_home, self._is_late = now + _DWELL, 0, False
 
@@ -54,6 +58,9 @@ class Explorer:
         self._is_late = now >= self._deadline
         if self.is_done or now < self._rest_until or (self._is_target_unseen() and not self._is_late):
             return
+        if self._last_look and self._has_frontier_within(_UNCHANGED):
+            self._looks.append(self._last_look)
+        self._last_look = None
         try:
             viewpoints = find_viewpoints(grid, self._ever_free, self._frontiers.points, pose, self._settings)
         except StartBlocked:
@@ -66,7 +73,7 @@ class Explorer:
             self._tries_for_home += 1
             self.failure, self.is_done = failure, not failure or self._tries_for_home >= _TRIES_FOR_HOME
         else:
-            self._looks.append(Look(now, self._view))
+            self._last_look = Look(now, self._view)
         self.goal, self._rest_until = None, now + _DWELL
 
     def summary(self) -> str:
@@ -81,9 +88,11 @@ class Explorer:
         return f"{count} left {cause}: {places}{', …' if len(left) > _MOST_NAMED else ''}"
 
     def _is_target_unseen(self) -> bool:
-        if self.goal is None or self.goal is self._home:
-            return False
-        return bool((np.hypot(*(self._frontiers.points - self._target).T) < _SEEN).any())
+        return self.goal is not None and self.goal is not self._home and self._has_frontier_within(_SEEN)
+
+    def _has_frontier_within(self, metres: float) -> bool:
+        """Of the target."""
+        return bool((np.hypot(*(self._frontiers.points - self._target).T) < metres).any())
 
     def _choose(self, now: float, pose: Pose, viewpoints: Viewpoints) -> None:
         views = np.column_stack((viewpoints.places, _bearings(viewpoints.targets - viewpoints.places)))

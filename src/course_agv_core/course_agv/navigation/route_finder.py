@@ -9,6 +9,7 @@ from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
+from course_agv.navigation.overlap import as_the_laser_sees, overlaps
 from course_agv.navigation.unexplored import explored_part, hopeful_costmap, up_to_the_frontier, way_out
 from course_agv.perception.distance import near_any
 from course_agv.perception.mapped import ON_THE_MAP
@@ -34,7 +35,7 @@ class RouteFinder:
 
     def __init__(self, grid: Grid, settings: Settings, rng: np.random.Generator) -> None:
         self._rng, self.obstacle_layer = rng, ObstacleLayer(_SPACING)
-        self.map, self.growth = grid, Growth.FINISHED
+        self.map, self.growth, self._scanned_from = grid, Growth.FINISHED, Pose()
         self.configure(settings)
         self.new_goal()
 
@@ -56,6 +57,7 @@ class RouteFinder:
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
         self.obstacle_layer.observe(scan, pose, lambda returns: self.costmap.unmapped(returns, ON_THE_MAP))
+        self._scanned_from = pose
 
     def live_costmap(self) -> Costmap:
         """With the static obstacles that the laser has seen."""
@@ -118,7 +120,7 @@ class RouteFinder:
         if settings.robot.footprint.swing < _ROUND and pose.distance(goal) <= leeway:
             # A round robot can turn wherever it stands, also where no path would have its padding.
             return Plan(Path(np.array([pose[:2]]), goal.yaw), 0.0, 0, Work)
-        self.costmap = _with(self._known, returns)
+        self.costmap = self._to_plan_on(self._known, returns, pose, driving)
         try:
             return self.planner.plan(self.costmap, pose, goal, leeway, driving)
         except (GoalBlocked, GoalOffMap, NoPath, StartBlocked) as failure:
@@ -126,7 +128,7 @@ class RouteFinder:
             if self.growth is Growth.FINISHED and not stranded:
                 raise
         self._hopeful = self._hopeful or hopeful_costmap(self.map, pose, goal, settings, self.growth)
-        self.costmap = _with(self._hopeful, returns)
+        self.costmap = self._to_plan_on(self._hopeful, returns, pose, driving)
         if self.growth is Growth.FINISHED:
             exit_ = way_out(self._known, self.costmap, pose, goal, leeway)
             return self.planner.plan(self.costmap, pose, exit_, leeway, driving)._replace(partial=True)
@@ -136,6 +138,13 @@ class RouteFinder:
         # Until the map shows that it grows, its grey may be a kerb.
         path = up_to_the_frontier(plan.path, self.costmap.grid, settings)
         return plan._replace(path=path, partial=path is not plan.path)
+
+    def _to_plan_on(self, costmap: Costmap, returns: np.ndarray, pose: Pose, driving: Driving) -> Costmap:
+        scan = self.obstacle_layer.scan
+        if driving.stuck and scan and overlaps(_with(costmap, _NO_POINTS), pose):
+            costmap, near = as_the_laser_sees(costmap, pose, self._scanned_from.to_parent(scan.returns))
+            returns = np.vstack((returns, near))
+        return _with(costmap, returns)
 
 
 def _with(costmap: Costmap, returns: np.ndarray) -> Costmap:

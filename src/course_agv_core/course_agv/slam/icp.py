@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import compiled, in_place
+from course_agv.compiled import compiled, in_place, inlined
 from course_agv.slam.surfaces import FLATNESS, NORMAL_X, NORMAL_Y, SurfaceMap, X, Y, nearest_patch, principal_axis
 
 _MOST_ROUNDS = 25
 _FIRST_TOLERANCE, _LAST_TOLERANCE = 0.15, 0.04  # metres from its line at which a return counts half
 _REACH = 0.15  # metres beyond twice the tolerance, within which a return finds its patch
+_PATCH_LENGTH = 0.06  # metres along its line, beyond the tolerance, at which a patch counts half
 _SETTLED = 5e-4  # metres and radians
 _RETURN_NOISE = 0.05  # metres; more than a laser's, as neighbouring returns err together
 _ON_THE_LINE = 0.08  # metres
@@ -70,10 +71,19 @@ def _pair_up(surfaces: SurfaceMap, returns: np.ndarray, pose: np.ndarray, tolera
             error = normal_x * (x - patches[j, X]) + normal_y * (y - patches[j, Y])
             pairs[count, _BY_X], pairs[count, _BY_Y] = normal_x, normal_y
             pairs[count, _BY_YAW], pairs[count, _ERROR] = normal_y * dx - normal_x * dy, error
-            # Cauchy's weight: a return on a walker, or on something that has been moved, hardly counts.
-            pairs[count, _WEIGHT] = patches[j, FLATNESS] / (1 + (error / tolerance) ** 2)
+            beside = normal_x * (y - patches[j, Y]) - normal_y * (x - patches[j, X])
+            pairs[count, _WEIGHT] = patches[j, FLATNESS] * _trust(error, tolerance, beside)
             count += 1
     return count
+
+
+@inlined
+def _trust(error: float, tolerance: float, beside: float) -> float:
+    """Cauchy's weight: a return on a walker, or on something that has been moved, hardly counts.
+
+    Nor does one that lies far `beside` its patch, as a wall may bend where the map of it ends.
+    """
+    return 1 / ((1 + (error / tolerance) ** 2) * (1 + (beside / (_PATCH_LENGTH + tolerance)) ** 4))
 
 
 @in_place
