@@ -15,7 +15,17 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.compiled import compiled, in_place, inlined
-from course_agv.slam.surfaces import FLATNESS, NORMAL_X, NORMAL_Y, SurfaceMap, X, Y, nearest_patch, principal_axis
+from course_agv.slam.surfaces import (
+    FLATNESS,
+    NORMAL_X,
+    NORMAL_Y,
+    Facing,
+    SurfaceMap,
+    X,
+    Y,
+    nearest_patch,
+    principal_axis,
+)
 
 _MOST_ROUNDS = 25
 _FIRST_TOLERANCE, _LAST_TOLERANCE = 0.15, 0.04  # metres from its line at which a return counts half
@@ -39,7 +49,7 @@ class Match(NamedTuple):
 def match_scan(
     surfaces: SurfaceMap, returns: np.ndarray, start: np.ndarray, guess: np.ndarray, prior: np.ndarray
 ) -> Match:
-    """The pose near `start` from which the returns (N, 2) fit best. `prior` is the information of the `guess`."""
+    """The pose near `start` from which the returns, as patches, fit best. `prior` is the information of the `guess`."""
     pose, tolerance = start.copy(), _FIRST_TOLERANCE
     pairs, information, gradient = np.empty((len(returns), 5)), np.zeros((3, 3)), np.zeros(3)
     count = 0
@@ -63,9 +73,11 @@ _BY_X, _BY_Y, _BY_YAW, _ERROR, _WEIGHT = range(5)
 def _pair_up(surfaces: SurfaceMap, returns: np.ndarray, pose: np.ndarray, tolerance: float, pairs: np.ndarray) -> int:
     patches, cos, sin, count = surfaces.patches, math.cos(pose[2]), math.sin(pose[2]), 0
     for i in range(len(returns)):
-        dx, dy = cos * returns[i, 0] - sin * returns[i, 1], sin * returns[i, 0] + cos * returns[i, 1]
+        dx, dy = cos * returns[i, X] - sin * returns[i, Y], sin * returns[i, X] + cos * returns[i, Y]
         x, y = pose[0] + dx, pose[1] + dy
-        j = nearest_patch(surfaces, x, y, dx, dy, _REACH + 2 * tolerance)
+        ahead, left = returns[i, NORMAL_X], returns[i, NORMAL_Y]
+        facing = Facing(cos * ahead - sin * left, sin * ahead + cos * left, returns[i, FLATNESS])
+        j = nearest_patch(surfaces, x, y, facing, _REACH + 2 * tolerance)
         if j >= 0:
             normal_x, normal_y = patches[j, NORMAL_X], patches[j, NORMAL_Y]
             error = normal_x * (x - patches[j, X]) + normal_y * (y - patches[j, Y])

@@ -12,10 +12,11 @@ from course_agv.geometry import Pose, wrap
 from course_agv.perception.scan import CleanScan
 from course_agv.slam.icp import inverse, match_scan
 from course_agv.slam.pose_graph import PoseGraph
-from course_agv.slam.surfaces import SPACING, SurfaceMap, patches_of, surface_map, thinned
+from course_agv.slam.surfaces import SPACING, SurfaceMap, returns_of, surface_map
 
 _MOST_NEIGHBOURS = 5  # that a new key frame is matched with, one by one
 _OVERLAP = 0.4  # share of its returns that must lie on a neighbour's walls
+_SLID = 0.06  # metres from the tracked pose, which had more walls to go by, at which that match has gone astray
 _NEARLY_THERE = np.diag((0.1, 0.1, 0.05)) ** 2  # its doubt before that, in metres and radians
 _LEVER = 3.0  # metres from the robot to a typical wall
 _LEAST_ERROR = np.diag((0.01, 0.01, 0.003)) ** 2  # of any edge, in metres and radians, however many returns it has
@@ -48,7 +49,7 @@ class KeyFrames:
 
     def add(self, scan: CleanScan, pose: Pose) -> int:
         self.scans.append(scan)
-        self.patches.append(patches_of(thinned(scan.returns, SPACING / 2), scan.mount.x, scan.mount.y))
+        self.patches.append(returns_of(scan, SPACING / 2))
         self.links.append(set())
         return self.graph.add_node(pose)
 
@@ -68,10 +69,10 @@ class KeyFrames:
     def matches(self, new: int, others: Iterable[int]) -> list[Link]:
         """With each of the nearest that overlaps it. A mesh of edges is stiffer than a chain."""
         scan, start, links = self.scans[new], self.graph.poses[new], []
-        returns = thinned(scan.returns, SPACING)
+        returns = returns_of(scan)
         for old in self.nearest(others, self.pose(new), cost_of_turning(scan))[0][:_MOST_NEIGHBOURS].tolist():
             match = match_scan(self.surfaces([old]), returns, start, start, inverse(_NEARLY_THERE))
-            if match.fit > _OVERLAP:
+            if match.fit > _OVERLAP and math.dist(match.pose[:2], start[:2]) < _SLID:
                 links.append(Link(old, new, Pose(*match.pose.tolist()), match.information))
         return links
 

@@ -17,6 +17,7 @@ from course_agv.slam.correlation import Window
 from course_agv.slam.drift import Ways
 from course_agv.slam.icp import match_scan
 from course_agv.slam.key_frames import KeyFrames, Link
+from course_agv.slam.surfaces import surface_map
 
 
 class LoopCloser:
@@ -58,7 +59,11 @@ class LoopCloser:
             window = Window(*(_UNDERRATED * each + more for each, more in zip(window, _SLIP)))
         if window.reach > _ICP_REACHES.reach or window.turn > _ICP_REACHES.turn:
             walls, window = frames.surfaces(old_frames).patches[:, :2], Window(*map(min, window, _WIDEST))
-            found = correlation.search(walls, returns, pose, window, _LEAST_FIT, _RIVAL) if len(walls) else None
+            found = (
+                correlation.search(walls, returns[:, :2].copy(), pose, window, _LEAST_FIT, _RIVAL)
+                if len(walls)
+                else None
+            )
             if found is None:
                 return None
             pose = found
@@ -72,14 +77,16 @@ class LoopCloser:
     def _returns_around(self, new: int, way_round: np.ndarray) -> np.ndarray:
         """Of a few key frames, in the new one's frame: together they tell places apart better than one scan does."""
         frames, pose = self._frames, self._frames.pose(new)
-        points = pose.to_child(frames.surfaces(np.argsort(way_round)[:_NEW_FRAMES]).patches[:, :2])
-        points = points[np.hypot(*points.T) < _QUERY_RANGE]
-        squares = np.floor(points / _QUERY_SPACING) @ (4 * _QUERY_RANGE / _QUERY_SPACING, 1)
-        return points[np.unique(squares, return_index=True)[1]]
+        keys = np.argsort(way_round)[:_NEW_FRAMES]
+        poses = np.array([pose.inverse().compose(frames.pose(key)) for key in keys])
+        patches = surface_map([frames.patches[key] for key in keys], poses).patches
+        patches = patches[np.hypot(*patches[:, :2].T) < _QUERY_RANGE]
+        squares = np.floor(patches[:, :2] / _QUERY_SPACING) @ (4 * _QUERY_RANGE / _QUERY_SPACING, 1)
+        return patches[np.unique(squares, return_index=True)[1]]
 
     def _is_contradicted(self, old_frames: np.ndarray, pose: Pose, returns: np.ndarray) -> bool:
         """Whether the returns, from this pose, lie where the old key frames saw nothing."""
-        frames, points = self._frames, pose.to_parent(returns)
+        frames, points = self._frames, pose.to_parent(returns[:, :2])
         witnesses = frames.nearest(old_frames, pose, 0.0)[0][:_WITNESSES]
         beyond = np.array([reach_beyond(frames.scans[key], frames.pose(key), points, *_BEAMS) for key in witnesses])
         seen_again = (np.abs(beyond) <= _SEEN_THROUGH).any(axis=0)

@@ -16,7 +16,7 @@ from course_agv.perception.scan import CleanScan
 from course_agv.settings.localization import SlamSettings
 from course_agv.slam.key_frames import KeyFrames, Link, cost_of_turning
 from course_agv.slam.loops import LoopCloser
-from course_agv.slam.surfaces import SPACING, thinned
+from course_agv.slam.surfaces import returns_of
 from course_agv.slam.tracking import LEAST_RETURNS, Tracker
 
 
@@ -37,7 +37,7 @@ class Mapper:
 
     def observe(self, scan: CleanScan, odometry: Pose) -> Placed:
         """`odometry` is the robot's pose at the scan's stamp, in a frame that drifts but never jumps."""
-        frames, tracker, returns = self.frames, self.tracker, thinned(scan.returns, SPACING)
+        frames, tracker, returns = self.frames, self.tracker, returns_of(scan)
         motion, self._odometry = self._odometry.inverse().compose(odometry), odometry
         if not len(frames):
             self._anchor_at(frames.add(scan, ORIGIN), scan)

@@ -8,6 +8,7 @@ from typing import NamedTuple, Sequence
 import numpy as np
 
 from course_agv.compiled import compiled, in_place, inlined
+from course_agv.perception.scan import CleanScan
 
 # A patch is a row of an array, with these columns. Its normal is a unit vector, on the side from which it was seen.
 X, Y, NORMAL_X, NORMAL_Y, FLATNESS, COUNT = range(6)
@@ -19,6 +20,7 @@ _LONGEST_GAP = 1.5  # metres between two returns on a wall that the beams graze
 _ROUGH = 0.25  # the flatness of a table's leg or of clutter, where a wall's is 1
 _PATCH_RADIUS = 0.06  # metres within which patches are merged
 _SAME_SIDE = 0.5  # cosine of the angle between their normals, at least
+_ALIKE = 0.8  # that cosine, for two flat patches to be paired
 _SQUARE, _SQUARES = 0.3, 256  # metres, and how many a side of the table has; places further apart share squares
 
 
@@ -28,6 +30,12 @@ class SurfaceMap(NamedTuple):
     patches: np.ndarray
     first: np.ndarray  # by square
     following: np.ndarray  # by patch
+
+
+class Facing(NamedTuple):
+    x: float  # a patch's normal
+    y: float
+    flatness: float
 
 
 @compiled
@@ -88,6 +96,11 @@ def principal_axis(xx: float, xy: float, yy: float) -> float:
     return math.atan2(2 * xy, xx - yy) / 2
 
 
+def returns_of(scan: CleanScan, spacing: float = SPACING) -> np.ndarray:
+    """As patches, in the robot's frame."""
+    return patches_of(thinned(scan.returns, spacing), float(scan.mount.x), float(scan.mount.y))
+
+
 def surface_map(patches: Sequence[np.ndarray], poses: np.ndarray) -> SurfaceMap:
     """Several scans' patches, each lot at its pose. Those that fall together are averaged, which takes out noise."""
     return _merged(np.concatenate(patches), np.array([len(each) for each in patches]), poses)
@@ -139,18 +152,25 @@ def _average_in(patches: np.ndarray, j: int, x: float, y: float, nx: float, ny: 
 
 
 @in_place
-def nearest_patch(surfaces: SurfaceMap, x: float, y: float, beam_x: float, beam_y: float, reach: float) -> int:
-    """The nearest within `reach` metres that faces a beam of this direction, or -1."""
+def nearest_patch(surfaces: SurfaceMap, x: float, y: float, facing: Facing, reach: float) -> int:
+    """The nearest within `reach` metres that may be of the same wall as a patch here, or -1."""
     patches, best, least = surfaces.patches, -1, reach * reach
     for row in range(math.floor((y - reach) / _SQUARE), math.floor((y + reach) / _SQUARE) + 1):
         for column in range(math.floor((x - reach) / _SQUARE), math.floor((x + reach) / _SQUARE) + 1):
             j = surfaces.first[_square(column, row)]
             while j >= 0:
                 squared = (patches[j, X] - x) ** 2 + (patches[j, Y] - y) ** 2
-                if squared < least and patches[j, NORMAL_X] * beam_x + patches[j, NORMAL_Y] * beam_y < 0:
+                if squared < least and _faces_alike(patches, j, facing):
                     best, least = j, squared
                 j = surfaces.following[j]
     return best
+
+
+@inlined
+def _faces_alike(patches: np.ndarray, j: int, facing: Facing) -> bool:
+    """A wall has two sides, and a box four. Only the normals of flat patches are known well."""
+    cosine = patches[j, NORMAL_X] * facing.x + patches[j, NORMAL_Y] * facing.y
+    return cosine > _ALIKE * min(patches[j, FLATNESS], facing.flatness)
 
 
 @compiled

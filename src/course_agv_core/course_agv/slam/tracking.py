@@ -81,7 +81,7 @@ def _search_wider(
     """Wheels slip, and some odometry even takes reversing for driving ahead."""
     metres = min(2 * math.hypot(motion.x, motion.y), _WIDER.reach)
     window = correlation.Window(_WIDER.reach + metres, _WIDER.turn + min(abs(motion.yaw), _WIDER.turn))
-    few = thinned(returns, correlation.CELL)
+    few = thinned(returns[:, :2].copy(), correlation.CELL)
     peak = correlation.search(surfaces.patches[:, :2], few, Pose(*guess.tolist()), window, correlation.SHY * first.fit)
     if peak is None:
         return first
