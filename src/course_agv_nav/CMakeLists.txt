@@ -5,12 +5,13 @@ find_program(PYTHON_EXECUTABLE python3 HINTS /usr/bin)  # the one that has ROS
 find_package(catkin REQUIRED COMPONENTS course_agv_core message_generation)
 
 add_message_files(FILES DriveStatus.msg FollowerStatus.msg)
-add_service_files(FILES Plan.srv)
+add_service_files(FILES Plan.srv SaveMap.srv)
 generate_messages()
 
 catkin_package(CATKIN_DEPENDS message_runtime)
 
 course_agv_install_nodes(
+  scripts/explorer.py
   scripts/global_planner.py
   scripts/local_planner.py
   scripts/localizer.py

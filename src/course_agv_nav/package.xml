@@ -2,7 +2,7 @@
 <package format="3">
   <name>course_agv_nav</name>
   <version>0.1.0</version>
-  <description>Global planner, local planner and localizer nodes.</description>
+  <description>Global planner, local planner, localizer and explorer nodes.</description>
   <maintainer email="maintainers@example.org">course_agv maintainers</maintainer>
   <license>Apache-2.0</license>
 

@@ -31,7 +31,7 @@ class GazeboBridge:
         rospy.spin()
 
     def _move_obstacles(self) -> None:
-        obstacles = load_scenario(rospy.get_param(params.SCENARIO)).obstacles
+        obstacles = load_scenario(rospy.get_param(params.SCENARIO), params.stored_changes()).obstacles
         changing = [(model_name(number), each) for number, each in enumerate(obstacles, 1) if each.changes]
         if not changing:
             return

@@ -31,7 +31,7 @@ _STATE_RATE = 50.0  # Hz
 class MujocoWorld:
     def __init__(self) -> None:
         self._settings = settings = params.read_simulator_settings()
-        scenario = load_scenario(rospy.get_param(params.SCENARIO, "arena"))
+        scenario = load_scenario(rospy.get_param(params.SCENARIO, "arena"), params.stored_changes())
         self._rng = np.random.default_rng(params.seed())
         self._world = World(scenario, settings, self._rng)
         self._hardware = Hardware(self._world, settings, self._rng)

@@ -70,11 +70,12 @@ def choose_simulator() -> str:
 def choose_scenario(sim: str) -> Scenario | None:
     if argument("scenario"):
         bundled = argument("scenario") in bundled_names()
-        return load_scenario(argument("scenario") if bundled else file_argument("scenario"))
+        return load_scenario(argument("scenario") if bundled else file_argument("scenario"), launch_changes())
     if argument("map_file"):
         return load_scenario(file_argument("map_file"))
     if argument("world"):
-        rospy.loginfo("No map_file is given, so the robot starts knowing nothing, within 25 m of the origin.")
+        if launch_changes().get("localizer.name") != "slam":
+            rospy.loginfo("No map_file is given, so the robot starts knowing nothing, within 25 m of the origin.")
         return Scenario("", Grid.blank(-25, -25, 25, 25), ORIGIN)
     return None if sim == "none" else load_scenario("arena")
 
@@ -90,7 +91,7 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
     parts: dict[str, object] = {"sim": sim, "tf_source": tf_source}
     put(params.SCENARIO, str(scenario.file) if scenario and scenario.file else None)
     put(params.START, list(map(float, scenario.start)) if scenario and sim != "none" else None)
-    if scenario:
+    if scenario and settings.localizer.name != "slam":
         # The server gets a plain copy of the map, so that the stock one reads the grid that the walls have.
         both = argument("scenario") and argument("map_file")
         save_map(load_map(file_argument("map_file")) if both else scenario.grid, folder / "map.yaml")

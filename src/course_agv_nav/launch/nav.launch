@@ -38,7 +38,9 @@
 
   <node if="$(arg global_planner)" pkg="course_agv_nav" type="global_planner.py" name="global_planner" output="screen"/>
   <node if="$(arg local_planner)" pkg="course_agv_nav" type="local_planner.py" name="local_planner" output="screen"/>
-  <node pkg="course_agv_nav" type="localizer.py" name="localizer" output="screen"/>
+  <node pkg="course_agv_nav" type="localizer.py" name="localizer" output="screen">
+    <param name="folder" type="str" value="$(optenv PWD)"/>
+  </node>
   <node pkg="course_agv_control" type="watchdog.py" name="nav_watchdog" output="screen" required="true">
     <param name="parts" value="$(eval 'global_planner ' * global_planner + 'local_planner ' * local_planner + 'localizer')"/>
   </node>

@@ -123,7 +123,11 @@ class GlobalPlannerNode:
             self._publish(None)
 
     def _on_revival(self, part: str) -> None:
-        if self._dead.pop(part, None) is not None and self._navigator.goal is not None:
+        if self._dead.pop(part, None) is None or self._navigator.goal is None:
+            return
+        if part.endswith("localizer") and self._navigator.settings.localizer.name == "slam":
+            self._navigator.finish(PartDied(f"{part} has begun a new map, in which the goal has no place"))
+        else:
             self._go_to(self._navigator.goal)
 
     def _on_goal(self, message: PoseStamped) -> None:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Broadcasts map → odom, with amcl's topics and services. With `localizer.name: truth` it has nothing to do."""
+"""Broadcasts map → odom, as amcl does or as gmapping does. With `localizer.name: truth` it has nothing to do."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Callable
 
 import numpy as np
 import rospy
-import tf2_ros
+from course_agv_nav.srv import SaveMap, SaveMapRequest
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
@@ -25,12 +25,12 @@ from course_agv.maps.growth import Growth
 from course_agv.messages import pose_from
 from course_agv.settings import Settings
 from course_agv_ros import clock, convert, node, params
-from course_agv_ros.frames import Frames
+from course_agv_ros.arguments import map_file_named
+from course_agv_ros.frames import CorrectionBroadcaster, Frames
 from course_agv_ros.inbox import Inbox
 from course_agv_ros.maps import MapFeed
 
 _RATE = 20.0  # Hz
-_AHEAD = rospy.Duration(0.1)  # map → odom is dated ahead, as by amcl, so that tf can serve the newest scan
 
 
 class LocalizerNode:
@@ -77,7 +77,7 @@ class LocalizerNode:
         from course_agv_ros.scans import ScanFeed  # with numba, too
 
         frames, localizer = self._frames, self._localizer
-        scans, broadcaster, stamps = ScanFeed(frames, footprint), tf2_ros.TransformBroadcaster(), clock.RisingStamps()
+        scans, broadcaster = ScanFeed(frames, footprint), CorrectionBroadcaster(frames)
         node.wait_for(f"tf from {frames.odom} to {frames.base}", lambda: frames.lookup(frames.odom, frames.base))
         for tick in clock.ticks(_RATE):
             if tick.resetting:
@@ -91,11 +91,7 @@ class LocalizerNode:
                 self._trusted = localizer.trusted
                 self._trust.publish(localizer.trusted)
                 rospy.loginfo("Localized." if localizer.trusted else "Not localized: the robot will follow no path.")
-            header = convert.header(frames.map, rospy.Time.now() + _AHEAD)
-            if stamps.admit(header.stamp):
-                broadcaster.sendTransform(
-                    convert.transform_message(header, frames.odom, convert.pose_message(*localizer.correction))
-                )
+            broadcaster.send(localizer.correction)
 
     def _publish_estimate(self, stamp: rospy.Time) -> None:
         mcl, header = self._localizer.mcl, convert.header(self._frames.map, stamp)
@@ -117,10 +113,27 @@ class LocalizerNode:
         return ()
 
 
+def make_a_map(settings: Settings) -> None:
+    from course_agv_ros.mapping import MapMaker  # with numba, too
+
+    def save(request: SaveMapRequest) -> tuple[bool, str]:
+        try:
+            maker.save(file := map_file_named(request.file))
+        except InputError as error:
+            return False, str(error)
+        return True, str(file)
+
+    maker = MapMaker(settings)
+    maker.inbox.service("course_agv/save_map", SaveMap, save)
+    maker.spin()
+
+
 def main() -> None:
     settings = params.read_settings()
     if settings.localizer.name == "truth":
         rospy.spin()
+    elif settings.localizer.name == "slam":
+        make_a_map(settings)
     else:
         LocalizerNode(settings)
 

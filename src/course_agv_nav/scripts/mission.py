@@ -22,7 +22,11 @@ from course_agv_ros import clock, convert, node, params
 
 def main() -> None:
     params.wait_until_ready()
-    scenario = load_mission(rospy.get_param("~scenario", "") or rospy.get_param(params.SCENARIO, "arena"))
+    changes = params.stored_changes()
+    scenario = load_mission(rospy.get_param("~scenario", "") or rospy.get_param(params.SCENARIO, "arena"), changes)
+    # SLAM's map begins at the robot, but a simulated scenario's goals are in the world.
+    in_the_world = changes.get("localizer.name") == "slam" and rospy.has_param(params.START)
+    frame = params.frame("world_frame", "world_base") if in_the_world else params.frame("map_frame", "map")
     laps = int(rospy.get_param("~laps", 1))
     contacts: list[String] = []
     rospy.Subscriber("course_agv/contact", String, contacts.append, queue_size=1)
@@ -34,9 +38,7 @@ def main() -> None:
 
     deadline = rospy.get_time() + laps * scenario.time_limit
     for goal in itertools.chain.from_iterable(itertools.repeat(scenario.goals, laps)):
-        client.send_goal(
-            MoveBaseGoal(PoseStamped(convert.header(params.frame("map_frame", "map")), convert.pose_message(*goal)))
-        )
+        client.send_goal(MoveBaseGoal(PoseStamped(convert.header(frame), convert.pose_message(*goal))))
         for tick in clock.ticks(20):
             if contacts or tick.now > deadline:
                 client.cancel_goal()

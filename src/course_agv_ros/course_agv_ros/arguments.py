@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import time
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,26 @@ def argument(name: str) -> str:
 
 
 def file_argument(name: str) -> Path:
+    return users_file(argument(name))
+
+
+def users_file(name: str) -> Path:
     """Nodes run in ~/.ros, but people mean the folder in which they typed the command."""
-    return Path(argument("folder"), os.path.expanduser(argument(name)))
+    return Path(argument("folder"), os.path.expanduser(name))
+
+
+def dated_name() -> str:
+    return time.strftime("runs/%Y-%m-%d_%H-%M-%S")
+
+
+def map_file_named(name: str) -> Path:
+    """The YAML file of a map that is to be saved. As for map_saver, the name needs no ending."""
+    if "\0" in name:
+        raise InputError(f"{name!r}: is no file's name")
+    file = users_file(name or dated_name())
+    if name.endswith("/") or os.path.isdir(file):
+        return file / "map.yaml"
+    return file if file.suffix.lower() in (".yaml", ".yml") else Path(f"{file}.yaml")
 
 
 def launch_changes() -> dict[str, Any]:

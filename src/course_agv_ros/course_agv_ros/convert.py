@@ -40,10 +40,13 @@ def twist_message(velocity: Velocity) -> geometry.Twist:
     return geometry.Twist(geometry.Vector3(x=velocity.v), geometry.Vector3(z=velocity.w))
 
 
+def grid_info(grid: Grid, stamp: rospy.Time) -> nav.MapMetaData:
+    return nav.MapMetaData(stamp, grid.resolution, grid.width, grid.height, pose_message(*grid.origin))
+
+
 def grid_message(grid: Grid, frame: str) -> nav.OccupancyGrid:
     stamped = header(frame)
-    info = nav.MapMetaData(stamped.stamp, grid.resolution, grid.width, grid.height, pose_message(*grid.origin))
-    return nav.OccupancyGrid(stamped, info, grid.cells.ravel().tolist())
+    return nav.OccupancyGrid(stamped, grid_info(grid, stamped.stamp), grid.cells.ravel().tolist())
 
 
 def scan_message(scan: Scan, frame: str, laser: LaserSettings) -> LaserScan:

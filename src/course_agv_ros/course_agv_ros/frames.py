@@ -13,10 +13,11 @@ from course_agv.geometry import ORIGIN, Pose, all_finite
 from course_agv.messages import pose_from
 from course_agv.perception.freshness import CLOCK_SKEW, oldest_healthy
 from course_agv.settings import Settings
-from course_agv_ros import params
+from course_agv_ros import clock, convert, params
 
 LATEST = rospy.Time(0)
 _ROUNDING = 1e-6  # seconds: a stamp that went through a float must not come out later than the newest transform
+_AHEAD = rospy.Duration(0.1)  # map → odom is dated ahead, as by amcl, so that tf can serve the newest scan
 _POST_DATED = 2.0  # seconds: amcl and its like date their word ahead, to say how long it is good for
 
 
@@ -89,3 +90,16 @@ class Frames:
             self._buffer.clear()  # it would hide all that is newer, and seem fresh once its time came
             return None
         return (pose_from(found.transform), stamp) if now - stamp <= oldest else None
+
+
+class CorrectionBroadcaster:
+    """A localizer's word: map → odom."""
+
+    def __init__(self, frames: Frames) -> None:
+        self._frames, self._broadcaster, self._stamps = frames, tf2_ros.TransformBroadcaster(), clock.RisingStamps()
+
+    def send(self, correction: Pose) -> None:
+        header = convert.header(self._frames.map, rospy.Time.now() + _AHEAD)
+        if self._stamps.admit(header.stamp):
+            pose = convert.pose_message(*correction)
+            self._broadcaster.sendTransform(convert.transform_message(header, self._frames.odom, pose))

@@ -15,17 +15,21 @@ from course_agv.geometry import all_finite
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth, MapHistory
 from course_agv.messages import grid_from, pose_from
+from course_agv_ros import params
 from course_agv_ros.node import wait_for
 
 _BUFFER = 2**25  # bytes; rospy can skip to the newest map only if it reads several at once
 
 
 class MapFeed:
-    """`on_map` is given each map that differs from the last, one at a time, mostly on a thread of rospy's."""
+    """`on_map` is given each map that differs from the last, one at a time, mostly on a thread of rospy's.
+
+    Under our own SLAM a map server is not listened to. A world that was launched earlier may have one.
+    """
 
     def __init__(self, on_map: Callable[[Grid], None] = lambda grid: None) -> None:
         self._on_map, self._history, self._lock = on_map, MapHistory(), threading.Lock()
-        self._info = MapMetaData()
+        self._info, self._by_slam = MapMetaData(), params.localizer_name() == "slam"
         self.fetch()
         rospy.Subscriber("map", numpy_msg(OccupancyGrid), self._take, queue_size=1, buff_size=_BUFFER)
         rospy.Subscriber("map_metadata", MapMetaData, self._on_metadata, queue_size=1)
@@ -36,10 +40,12 @@ class MapFeed:
 
     @property
     def growth(self) -> Growth:
-        return self._history.growth(rospy.get_time())
+        return Growth.GOING_ON if self._by_slam else self._history.growth(rospy.get_time())
 
     def fetch(self) -> Grid | None:
         """Ask the service, if there is one."""
+        if self._by_slam:
+            return None
         try:
             message = rospy.ServiceProxy("static_map", GetMap)().map
         except (rospy.ServiceException, rospy.exceptions.TransportException):
@@ -50,6 +56,7 @@ class MapFeed:
 
     def wait(self) -> Grid:
         what = f"the map, from the service {rospy.resolve_name('static_map')} or the topic {rospy.resolve_name('map')}"
+        what = "SLAM's first map, which needs a scan and odometry" if self._by_slam else what
         return wait_for(what, lambda: self.grid or self.fetch())
 
     def _on_metadata(self, info: MapMetaData) -> None:
@@ -58,7 +65,7 @@ class MapFeed:
 
     def _take(self, message: OccupancyGrid) -> None:
         info, cells = message.info, len(message.data)
-        if not cells:
+        if not cells or (self._by_slam and message._connection_header["callerid"] in _map_servers()):
             return
         if (
             cells != info.width * info.height
@@ -69,12 +76,13 @@ class MapFeed:
             return
         with self._lock:
             grid = grid_from(message)
-            if self._history.add(grid, rospy.get_time(), _is_served()):
+            if self._history.add(grid, rospy.get_time(), bool(_map_servers())):
                 self._on_map(grid)
 
 
-def _is_served() -> bool:
+def _map_servers() -> list[str]:
     try:
-        return bool(rosgraph.Master(rospy.get_name()).lookupService(rospy.resolve_name("static_map")))
+        services = dict(rosgraph.Master(rospy.get_name()).getSystemState()[2])
     except (rosgraph.MasterError, OSError):
-        return False
+        return []
+    return list(services.get(rospy.resolve_name("static_map"), ()))

@@ -55,16 +55,23 @@ def frame(name: str, default: str) -> str:
     return str(rospy.get_param(f"~{name}", rospy.get_param(f"{ROOT}/{name}", default))).lstrip("/")
 
 
+def localizer_name() -> str:
+    return str(rospy.get_param(name_of("localizer.name"), "truth"))
+
+
 class LocalizerWatch:
     """Whether a localizer has the job of placing the robot. One can be launched beside a running world."""
 
     def __init__(self) -> None:
         wait_until_ready()
-        self._active, self._asked_at = False, -math.inf
+        self._name, self._asked_at = "truth", -math.inf
+
+    @property
+    def name(self) -> str:
+        if time.monotonic() - self._asked_at > 0.5:
+            self._name, self._asked_at = localizer_name(), time.monotonic()
+        return self._name
 
     @property
     def active(self) -> bool:
-        if time.monotonic() - self._asked_at > 0.5:
-            self._active = rospy.get_param(name_of("localizer.name"), "truth") != "truth"
-            self._asked_at = time.monotonic()
-        return self._active
+        return self.name != "truth"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import time
 from pathlib import Path
 
 import rospy
@@ -18,10 +17,10 @@ from course_agv.runs.setup import describe_setup
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv_ros import params
-from course_agv_ros.arguments import argument, file_argument
+from course_agv_ros.arguments import argument, dated_name, users_file
 
 _OURS = "laser/scan imu joint_states odom ground_truth contact velocity goal global_path mid_goal status"
-_OURS += " follower_status drive_status plan_seconds setup"
+_OURS += " follower_status drive_status plan_seconds setup explored"
 _OTHERS = "tf tf_static map amcl_pose particlecloud move_base_simple/goal"
 _OTHERS += " move_base/goal move_base/current_goal move_base/result"
 
@@ -31,7 +30,9 @@ def prepare() -> dict[str, object]:
     bag = _new_bag()
     make_folder(bag.parent)
     file = rospy.get_param(params.SCENARIO, None)
-    scenario = load_scenario(file) if file else Scenario(bag.stem, Grid.blank(0, 0, 1, 1), ORIGIN)
+    scenario = (
+        load_scenario(file, params.stored_changes()) if file else Scenario(bag.stem, Grid.blank(0, 0, 1, 1), ORIGIN)
+    )
     setup = describe_setup(scenario, Settings().updated(params.stored_changes()), params.seed())
     rospy.Publisher("course_agv/setup", String, queue_size=1, latch=True).publish(json.dumps(setup))
     rospy.loginfo("Recording to %s", bag)
@@ -41,8 +42,7 @@ def prepare() -> dict[str, object]:
 
 def _new_bag() -> Path:
     """rosbag adds `.bag` to a name that lacks it, and writes to NAME.bag.active until it is done."""
-    by_date = Path(argument("folder"), "runs", time.strftime("%Y-%m-%d_%H-%M-%S"))
-    name = str(file_argument("bag") if argument("bag") else by_date)
+    name = str(users_file(argument("bag") or dated_name()))
     bag = name if name.endswith(".bag") else f"{name}.bag"
     for file in filter(os.path.lexists, (bag, f"{bag}.active")):
         raise InputError(f"{file}: exists already, and recording would overwrite it")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import json
+from collections import deque
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Iterator, Mapping
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def run_from_bag(path: Path, changes: Mapping[str, Any], grid: Grid | None = Non
     with open_bag(path) as bag:
         frames = Frames(bag)
         base, track = _robot_track(bag, frames)
-        scenario, settings, seed = _setup(bag, bag_name(path), grid or _map(bag, track))
+        scenario, settings, seed = _setup(bag, bag_name(path), grid or _map(bag, frames, track))
         settings, goals = settings.updated(changes), _goals(bag, frames, track.parent)
         first, last = track.track[[0, -1], 0].tolist()
         epoch = goals[0][0] if goals and first < goals[0][0] < last else first
@@ -44,6 +45,7 @@ def run_from_bag(path: Path, changes: Mapping[str, Any], grid: Grid | None = Non
         _record_motion(recorder, bag, track, times)
         _record_scans(recorder, bag, frames, base, track, epoch, ScanCleaner(settings.robot.footprint))
         _record_planning(recorder, bag, frames, track.parent, epoch)
+        _record_maps(recorder, bag, frames, track.parent, epoch)
         for time, goal in goals:
             recorder.goal(time - epoch, goal)
         for _, status in bag.messages(bag.find("DriveStatus", "")):
@@ -57,6 +59,7 @@ def _robot_track(bag: Bag, frames: Frames) -> tuple[str, Link]:
     """The robot's frame and its track: the true one, else the one in tf's map frame, else odometry's."""
     if topic := bag.find("Odometry", "ground_truth"):
         base, track = odometry_link(bag, topic)
+        track = track._replace(parent=frames.lineage(track.parent)[-1])  # the world, whatever SLAM calls `map`
     else:
         scans = bag.messages(scan_topic(bag)) if bag.topics("LaserScan") else ()
         usual = (name for name in ("robot_base", "base_footprint", "base_link") if name in frames.links)
@@ -68,10 +71,17 @@ def _robot_track(bag: Bag, frames: Frames) -> tuple[str, Link]:
     return base, track
 
 
-def _map(bag: Bag, track: Link) -> Grid:
-    maps = [message for _, message in bag.messages(bag.find("OccupancyGrid", "/map"))]
-    if maps and len(maps[-1].data) and track.parent == maps[-1].header.frame_id.lstrip("/"):
-        return messages.grid_from(maps[-1])
+def _maps(bag: Bag, frames: Frames, fixed: str) -> Iterator[tuple[float, Grid]]:
+    """Those that can be placed in the fixed frame."""
+    for time, message in bag.messages(bag.find("OccupancyGrid", "/map")):
+        if len(message.data) and fixed in frames.lineage(message.header.frame_id):
+            grid, place = messages.grid_from(message), _placed(frames, fixed, message.header.frame_id, time)
+            yield time, dataclasses.replace(grid, origin=place.compose(grid.origin))
+
+
+def _map(bag: Bag, frames: Frames, track: Link) -> Grid:
+    for _, last in deque(_maps(bag, frames, track.parent), maxlen=1):
+        return last
     (left, bottom), (right, top) = track.track[:, 1:3].min(axis=0) - 5, track.track[:, 1:3].max(axis=0) + 5
     return Grid.blank(left, bottom, right, top, max(right - left, top - bottom) / 100)
 
@@ -145,6 +155,13 @@ def _record_scans(
             recorder.scan(scan.stamp - epoch, pose.to_parent(scan.returns))
 
 
+def _record_maps(recorder: Recorder, bag: Bag, frames: Frames, fixed: str, epoch: float) -> None:
+    """A map server sends one map, and SLAM many."""
+    if (topic := bag.find("OccupancyGrid", "/map")) and bag.count(topic) > 1:
+        for time, grid in _maps(bag, frames, fixed):
+            recorder.map(time - epoch, grid)
+
+
 def _record_planning(recorder: Recorder, bag: Bag, frames: Frames, fixed: str, epoch: float) -> None:
     for time, message in bag.messages(bag.find("Path", "global_path", "/plan", "global_plan")):
         path = messages.path_from(message, _placed(frames, fixed, message.header.frame_id, time))
@@ -164,6 +181,9 @@ def _outcome(recorder: Recorder, bag: Bag, goals: list[tuple[float, Goal]], epoc
             recorder.event(time - epoch, "reached", status.text.partition(f"{REACHED} ")[2])
     for _, contact in bag.messages(bag.find("String", "course_agv/contact")):
         return "collided", f"touched {contact.data}"
+    for _, message in bag.messages(bag.find("String", "course_agv/explored")):
+        is_home, _, summary = message.data.partition(": ")
+        return "succeeded" if is_home == "succeeded" else "failed", summary
     if not goals:
         return "succeeded", "no goal was given"
     ends = [status for _, status in results if "replaced" not in status.text]

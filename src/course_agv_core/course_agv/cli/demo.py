@@ -42,7 +42,7 @@ def demo(scenario: str, sim: str, out: Path, changes: dict[str, Any], seed: int)
     from course_agv.runs.runner import simulate
     from course_agv.simulation.scenario import load_mission
 
-    mission = load_mission(scenario)
+    mission = load_mission(scenario, changes)
     settings = mission.settings_with(changes)
     make_folder(out)
     if has_ros := shutil.which("roslaunch") and has_package("course_agv_nav"):

@@ -20,7 +20,7 @@ def world(source: str, out: Path, **_: Any) -> None:
     from course_agv.simulation.scenario import load_scenario
     from course_agv.simulation.sdf import world_sdf
 
-    scenario = load_scenario(source)
+    scenario = load_scenario(source, {"localizer.name": "slam"})  # a world needs no map
     refuse_overwriting(out, scenario.file)
     write_text(out, world_sdf(scenario))
     click.echo(out)

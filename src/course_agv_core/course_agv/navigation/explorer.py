@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.errors import NavigationFailure, StartBlocked
+from course_agv.errors import StartBlocked
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.grid import Grid
-from course_agv.navigation.frontiers import Viewpoints, find_frontiers, find_viewpoints, with_earlier_floor
+from course_agv.navigation.frontiers import Frontiers, Viewpoints, find_frontiers, find_viewpoints, with_earlier_floor
 from course_agv.settings import Settings
 
 _LOOKS = 2  # at one frontier
@@ -45,8 +45,9 @@ class Explorer:
         self._settings, self._home, self._deadline = settings, Goal(*home), now + settings.explore.time_limit
         self.goal: Goal | None = None
         self.is_done = False
-        self.failure: NavigationFailure | None = None  # of the way home
+        self.failure = ""  # of the way home
         self._ever_free: Grid | None = None
+        self._frontiers = Frontiers(np.empty((0, 2)), np.empty(0, int))
         self._looks: list[Look] = []
         self._last_look: Look | None = None  # while the map takes it in
         self._target = self._view = np.zeros(0)
@@ -68,7 +69,8 @@ class Explorer:
         else:
             self._choose(now, pose, viewpoints)
 
-    def goal_ended(self, now: float, failure: NavigationFailure | None) -> None:
+    def goal_ended(self, now: float, failure: str) -> None:
+        """`failure` is empty if the goal was reached."""
         if self.goal is self._home:
             self._tries_for_home += 1
             self.failure, self.is_done = failure, not failure or self._tries_for_home >= _TRIES_FOR_HOME
@@ -77,15 +79,14 @@ class Explorer:
         self.goal, self._rest_until = None, now + _DWELL
 
     def summary(self) -> str:
-        """What is left."""
+        """What is left, and what has gone wrong."""
         points, numbers = self._frontiers
         left = sorted((points[numbers == number] for number in np.unique(numbers)), key=len, reverse=True)
-        if not left:
-            return "no frontier is left"
         places = ", ".join("({:.1f}, {:.1f})".format(*each[len(each) // 2]) for each in left[:_MOST_NAMED])
-        cause = "at explore.time_limit" if self._is_late else "out of reach"
         count = "1 frontier is" if len(left) == 1 else f"{len(left)} frontiers are"
-        return f"{count} left {cause}: {places}{', …' if len(left) > _MOST_NAMED else ''}"
+        cause = " at explore.time_limit" if self._is_late else " out of reach" if self.is_done else ""
+        text = f"{count} left{cause}: {places}{', …' * (len(left) > _MOST_NAMED)}" if left else "no frontier is left"
+        return f"{self.failure}; {text}" if self.failure else text
 
     def _is_target_unseen(self) -> bool:
         return self.goal is not None and self.goal is not self._home and self._has_frontier_within(_SEEN)

@@ -47,8 +47,8 @@ class Exploration(Session):
                 return end
             self.tick()
             if explorer.goal and not self.navigator.goal:
-                explorer.goal_ended(self.world.time, self.navigator.failure)
+                explorer.goal_ended(self.world.time, str(self.navigator.failure or ""))
         if explorer.failure:
-            return "failed", f"{explorer.failure}; {explorer.summary()}"
+            return "failed", explorer.summary()
         self.recorder.event(self.world.time, "reached")
         return "succeeded", explorer.summary()

@@ -1,0 +1,84 @@
+"""SLAM over ROS, with gmapping's topics, service and transform."""
+
+from __future__ import annotations
+
+import threading
+from pathlib import Path
+
+import rospy
+from nav_msgs.msg import MapMetaData, OccupancyGrid
+from nav_msgs.srv import GetMap
+from rospy.numpy_msg import numpy_msg
+from std_msgs.msg import Bool
+from visualization_msgs.msg import Marker, MarkerArray
+
+from course_agv.errors import InputError
+from course_agv.maps.writer import export_map
+from course_agv.settings import Settings
+from course_agv.slam.live import Slam
+from course_agv.warmup import warm_slam
+from course_agv_ros import clock, convert, node
+from course_agv_ros.frames import CorrectionBroadcaster, Frames
+from course_agv_ros.inbox import Inbox
+from course_agv_ros.markers import marker
+from course_agv_ros.scans import ScanFeed
+
+_RATE = 20.0  # Hz
+_BLUE, _RED = (0.13, 0.4, 0.67), (0.84, 0.19, 0.15)
+
+
+class MapMaker:
+    def __init__(self, settings: Settings) -> None:
+        warm_slam()
+        self.inbox, self._frames, self._slam = Inbox(), Frames(), Slam(settings)
+        self._scans = ScanFeed(self._frames, settings.robot.footprint)
+        self._maps = rospy.Publisher("map", numpy_msg(OccupancyGrid), queue_size=1, latch=True)
+        self._metadata = rospy.Publisher("map_metadata", MapMetaData, queue_size=1, latch=True)
+        self._graph = rospy.Publisher("course_agv/pose_graph", MarkerArray, queue_size=1)
+        self._trust = rospy.Publisher("course_agv/localized", Bool, queue_size=1, latch=True)
+        self._correction = self._slam.correction  # as the other thread reads it
+        self.inbox.service("dynamic_map", GetMap, lambda request: self._map_message())
+
+    def spin(self) -> None:
+        frames, slam, trusted = self._frames, self._slam, None
+        node.wait_for(f"tf from {frames.odom} to {frames.base}", lambda: frames.lookup(frames.odom, frames.base))
+        threading.Thread(target=self._broadcast, daemon=True).start()
+        for tick in clock.ticks(_RATE):
+            if tick.resetting:
+                slam.restart()
+                self._scans.clear()
+            self.inbox.work()
+            for scan, odometry in self._scans.take(tick.now, frames.odom):
+                slam.observe(scan, odometry)
+                self._correction = slam.correction
+            if slam.is_map_due(tick.now):
+                self._publish()
+            if slam.trusted != trusted:
+                self._trust.publish(trusted := slam.trusted)
+
+    def save(self, file: Path) -> None:
+        """Raises InputError."""
+        if not self._slam.trusted:
+            raise InputError(f"{file}: there is no map to save, as no scan has come yet")
+        export_map(self._slam.grid(), file)
+
+    @node.until_shutdown()
+    def _broadcast(self) -> None:
+        """From a thread of its own, so that the robot drives on while a loop is closed."""
+        broadcaster = CorrectionBroadcaster(self._frames)
+        for _ in clock.ticks(_RATE):
+            broadcaster.send(self._correction)
+
+    def _map_message(self) -> OccupancyGrid:
+        return convert.grid_message(self._slam.grid(), self._frames.map)
+
+    def _publish(self) -> None:
+        grid, mapper, frame = self._slam.grid(), self._slam.mapper, self._frames.map
+        info = convert.grid_info(grid, rospy.Time.now())
+        self._maps.publish(convert.header(frame, info.map_load_time), info, grid.cells.ravel())
+        self._metadata.publish(info)
+        if self._graph.get_num_connections():
+            nodes = marker(frame, "key frames", Marker.SPHERE_LIST, 0.12, (*_BLUE, 1), mapper.frames.graph.poses[:, :2])
+            edges = marker(frame, "edges", Marker.LINE_LIST, 0.015, (*_BLUE, 0.5), mapper.edge_ends(slice(None)))
+            loops = marker(frame, "loop closures", Marker.LINE_LIST, 0.06, (*_RED, 1), mapper.edge_ends(mapper.loops))
+            self._graph.publish([nodes, edges, loops])
