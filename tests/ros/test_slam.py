@@ -90,7 +90,7 @@ def test_a_scenario_without_map_or_bounds_is_driven_and_reported(graph, sim):
     things = "[{shape: box, size: [0.5, 2], at: [4, 5]}, {shape: cylinder, radius: 0.3, at: [2, 7]}]"
     (graph.folder / "s.yaml").write_text(f"start: [2, 5, 1]\ngoals: [[5.5, 5]]\nobstacles: {things}\n")
     arguments = {"sim": sim, "scenario": "s.yaml", "localizer": "slam", "record": "true", "bag": "run.bag"}
-    graph.launch("course_agv_nav", "demo.launch", **arguments).popen.wait(200)
+    graph.launch("course_agv_nav", "demo.launch", **arguments).ends()
     assert agv("report", graph.folder / "run.bag").returncode == 0
     run = load_run(graph.folder / "run")
     assert run.outcome == "succeeded" and Pose(*run.trajectory[-1, 1:4]).distance(Goal(5.5, 5)) < 0.15
@@ -101,7 +101,7 @@ def test_a_scenario_without_map_or_bounds_is_driven_and_reported(graph, sim):
 def test_exploring_ends_at_home_with_a_saved_map_and_a_replay(graph, sim):
     arguments = {"sim": sim, "scenario": flat_scenario(graph), "out": "mine.yaml"}
     launch = graph.launch("course_agv_nav", "explore.launch", record="true", bag="run.bag", **arguments)
-    launch.popen.wait(280)
+    launch.ends(200)
     assert "Exploring has ended: no frontier is left" in launch.output
     assert is_the_flat(load_map(graph.folder / "mine.yaml"))
     assert agv("report", graph.folder / "run.bag").returncode == 0
@@ -112,5 +112,5 @@ def test_exploring_ends_at_home_with_a_saved_map_and_a_replay(graph, sim):
     assert "mapped_share" not in json.loads((graph.folder / "run/result.json").read_text())
 
     again = graph.launch("course_agv_nav", "explore.launch", **{**arguments, "sim": "none"})
-    again.popen.wait(90)
+    again.ends()
     assert "mine.yaml: exists already" in again.output

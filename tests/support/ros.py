@@ -65,6 +65,10 @@ class Process:
         until(lambda: text in self.output or "Traceback" in self.output or self.popen.poll() is not None, repr(text))
         assert text in self.output, self.output
 
+    def ends(self, timeout=90):
+        until(lambda: self.popen.poll() is not None or "Traceback" in self.output, "its end", timeout)
+        assert "Traceback" not in self.output
+
     def stop(self):
         self.popen.send_signal(signal.SIGINT)
         try:

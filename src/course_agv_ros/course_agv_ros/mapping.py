@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from pathlib import Path
 
+import numpy as np
 import rospy
 from nav_msgs.msg import MapMetaData, OccupancyGrid
 from nav_msgs.srv import GetMap
@@ -25,6 +26,12 @@ from course_agv_ros.scans import ScanFeed
 
 _RATE = 20.0  # Hz
 _BLUE, _RED = (0.13, 0.4, 0.67), (0.84, 0.19, 0.15)
+
+
+class _Cells(np.ndarray):
+    """An array is sent far sooner than a list. rospy asks for its bytes by a name that numpy 2.3 has dropped."""
+
+    tostring = np.ndarray.tobytes
 
 
 class MapMaker:
@@ -75,7 +82,7 @@ class MapMaker:
     def _publish(self) -> None:
         grid, mapper, frame = self._slam.grid(), self._slam.mapper, self._frames.map
         info = convert.grid_info(grid, rospy.Time.now())
-        self._maps.publish(convert.header(frame, info.map_load_time), info, grid.cells.ravel())
+        self._maps.publish(convert.header(frame, info.map_load_time), info, grid.cells.ravel().view(_Cells))
         self._metadata.publish(info)
         if self._graph.get_num_connections():
             nodes = marker(frame, "key frames", Marker.SPHERE_LIST, 0.12, (*_BLUE, 1), mapper.frames.graph.poses[:, :2])
