@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,17 +17,23 @@ from course_agv.localization.laser_model import LikelihoodField, log_likelihood
 from course_agv.localization.mcl import Mcl
 from course_agv.localization.returns import Returns
 from course_agv.maps.costmap import Costmap
+from course_agv.navigation.frontiers import find_frontiers
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.reports import exports, figures
+from course_agv.runs.exploration import Exploration
 from course_agv.runs.runner import Session
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
+from course_agv.slam.offline import survey
 from course_agv.soccer import field
 from course_agv.soccer.localizer import FieldLocalizer
 from course_agv.soccer.walker import Walker
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from support.drives import along, campus, log_of
 
 DOCS = Path(__file__).resolve().parent
 
@@ -124,6 +131,30 @@ def laser_model() -> None:
     save(figure, "laser_model", 75)
 
 
+def slam() -> None:
+    walls, figure = campus(1, 1, 24, np.random.default_rng(2)), Figure(figsize=(10, 5), layout="constrained")
+    poses = along([(0, 0), (24, 0), (24, 24), (0, 24), (0, 0), (12, 0)])
+    for axes, title, closing in zip(figure.subplots(1, 2), ("scan matching alone", "with the loop closed"), (0, 1)):
+        log = log_of(walls, poses, reach=2.0, noise=0.03, scale=1.03, veer=0.03)
+        result = survey(log, Settings().updated({"slam.close_loops": bool(closing)}))
+        figures.draw_map(axes, result.grid)
+        axes.plot(*result.trajectory[:, 1:3].T, color=figures.TRACK, linewidth=1)
+        axes.add_collection(LineCollection(list(result.loops), color=figures.GOAL, linewidth=5, zorder=3))
+        axes.set(title=title, xticks=[], yticks=[])
+    save(figure, "slam", 75)
+
+
+def exploring() -> None:
+    run = Exploration(course_agv.load_scenario("office"), Settings().updated({"laser.range": 3.5})).run()
+    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    for axes, (time, grid) in zip(figure.subplots(1, 2), (run.maps[len(run.maps) // 3], run.maps[-1])):
+        figures.draw_map(axes, grid)
+        axes.plot(*find_frontiers(grid, 0.3).points.T, ".", color=figures.GOAL, markersize=2)
+        axes.plot(*run.trajectory[run.trajectory[:, 0] <= time, 1:3].T, color=figures.TRACK, linewidth=1)
+        axes.set(title=f"after {time:.0f} s", xlim=(-2, 16), ylim=(-6, 6), xticks=[], yticks=[], facecolor="#d7d7d7")
+    save(figure, "exploring", 80)
+
+
 def arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float], bend: float = 0.0) -> None:
     style = {"arrowstyle": "-|>", "color": figures.TRACK, "connectionstyle": f"arc3,rad={bend}"}
     axes.annotate("", end, start, arrowprops=style)
@@ -183,8 +214,10 @@ def by_landmarks() -> None:
 
 
 if __name__ == "__main__":
-    for draw in (planners, manoeuvre, controllers, by_laser, laser_model, by_landmarks, kinematics, tf_tree):
+    for draw in (planners, manoeuvre, controllers, by_laser, laser_model, by_landmarks, slam, exploring):
         draw()
+    kinematics()
+    tf_tree()
     exports.save_animation(course_agv.run_scenario("crossing"), DOCS / "pictures/run.gif")
     page = DOCS / "settings.md"
     page.write_text(

@@ -26,7 +26,7 @@ def test_links_and_settings_exist(page):
     words = page.read_text(encoding="utf-8")
     links = re.findall(r"\]\(([^)#]+)", words)
     assert [link for link in links if not (page.parent / link).exists()] == []
-    keys = re.findall(rf"`((?:{'|'.join(SECTIONS)})\.(?!py|yaml|launch)\w+)", words)
+    keys = re.findall(rf"`((?:{'|'.join(SECTIONS)})\.(?!py|png|yaml|launch)\w+)", words)
     assert [key for key in keys if key not in OPTIONS] == []
 
 

@@ -94,6 +94,15 @@ def test_table_legs_stay_and_a_walkers_trail_goes():
     assert distances_to(standing, walls).max() < 0.08
 
 
+def test_no_floor_is_drawn_behind_a_wall_that_gives_no_return_at_a_slant():
+    walls, poses = block(-1, -1, 12, 1), along([(0, 0), (11, 0)])
+    log = list(log_of(walls, poses, reach=5.0))
+    for (scan, _), pose in zip(log, poses):
+        is_by_the_side = np.abs(pose.x + scan.directions[:, 0] * scan.ranges.clip(0, 5) - 5.5) < 6.3
+        scan.ranges[is_by_the_side & (np.abs(scan.directions[:, 1]) < 0.45)] = np.inf
+    assert np.abs(cells_of(survey(log, Settings()).grid, FREE, poses[0])[:, 1]).max() < 1.1
+
+
 def test_the_map_grows_towards_minus_x_and_y_and_old_walls_keep_their_places():
     walls = outline((2, 1.2), (-61.2, 1.2), (-61.2, -62), (-58.8, -62), (-58.8, -1.2), (2, -1.2))
     walls = np.vstack([walls, *(post(-k, 1.1, 0.4) for k in range(3, 60, 5))])

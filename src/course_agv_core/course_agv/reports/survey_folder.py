@@ -23,7 +23,7 @@ def save_survey(survey: Survey, folder: Path, title: str) -> None:
 
 def survey_figure(survey: Survey, title: str) -> Figure:
     figure, axes = map_figure(survey.grid, title)
-    figure.set_size_inches(10, 10)
+    figure.set_size_inches(10, min(1.5 + 9 * survey.grid.height / survey.grid.width, 11))
     axes.plot(*survey.trajectory[:, 1:3].T, color=TRACK, linewidth=0.8, label="track")
     axes.add_collection(LineCollection(list(survey.loops), color=GOAL, linewidth=2, label="loop closures", zorder=3))
     add_legend(figure)

@@ -7,7 +7,7 @@ between each two beams. They are bounded, so that what has gone is soon forgotte
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Iterable, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from course_agv.perception.scan import CleanScan
 
 # Log-odds, in tenths. 0 is kept for a cell that was never seen.
 _HIT, _MISS, _LOWEST, _HIGHEST = 9, -4, -20, 35
+_BLANK_MISS = -2  # for a wall, by a beam that met nothing
 _SHORT_OF_THE_WALL = 0.03  # metres before a return at which a wedge ends, as ranges are noisy
 _WIDEST_WINDOW = 2.0  # radians
 _ROUGHNESS, _GRAZING, _WIDEST_GAP = 0.08, 3.5, 0.5  # see _is_one_surface
@@ -29,8 +30,10 @@ _MANY_RETURNS = 100  # so many on one surface may go all round the robot
 
 class Cells(NamedTuple):
     log_odds: np.ndarray  # int8
-    width: np.ndarray  # uint8: centimetres across the thing that was last hit here
+    width: np.ndarray  # uint8: centimetres across the thing that is here
+    sight: np.ndarray  # uint8: the most decimetres from which it was hit
     hit_now: np.ndarray  # bool: by the scan that is being added
+    was_wall: np.ndarray  # bool: in the drawing before, while the map is drawn again
 
 
 class Beams(NamedTuple):
@@ -50,7 +53,7 @@ class OccupancyMap:
 
     def __init__(self, resolution: float, longest: float) -> None:
         self._resolution, self._longest = resolution, longest
-        self._cells = Cells(*(np.zeros((1, 1), kind) for kind in (np.int8, np.uint8, bool)))
+        self._cells = Cells(*(np.zeros((1, 1), kind) for kind in (np.int8, np.uint8, np.uint8, bool, bool)))
         self._corner = 0, 0  # the first cell's column and row, counted from the map frame's origin
 
     def add(self, scan: CleanScan, pose: Pose) -> None:
@@ -63,6 +66,15 @@ class OccupancyMap:
         first, step = laser.yaw + scan.angle_min, float(scan.angle_step)
         beams = Beams(x, y, first, step, ranges, longest * metre, metre)
         _add_scan(self._cells, beams, pose.to_parent(scan.returns) * metre - self._corner)
+
+    def draw_again(self, views: Iterable[tuple[CleanScan, Pose]]) -> None:
+        """In place of all so far. Beams that met nothing now stop even at walls that were found after them."""
+        cells = self._cells
+        cells.was_wall[:] = (cells.log_odds > _HIT) | ((cells.log_odds > 0) & (cells.width > _WALL))
+        cells.log_odds[:] = 0
+        for scan, pose in views:
+            self.add(scan, pose)
+        self._cells.was_wall[:] = False
 
     def grid(self) -> Grid:
         """What has been seen, with a rim of unknown cells."""
@@ -107,24 +119,37 @@ def _add_scan(cells: Cells, beams: Beams, returns: np.ndarray) -> None:
     hits = _cells_hit(beams, returns)
     for row, column, width in hits:
         if not cells.hit_now[row, column]:
-            cells.hit_now[row, column], cells.width[row, column] = True, width
-            cells.log_odds[row, column] = min(cells.log_odds[row, column] + _HIT, _HIGHEST) or 1
+            _hit(cells, row, column, width, _sight(beams, row, column))
     _clear_between_beams(cells, beams)
     for row, column, _ in hits:
         cells.hit_now[row, column] = False
 
 
 @inlined
-def _miss(cells: Cells, row: int, column: int, gap: float) -> bool:
-    """Beams that are `gap` centimetres apart cannot show that a thinner thing has gone. True if one is still there."""
-    log_odds = cells.log_odds[row, column]
-    if log_odds > 0 or cells.hit_now[row, column]:
-        if not cells.hit_now[row, column] and gap <= cells.width[row, column]:
-            cells.log_odds[row, column] = log_odds + _MISS or -1
-        return True
-    if log_odds > _LOWEST:
-        cells.log_odds[row, column] = log_odds + _MISS
-    return False
+def _hit(cells: Cells, row: int, column: int, width: int, sight: int) -> None:
+    if cells.log_odds[row, column] > 0:
+        width, sight = max(width, cells.width[row, column]), max(sight, cells.sight[row, column])
+    cells.hit_now[row, column], cells.width[row, column], cells.sight[row, column] = True, width, sight
+    cells.log_odds[row, column] = min(cells.log_odds[row, column] + _HIT, _HIGHEST) or 1
+
+
+@inlined
+def _miss(cells: Cells, beams: Beams, row: int, column: int, gap: float, is_blank: bool) -> None:
+    """The beams on either side are `gap` centimetres apart here. If blank, they have met nothing."""
+    log_odds, change = cells.log_odds[row, column], _MISS
+    if log_odds <= _LOWEST or cells.hit_now[row, column]:
+        return
+    if log_odds > 0 and gap > cells.width[row, column]:
+        return  # a thinner thing may stand between them
+    if log_odds > 0 and is_blank and cells.width[row, column] > _WALL:
+        # A wall gives no return from too far off, or at too flat a slant; and a dark one only now and then.
+        change = _BLANK_MISS if _sight(beams, row, column) <= cells.sight[row, column] + 1 else 0
+    cells.log_odds[row, column] = log_odds + change or -1
+
+
+@inlined
+def _sight(beams: Beams, row: int, column: int) -> int:
+    return min(int(10 * math.sqrt((column + 0.5 - beams.x) ** 2 + (row + 0.5 - beams.y) ** 2) / beams.metre), 255)
 
 
 @compiled
@@ -182,15 +207,27 @@ def _clear_between_beams(cells: Cells, beams: Beams) -> None:
             one = other = min(one, other)
         one, other = min(one, beams.longest), min(other, beams.longest)
         one, other = one - _SHORT_OF_THE_WALL * beams.metre, other - _SHORT_OF_THE_WALL * beams.metre
+        if is_blank:
+            one = other = _up_to_a_wall(cells, beams, (cos + next_cos) / 2, (sin + next_sin) / 2, one)
         if min(one, other) > 0:
             _clear_wedge(cells, beams, (one * cos, one * sin), (other * next_cos, other * next_sin), is_blank)
+
+
+@in_place
+def _up_to_a_wall(cells: Cells, beams: Beams, cos: float, sin: float, length: float) -> float:
+    """How far a beam that met nothing counts: a wall in its way may have gone, but as likely has swallowed it."""
+    for step in range(int(2 * length)):
+        row, column = int(beams.y + sin * step / 2), int(beams.x + cos * step / 2)
+        if cells.was_wall[row, column] or (cells.log_odds[row, column] > 0 and cells.width[row, column] > _WALL):
+            return max((column + 0.5 - beams.x) * cos + (row + 0.5 - beams.y) * sin, 0.0) + 0.1
+    return length
 
 
 @in_place
 def _clear_wedge(cells: Cells, beams: Beams, one: tuple[float, float], other: tuple[float, float], blank: bool) -> None:
     """The cells whose centres lie in the triangle of the laser and these two points from it.
 
-    It goes outwards along the axis that the beams run nearest to. A blank one stops at a wall, which may be black.
+    It goes outwards along the axis that the beams run nearest to.
     """
     steep = abs(one[1]) > abs(one[0])
     out, side = (1, 0) if steep else (0, 1)
@@ -208,5 +245,4 @@ def _clear_wedge(cells: Cells, beams: Beams, one: tuple[float, float], other: tu
         for place in range(math.ceil(beside + low * ahead - 0.5), math.ceil(beside + high * ahead - 0.5)):
             if abs(ahead) < sure or (normal_out * ahead + normal_side * (place + 0.5 - beside)) / edge < 1:
                 row, column = (line, place) if steep else (place, line)
-                if _miss(cells, row, column, gap * abs(ahead)) and blank and cells.width[row, column] > _WALL:
-                    return
+                _miss(cells, beams, row, column, gap * abs(ahead), blank)

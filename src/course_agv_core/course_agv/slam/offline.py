@@ -42,4 +42,6 @@ def survey(scans: Iterable[tuple[Scan, Callable[[float], Pose]]], settings: Sett
     keys = [mapper.frames.pose(key) for key in range(len(mapper.frames))]
     corrections = [keys[key].compose(odometry_frame) for key, odometry_frame in tied]
     trajectory = np.array([(stamp, *corrections[last].compose(odometry)) for stamp, odometry, last in rows])
+    for _ in range(1 + (scan.range_max <= settings.slam.range)):  # a short laser's blanks need the walls first
+        slam.drawing.draw_anew()
     return Survey(slam.drawing.grid(), trajectory, mapper.edge_ends(mapper.loops), len(keys))
