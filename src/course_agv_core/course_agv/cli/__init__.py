@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import logging
 import sys
@@ -24,6 +25,8 @@ from course_agv.cli.slam import slam
 from course_agv.cli.world import world
 from course_agv.errors import InputError
 
+_GARBAGE_EVERY = 50_000  # new objects; at Python's 700, a tenth of the time goes on looking through the libraries'
+
 
 @click.group(
     commands=[
@@ -41,6 +44,7 @@ def agv() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(_GARBAGE_EVERY)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names may have letters that the terminal lacks
     logging.basicConfig(format="warning: %(message)s")

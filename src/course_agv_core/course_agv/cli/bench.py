@@ -101,7 +101,7 @@ def slam(data: Path, out: Path | None, as_json: bool, changes: dict[str, Any], s
         survey, row = measure_log(log, settings)
         rows.append(row)
         if out:
-            save_survey(survey, out / name_of(log), log.name)
+            save_survey(survey, out / name_of(log))
     for title, table in (("Logs", rows), ("Pose graphs", [measure_graph(graph, seed) for graph in graphs])):
         if table:
             print_table(title, table, as_json)

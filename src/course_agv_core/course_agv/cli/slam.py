@@ -30,6 +30,6 @@ def slam(log: Path, out: Path, topic: str | None, changes: dict[str, Any], seed:
     with open_log(log, topic) as (scans, count):
         make_folder(out)
         result = survey(with_progress(scans, "Scans", count), settings)
-    save_survey(result, out, log.name)
+    save_survey(result, out)
     click.echo(f"{len(result.trajectory)} scans, {result.key_frames} key frames, {len(result.loops)} loop closures")
     click.echo(f"Map:     {out / 'map.yaml'}\nTrack:   {out / 'trajectory.csv'}\nPicture: {out / 'slam.png'}")

@@ -73,7 +73,7 @@ class ScanCleaner:
         A beam is blank if it reads NaN, 0 or another value below range_min. A row of blanks means "nothing met",
         unless the laser has another way to say so.
         """
-        self._writes_inf = self._writes_inf or np.inf in raw
+        self._writes_inf = self._writes_inf or _has_inf(raw)
         ranges = _ranges_of(raw, max(float(scan.range_min), _SHORTEST_RANGE), float(scan.range_max), self._writes_inf)
         return ranges, _returns_off_the_body(ranges, scan.directions, scan.mount.x, scan.mount.y, self._footprint)
 
@@ -96,6 +96,11 @@ class ScanCleaner:
 
 def _is_well_formed(scan: Scan) -> bool:
     return len(scan.ranges) > 1 and all_finite(scan.angle_min, scan.angle_step) and abs(scan.angle_step) > 1e-5
+
+
+@compiled
+def _has_inf(raw: np.ndarray) -> bool:
+    return bool((raw == np.inf).any())
 
 
 @compiled

@@ -20,12 +20,10 @@ from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import Plan
+from course_agv.reports.palette import GOAL, OBSTACLE, PLAN, REVERSING, TRACK, map_shades
 from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
-
-PLAN, TRACK, OBSTACLE, GOAL, REVERSING = "#1a9850", "#2166ac", "#f59b23", "#d73027", "#c71aa6"
-_MOST_PIXELS = 1600
 
 
 def map_figure(grid: Grid, title: str) -> tuple[Figure, Axes]:
@@ -34,16 +32,6 @@ def map_figure(grid: Grid, title: str) -> tuple[Figure, Axes]:
     axes.set_title(textwrap.fill(title, 70), parse_math=False)
     draw_map(axes, grid)
     return figure, axes
-
-
-def map_shades(grid: Grid) -> np.ndarray:
-    """The map as uint8 greys, bottom row first. A large one is shrunk, and its thin walls are kept."""
-    shades = np.where(grid.cells == UNKNOWN, np.uint8(215), 255 - 2 * grid.cells.clip(0, 100).astype(np.uint8))
-    shades[grid.occupied()] = 55
-    stride = -(-max(shades.shape) // _MOST_PIXELS)
-    for axis in (0, 1):
-        shades = np.minimum.reduceat(shades, np.arange(0, shades.shape[axis], stride), axis)
-    return shades
 
 
 def draw_map(axes: Axes, grid: Grid) -> None:

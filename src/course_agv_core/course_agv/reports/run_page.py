@@ -11,8 +11,9 @@ from PIL import Image
 
 from course_agv.maps.grid import Grid
 from course_agv.reports import charts
-from course_agv.reports.figures import known_extent, map_shades
+from course_agv.reports.figures import known_extent
 from course_agv.reports.pages import data_uri, figure_uri, write_page
+from course_agv.reports.palette import map_shades
 from course_agv.runs.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.settings import OPTIONS
 

@@ -24,7 +24,7 @@ from course_agv.slam.surfaces import (
     X,
     Y,
     nearest_patch,
-    principal_axis,
+    thinnest_axis,
 )
 
 _MOST_ROUNDS = 25
@@ -105,9 +105,8 @@ def _ignore_noise_along_a_corridor(pairs: np.ndarray) -> None:
     for i in range(len(pairs)):
         x, y, weight = pairs[i, _BY_X], pairs[i, _BY_Y], pairs[i, _WEIGHT]
         xx, xy, yy = xx + weight * x * x, xy + weight * x * y, yy + weight * y * y
-    if (xx + yy) / 2 - math.hypot((xx - yy) / 2, xy) < _CORRIDOR * (xx + yy):
-        across = principal_axis(xx, xy, yy)
-        along_x, along_y = -math.sin(across), math.cos(across)
+    along_x, along_y, facing_along = thinnest_axis(xx, xy, yy)
+    if facing_along < _CORRIDOR * (xx + yy):
         for i in range(len(pairs)):
             facing = pairs[i, _BY_X] * along_x + pairs[i, _BY_Y] * along_y
             if abs(facing) < _FACING:

@@ -51,8 +51,9 @@ def patches_of(returns: np.ndarray, laser_x: float, laser_y: float) -> np.ndarra
                 x, y, flat = _normal(returns, one, other)
         if not flat:
             x, y = back_x, back_y
-        length = math.copysign(math.hypot(x, y) + 1e-12, x * back_x + y * back_y)
-        patches[i] = returns[i, 0], returns[i, 1], x / length, y / length, 1.0 if flat else _ROUGH, 1.0
+        length = math.copysign(math.sqrt(x * x + y * y) + 1e-12, x * back_x + y * back_y)
+        patches[i, X], patches[i, Y], patches[i, COUNT] = returns[i, 0], returns[i, 1], 1.0
+        patches[i, NORMAL_X], patches[i, NORMAL_Y], patches[i, FLATNESS] = x / length, y / length, 1 if flat else _ROUGH
     return patches
 
 
@@ -70,7 +71,7 @@ def _gap(returns: np.ndarray, i: int, j: int) -> float:
     return math.sqrt((returns[i, 0] - returns[j, 0]) ** 2 + (returns[i, 1] - returns[j, 1]) ** 2)
 
 
-@compiled
+@in_place
 def _normal(returns: np.ndarray, first: int, last: int) -> tuple[float, float, bool]:
     """Of the least-squares line through these returns, and whether they do lie on a line."""
     count = last - first + 1
@@ -85,15 +86,17 @@ def _normal(returns: np.ndarray, first: int, last: int) -> tuple[float, float, b
         if count == 3 and j > first and _gap(returns, j - 1, j) > 0.75 * _gap(returns, first, last):
             return 0.0, 0.0, False  # any far return is in line with two that are close together
     xx, xy, yy = xx - x * x / count, xy - x * y / count, yy - y * y / count
-    along, across = principal_axis(xx, xy, yy), (xx + yy) / 2 - math.hypot((xx - yy) / 2, xy)
-    is_line = across < min((count - 2) * _OFF_THE_LINE**2, 0.06 * (xx + yy))
-    return -math.sin(along), math.cos(along), is_line
+    x, y, across = thinnest_axis(xx, xy, yy)
+    return x, y, across < min((count - 2) * _OFF_THE_LINE**2, 0.06 * (xx + yy))
 
 
 @inlined
-def principal_axis(xx: float, xy: float, yy: float) -> float:
-    """The direction in which a symmetric 2 × 2 matrix is greatest."""
-    return math.atan2(2 * xy, xx - yy) / 2
+def thinnest_axis(xx: float, xy: float, yy: float) -> tuple[float, float, float]:
+    """Of a symmetric 2 × 2 matrix: the unit eigenvector of its lesser eigenvalue, and that value."""
+    least = (xx + yy) / 2 - math.sqrt((xx - yy) ** 2 / 4 + xy * xy)
+    x, y = (xy, least - xx) if xx > yy else (least - yy, xy)
+    length = math.sqrt(x * x + y * y) + 1e-300
+    return x / length, y / length, least
 
 
 def returns_of(scan: CleanScan, spacing: float = SPACING) -> np.ndarray:

@@ -10,7 +10,7 @@ from course_agv.compiled import compiled
 from course_agv.geometry import ORIGIN, Pose
 from course_agv.slam import correlation
 from course_agv.slam.icp import Match, inverse, match_scan
-from course_agv.slam.surfaces import SurfaceMap, thinned
+from course_agv.slam.surfaces import SurfaceMap, thinned, thinnest_axis
 
 LEAST_RETURNS = 10  # with fewer, a scan's fit means nothing
 # Odometry's standard deviations: between any two scans, after a metre, and after a radian.
@@ -71,8 +71,7 @@ class Odometer:
 
 @compiled
 def _is_pinned(information: np.ndarray) -> bool:
-    xx, xy, yy = information[0, 0], information[0, 1], information[1, 1]
-    return bool((xx + yy) / 2 - math.hypot((xx - yy) / 2, xy) > 1 / _PINNED**2)
+    return thinnest_axis(information[0, 0], information[0, 1], information[1, 1])[2] > 1 / _PINNED**2
 
 
 def _search_wider(
