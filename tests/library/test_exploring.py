@@ -95,6 +95,11 @@ def test_any_laser_explores_all_of_a_flat(laser):
     assert figures["mapped_share"] > 0.98 and figures["wall_error"] < 0.1
 
 
+def test_a_narrow_laser_that_starts_before_a_wall_looks_round_first():
+    changes = {"laser.fov_deg": 100, "safety.start_room": 0.3}
+    assert measure(explored(room(), (0.5, 1, math.pi), changes=changes))["mapped_share"] > 0.98
+
+
 def test_on_an_open_floor_the_time_limit_sends_the_robot_home():
     run = explored(Grid.blank(-20, -20, 20, 20), (0, 0, 0), [box(2, 2, 1, 1)], {"explore.time_limit": 6})
     assert "left at explore.time_limit" in run.reason

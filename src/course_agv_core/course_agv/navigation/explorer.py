@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.errors import StartBlocked
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.grid import Grid
 from course_agv.navigation.frontiers import Frontiers, Viewpoints, find_frontiers, find_viewpoints, with_earlier_floor
@@ -62,12 +61,7 @@ class Explorer:
         if self._last_look and self._has_frontier_within(_UNCHANGED):
             self._looks.append(self._last_look)
         self._last_look = None
-        try:
-            viewpoints = find_viewpoints(grid, self._ever_free, self._frontiers.points, pose, self._settings)
-        except StartBlocked:
-            self._go_home()
-        else:
-            self._choose(now, pose, viewpoints)
+        self._choose(now, pose, find_viewpoints(grid, self._ever_free, self._frontiers.points, pose, self._settings))
 
     def goal_ended(self, now: float, failure: str) -> None:
         """`failure` is empty if the goal was reached."""
@@ -99,14 +93,14 @@ class Explorer:
         views = np.column_stack((viewpoints.places, _bearings(viewpoints.targets - viewpoints.places)))
         due_at = self._next_looks(views)
         if self._is_late or (due_at == np.inf).all():
-            return self._go_home()
+            self.goal = self._home
+            return
         turns = np.abs(wrap(_bearings(viewpoints.places - pose[:2]) - pose.yaw))
         costs = viewpoints.drives + _GAP_COST * viewpoints.gaps + _METRES_A_RADIAN * turns
         best = int(np.argmin(np.where(due_at <= now, costs, np.inf)))
         self._target, self._view = viewpoints.targets[best], views[best]
         x, y, heading = self._view.tolist()
         self.goal = Goal(x, y, heading if viewpoints.has_room[best] else None) if due_at[best] <= now else None
-        return None
 
     def _next_looks(self, views: np.ndarray) -> np.ndarray:
         """The time from which each view is worth a drive: -inf if it is new, inf if it has been given up."""
@@ -116,9 +110,6 @@ class Explorer:
             is_same = np.hypot(np.hypot(*offsets[:, :2].T), _METRES_A_RADIAN * wrap(offsets[:, 2])) < _SAME_VIEW
             counts[is_same], last[is_same] = counts[is_same] + 1, time
         return np.where(counts < _LOOKS, last + self._settings.explore.retry_after, np.inf)
-
-    def _go_home(self) -> None:
-        self.goal = self._home
 
 
 def _bearings(offsets: np.ndarray) -> np.ndarray:

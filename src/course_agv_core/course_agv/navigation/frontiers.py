@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from course_agv.compiled import compiled
+from course_agv.errors import StartBlocked
 from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.forbidden import unknown_patches
@@ -44,10 +45,14 @@ def find_frontiers(grid: Grid, least_length: float) -> Frontiers:
 
 
 def find_viewpoints(grid: Grid, ever_free: Grid, targets: np.ndarray, pose: Pose, settings: Settings) -> Viewpoints:
-    """Raises StartBlocked. `ever_free` lets a room be linked to its door even while that is shut."""
+    """`ever_free` lets a room be linked to its door even while that is shut."""
     costmap = Costmap(grid, settings.updated({"planner.allow_unknown": False}))
     frame, needed = costmap.frame, settings.robot.circumscribed_radius + settings.costmap.padding + _SPARE_ROOM
-    drives = (Wave().flood(costmap, endpoints.enter(costmap, pose)) * frame.resolution).ravel()
+    try:
+        drives = (Wave().flood(costmap, endpoints.enter(costmap, pose)) * frame.resolution).ravel()
+    except StartBlocked:  # a narrow laser has yet to see enough floor for a step, so the robot can only look round
+        here, count = np.full(targets.shape, pose[:2]), len(targets)
+        return Viewpoints(targets, here, np.zeros(count), np.hypot(*(targets - here).T), np.ones(count, bool))
     reachable, has_room = drives < np.inf, costmap.clearance.ravel() >= needed
 
     floor = np.pad(ever_free.split(costmap.grid.width // grid.width).cells == FREE, 1)
