@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +41,35 @@ def barn(data: Path, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
         }
 
     return sweep.run("BARN", [(world, seed, score) for world, score in barn_worlds(data)], changes, summary)
+
+
+@bench.command()
+@click.option("--data", type=PATH, required=True, help="The DynaBARN worlds.json, or its folder.")
+@click.option("--seeds", type=click.IntRange(min=1), default=1, show_default=True, help="Phases, from --seed on.")
+@sweep_options
+@common_options
+def dynabarn(data: Path, seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
+    """DynaBARN's protocol: across a hall of obstacles that move at up to 1.9 m/s."""
+    from course_agv.suites.dynabarn import LEVELS, dynabarn_scenarios, score
+
+    worlds = [(*world, each) for each in range(seed, seed + seeds) for world in dynabarn_scenarios(data, each)]
+
+    def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
+        arrived = [row for row in rows if row.get("success")]
+        counts = Counter(level for _, level, _ in worlds), Counter(row["level"] for row in arrived)
+        return {
+            **{
+                f"{level}_percent": round(100 * counts[1][level] / counts[0][level])
+                for level in LEVELS
+                if counts[0][level]
+            },
+            "collisions": sum(row["outcome"] == "collided" and not row["success"] for row in rows),
+            "mean_time": round(sum(row["dynabarn_time"] for row in arrived) / len(arrived), 1) if arrived else None,
+        }
+
+    return sweep.run(
+        "DynaBARN", [(world, each, partial(score, level)) for world, level, each in worlds], changes, summary
+    )
 
 
 @bench.command()

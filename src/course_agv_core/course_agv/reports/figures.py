@@ -85,7 +85,7 @@ def scenario_figure(scenario: Scenario, title: str) -> tuple[Figure, Axes]:
     """The map, start and goals, and each obstacle where it first stands."""
     figure, axes = map_figure(scenario.grid, title)
     for obstacle in scenario.obstacles:
-        draw_obstacle(axes, obstacle, Pose(*obstacle.route[0], obstacle.yaw))
+        draw_obstacle(axes, obstacle, obstacle.pose_at(obstacle.appears) or Pose(*obstacle.route[0], obstacle.yaw))
         axes.plot(*np.transpose(obstacle.route), ":", color=OBSTACLE)
     draw_ends(axes, scenario.start, list(scenario.goals))
     return figure, axes

@@ -37,7 +37,7 @@ def true_clearances(run: Run) -> np.ndarray:
 def distances_to_things(scenario: Scenario, points: np.ndarray) -> np.ndarray:
     """From world points (N, 2) to the nearest wall, or obstacle that does not move."""
     places = points @ (1, 1j)
-    standing = (each for each in scenario.obstacles if not each.speed)
+    standing = (each for each in scenario.obstacles if not each.moves)
     gaps = [_distances(obstacle, places - complex(*obstacle.route[0])) for obstacle in standing]
     return np.min([_Walls(scenario.grid).distances(places), *gaps], axis=0).clip(0)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,19 +27,30 @@ class Obstacle:
     speed: float = 0.0
     appears: float = 0.0
     vanishes: float = math.inf
+    times: tuple[float, ...] = ()  # in place of a speed: when it is at each point of its route
+    phase: float = 0.0  # seconds of its way that it has behind it at time 0
+
+    @property
+    def moves(self) -> bool:
+        return self.speed > 0 or len(self.times) > 0
 
     @property
     def changes(self) -> bool:
-        return self.speed > 0 or self.appears > 0 or self.vanishes < math.inf
+        return self.moves or self.appears > 0 or self.vanishes < math.inf
 
     def pose_at(self, time: float) -> Pose | None:
-        """None while it is absent. It goes to and fro along its route, from the first point at time 0."""
+        """None while it is absent. It goes to and fro along its route, or through its keyframes again and again."""
         if not self.appears <= time < self.vanishes:
             return None
-        lengths, xs, ys = self._track
-        total = lengths[-1]
-        along = total - abs(time * self.speed % (2 * total) - total) if total else 0.0
-        return Pose(float(np.interp(along, lengths, xs)), float(np.interp(along, lengths, ys)), self.yaw)
+        marks, time = self._marks, time + self.phase
+        last = marks[-1]
+        if last == 0:
+            return Pose(*self.route[0], self.yaw)
+        mark = max(time % last, marks[0]) if self.times else last - abs(time * self.speed % (2 * last) - last)
+        after = min(bisect.bisect_right(marks, mark), len(marks) - 1)
+        (x, y), (next_x, next_y) = self.route[after - 1 : after + 1]
+        share = (mark - marks[after - 1]) / (marks[after] - marks[after - 1] or 1.0)
+        return Pose(x + share * (next_x - x), y + share * (next_y - y), self.yaw)
 
     def covers(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
         """Which world points (..., 2) are inside it, at the start of its route."""
@@ -48,11 +60,11 @@ class Obstacle:
     def as_keys(self) -> dict[str, Any]:
         """As a scenario file has it."""
         size: dict[str, Any] = {"size": list(self.size)} if self.shape == "box" else {"radius": self.size[0] / 2}
-        place = (
-            {"route": list(map(list, self.route)), "speed": self.speed}
-            if len(self.route) > 1
-            else {"at": [*self.route[0], self.yaw]}
-        )
+        place: dict[str, Any] = {"at": [*self.route[0], self.yaw]}
+        if self.times:
+            place = {"keyframes": [[time, *point] for time, point in zip(self.times, self.route)], "phase": self.phase}
+        elif len(self.route) > 1:
+            place = {"route": list(map(list, self.route)), "speed": self.speed, "phase": self.phase}
         return {
             "shape": self.shape,
             **size,
@@ -62,22 +74,20 @@ class Obstacle:
         }
 
     @cached_property
-    def _track(self) -> np.ndarray:
-        points = np.array(self.route)
-        return np.vstack((arc_lengths(points), points.T))
+    def _marks(self) -> list[float]:
+        """Of the route's points: seconds for keyframes, and else metres."""
+        return list(self.times) or arc_lengths(np.array(self.route)).tolist()
 
 
 def read_obstacle(keys: Any) -> Obstacle:
     if not isinstance(keys, dict):
         raise InputError(f"expected keys such as shape and at, got {values.shown(keys)}")
     shape = values.choice(keys.get("shape"), "shape", ("cylinder", "box"))
-    if "at" in keys and "route" in keys:
-        raise InputError("give 'at' or 'route', not both")
-    needed = [
-        "radius" if shape == "cylinder" else "size",
-        *(("route", "speed") if "route" in keys else ("at",)),
-    ]
-    values.check_keys(keys, ["shape", "appears", "vanishes", *needed], needed)
+    ways = [key for key in ("at", "route", "keyframes") if key in keys] or ["at"]
+    if len(ways) > 1:
+        raise InputError(f"give '{ways[0]}' or '{ways[1]}', not both")
+    needed = ["radius" if shape == "cylinder" else "size", *ways, *["speed"] * (ways == ["route"])]
+    values.check_keys(keys, ["shape", "appears", "vanishes", *needed, *["phase"] * (ways != ["at"])], needed)
     if shape == "cylinder":
         size = [2 * values.number(keys["radius"], "radius", 0.001, 100)] * 2
     else:
@@ -87,8 +97,24 @@ def read_obstacle(keys: Any) -> Obstacle:
     if "at" in keys:
         x, y, yaw = [*values.numbers(keys["at"], "at", 2, 3), 0.0][:3]
         return Obstacle(shape, (size[0], size[1]), ((x, y),), yaw, 0.0, appears, vanishes)
+    phase = values.number(keys.get("phase") or 0, "phase")
+    if "keyframes" in keys:
+        times, route = _keyframes(keys["keyframes"])
+        return Obstacle(shape, (size[0], size[1]), route, 0.0, 0.0, appears, vanishes, times, phase)
     if not isinstance(keys["route"], list) or len(keys["route"]) < 2:
         raise InputError("route: expected a list of two or more points")
     route = tuple((x, y) for x, y in (values.numbers(point, "route", 2) for point in keys["route"]))
     speed = values.number(keys["speed"], "speed", 0, 20)
-    return Obstacle(shape, (size[0], size[1]), route, 0.0, speed, appears, vanishes)
+    return Obstacle(shape, (size[0], size[1]), route, 0.0, speed, appears, vanishes, phase=phase)
+
+
+def _keyframes(given: Any) -> tuple[tuple[float, ...], tuple[tuple[float, float], ...]]:
+    if not isinstance(given, list) or len(given) < 2:
+        raise InputError("keyframes: expected a list of two or more [t, x, y]")
+    times, xs, ys = zip(*(values.numbers(frame, "keyframes", 3) for frame in given))
+    if times[0] < 0:
+        raise InputError(f"keyframes: the first time is {times[0]:g}, and none may be negative")
+    for before, time in zip(times, times[1:]):
+        if time <= before:
+            raise InputError(f"keyframes: the times must rise, but {time:g} follows {before:g}")
+    return times, tuple(zip(xs, ys))

@@ -45,7 +45,8 @@ def world_sdf(scenario: Scenario) -> str:
 
 
 def _add_obstacle(world: Element, name: str, obstacle: Obstacle) -> None:
-    place = (*obstacle.route[0], 0 if obstacle.pose_at(0) else ABSENT_HEIGHT, 0, 0, obstacle.yaw)
+    first = obstacle.pose_at(0)
+    place = (*(first or obstacle.route[0])[:2], 0 if first else ABSENT_HEIGHT, 0, 0, obstacle.yaw)
     link = _add_link(world, name, place, moving=obstacle.changes)
     if obstacle.shape == "box":
         _add_shape(link, "body", "Orange", HEIGHT / 2, ORIGIN, "box", size=(*obstacle.size, HEIGHT))
