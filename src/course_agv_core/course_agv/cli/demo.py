@@ -27,7 +27,7 @@ _QUOTED_LINES = 10
 _NEXT = """\
 Next, to click goals in rviz:  source devel/setup.bash; roslaunch course_agv_nav nav.launch
 Or take the course:            docs/tour.md"""
-_NEXT_WITHOUT_ROS = "Next, try another planner:  agv run office --planner theta_star"
+_NEXT_WITHOUT_ROS = "Next, try another planner:  agv run office --set planner.name=theta_star"
 
 
 @click.command()
