@@ -2,9 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from course_agv.compiled import compiled, quick_atan2
 from course_agv.geometry import Pose, arc_lengths, subdivide, wrap
 from course_agv.planning.path import Path
 
@@ -40,3 +41,14 @@ def test_projection_finds_the_nearest_place(points, x, y):
     along, off = path.project(x, y)
     assert np.hypot(*(path.at(np.array([along]))[0] - (x, y))) == pytest.approx(off, abs=1e-6)
     assert off <= np.hypot(*(subdivide(points, 0.1) - (x, y)).T).min() + 1e-6
+
+
+@compiled
+def compiled_atan2(y, x):
+    return quick_atan2(y, x)
+
+
+@given(st.floats(-50, 50), st.floats(-50, 50))
+def test_the_quick_arc_tangent(y, x):
+    assume(math.hypot(x, y) > 1e-9)
+    assert abs(wrap(compiled_atan2(y, x) - math.atan2(y, x))) < 1e-7

@@ -6,6 +6,7 @@ They change a function's speed and not its meaning, so read on as if they were n
 from __future__ import annotations
 
 import functools
+import math
 import os
 import sys
 from pathlib import Path
@@ -77,6 +78,27 @@ def in_place(function: Function) -> Function:
     numba then counts no references to them. That counting is what makes helpers slow that take a tuple of arrays.
     """
     return _compile(function, _nrt=False)
+
+
+def quick_atan2(y: float, x: float) -> float:
+    """`math.atan2`. Compiled, it is a series that is good to 1e-7, and several times as fast."""
+    return math.atan2(y, x)
+
+
+@overload(quick_atan2, jit_options={"error_model": "numpy", "fastmath": _FAST_MATH})
+def _quick_atan2(y: Any, x: Any) -> Any:
+    def compiled_form(y: Any, x: Any) -> Any:
+        # The tangent of the angle from the nearer axis, and of half of that: there the Taylor series ends sooner.
+        small, large = min(abs(x), abs(y)), max(abs(x), abs(y))
+        tangent = small / (large + math.sqrt(x * x + y * y) + 1e-300)
+        squared, series = tangent * tangent, 0.0
+        for power in (15, 13, 11, 9, 7, 5, 3, 1):
+            series = 1 / power - squared * series
+        angle = 2 * tangent * series
+        angle = math.pi / 2 - angle if abs(y) > abs(x) else angle
+        return math.copysign(math.pi - angle if x < 0 else angle, y)
+
+    return compiled_form
 
 
 def variables(**values: Any) -> Any:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined
+from course_agv.compiled import at, compiled, inlined
 from course_agv.maps.distance import wall_distances
 from course_agv.maps.grid import OCCUPIED, UNKNOWN
 from course_agv.maps.terrain import INSCRIBED, LETHAL, NO_INFORMATION, Terrain
 
 _BESIDE_UNKNOWN = 100
+_GOLDEN = 0.618034  # the fractions of its multiples are evenly spread
 
 
 class Inflation(NamedTuple):
@@ -73,21 +74,23 @@ def restore(terrain: Terrain, mapped: Terrain, cells: np.ndarray, reach: int) ->
         left, right = _window(cells[i, 0], reach, cost.shape[1])
         bottom, top = _window(cells[i, 1], reach, cost.shape[0])
         for row in range(bottom, top):
-            for column in range(left, right):
-                cost[row, column] = mapped_cost[row, column]
-                clearance[row, column] = mapped_clearance[row, column]
+            for column in range(at(left), at(max(right, left))):
+                cost[at(row), column] = mapped_cost[at(row), column]
+                clearance[at(row), column] = mapped_clearance[at(row), column]
 
 
 @compiled
 def mark(terrain: Terrain, cells: np.ndarray, reach: int, resolution: float, inflation: Inflation) -> None:
+    """In a scattered order: taken one after the other, each return of a wall would redo half of the last one's work."""
     cost, clearance = terrain.cost, terrain.clearance
-    for i in range(len(cells)):
+    for i in np.argsort(np.arange(len(cells)) * _GOLDEN % 1):
         x, y = cells[i, 0], cells[i, 1]
         left, right = _window(x, reach, cost.shape[1])
         bottom, top = _window(y, reach, cost.shape[0])
         for row in range(bottom, top):
-            for column in range(left, right):
-                squared = ((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2) * resolution**2
+            across = (row + 0.5 - y) ** 2
+            for column in range(at(left), at(max(right, left))):
+                squared = ((column + 0.5 - x) ** 2 + across) * resolution**2
                 if clearance[row, column] > 0 and squared < clearance[row, column] ** 2:
                     clearance[row, column] = distance = math.sqrt(squared)
                     unknown = cost[row, column] == NO_INFORMATION

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined
+from course_agv.compiled import compiled, inlined, quick_atan2
 from course_agv.footprint import Footprint
 from course_agv.geometry import Pose, wrap
 from course_agv.perception.distance import signed_gap
@@ -64,7 +64,7 @@ def was_free(views: Views, footprint: Footprint, x: float, y: float) -> bool:
     """Whether a place was ever seen free or stood on. What has turned up there since is in the obstacle memory."""
     for row in views.order:
         dx, dy = x - views.lasers[row, 0], y - views.lasers[row, 1]
-        direction = int((math.atan2(dy, dx) / math.tau + 1) * _DIRECTIONS) % _DIRECTIONS
+        direction = int((quick_atan2(dy, dx) / math.tau + 1) * _DIRECTIONS) % _DIRECTIONS
         if dx * dx + dy * dy < views.free[row, direction] ** 2:
             return True
         dx, dy = x - views.robots[row, 0], y - views.robots[row, 1]

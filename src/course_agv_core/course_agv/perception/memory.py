@@ -13,6 +13,7 @@ from course_agv.perception.sight import reach_beyond
 
 _SAME_SURFACE = 0.05  # metres: a return this near a remembered one is the same thing, measured again
 _NOISE = 0.02  # metres
+_NO_SQUARE = -(2**62)
 
 
 class ObstacleMemory:
@@ -32,10 +33,10 @@ class ObstacleMemory:
         stays = ~(reach_beyond(scan, pose, self.points, _SAME_SURFACE) > -_SAME_SURFACE)
         if not scan.tells_too_close:
             stays |= self.within(pose.compose(scan.mount), scan.range_min + _NOISE)
-        points = np.vstack((returns, self.points[stays]))
+        points = np.concatenate((returns, self.points.compress(stays, axis=0)))
         seen_at = np.concatenate((np.full(len(returns), scan.stamp), self.seen_at[stays]))
         kept = _one_a_square(points, self._spacing, pose.x, pose.y, self.radius)
-        self.points, self.seen_at = points[kept], seen_at[kept]
+        self.points, self.seen_at = points.take(kept, axis=0), seen_at[kept]
 
     def within(self, pose: Pose, distance: float) -> np.ndarray:
         return (self.points[:, 0] - pose.x) ** 2 + (self.points[:, 1] - pose.y) ** 2 < distance**2
@@ -51,11 +52,14 @@ class ObstacleMemory:
 @compiled
 def _one_a_square(points: np.ndarray, spacing: float, x: float, y: float, radius: float) -> np.ndarray:
     """The numbers of the points within the radius that are the first, and so the newest, in their squares."""
-    taken, kept, count = {0}, np.empty(len(points), np.int64), 0
-    taken.clear()
+    # A hash table of squares, of our own: numba's set takes five times as long.
+    size = 4 << int(math.log2(len(points) + 1))
+    taken, kept, count = np.full(size, _NO_SQUARE), np.empty(len(points), np.int64), 0
     for i in range(len(points)):
-        square = math.floor(points[i, 0] / spacing) * 2654435761 + math.floor(points[i, 1] / spacing)
-        if (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 < radius**2 and square not in taken:
-            taken.add(square)
-            kept[count], count = i, count + 1
+        square = math.floor(points[i, 0] / spacing) * 2654435761 + math.floor(points[i, 1] / spacing) * 40503
+        slot = square & (size - 1)
+        while taken[slot] != square and taken[slot] != _NO_SQUARE:
+            slot = (slot + 1) & (size - 1)
+        if (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2 < radius**2 and taken[slot] != square:
+            taken[slot], kept[count], count = square, i, count + 1
     return kept[:count]

@@ -38,11 +38,11 @@ class ObstacleLayer:
             return  # a laser that repeats itself is a stopped one
         returns = seen_from(pose.inverse(), scan.returns)
         if worth_keeping:
-            returns = returns[worth_keeping(returns)]
+            returns = returns.compress(worth_keeping(returns), axis=0)
         moving, in_doubt = self.tracker.update(scan, pose, returns)
-        self.memory.update(scan, pose, returns[~(moving | in_doubt)])
+        self.memory.update(scan, pose, returns.compress(~(moving | in_doubt), axis=0))
         self.too_close = unexplained(scan, pose, self.too_close, self.memory.points)
-        self.scan, self.returns, self.in_doubt = scan, returns, returns[in_doubt]
+        self.scan, self.returns, self.in_doubt = scan, returns, returns.compress(in_doubt, axis=0)
 
     def forget_in_view(self, pose: Pose, radius: float = np.inf) -> None:
         """Drop the old returns that the laser could find again from here. What is behind it is kept."""

@@ -6,9 +6,8 @@ import math
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined
+from course_agv.compiled import at, compiled, in_place, quick_atan2
 from course_agv.geometry import Pose
-from course_agv.perception.distance import seen_from
 from course_agv.perception.scan import CleanScan
 
 _DENSE = 0.012  # radians; a beam this near in angle speaks for a place at any distance
@@ -22,15 +21,19 @@ def reach_beyond(scan: CleanScan, pose: Pose, points: np.ndarray, beside: float,
     no beam passes within `beside` metres. `scan` was taken with the robot at `pose`.
     With a `width`, all beams that pass within so many metres have their say.
     """
-    local = seen_from(pose.compose(scan.mount), points)
-    return _reach_beyond(local, scan.ranges, scan.angle_min, scan.angle_step, scan.range_max, beside, width)
+    x, y, yaw = pose.compose(scan.mount)
+    return _reach_beyond(
+        points, x, y, yaw + scan.angle_min, scan.ranges, scan.angle_step, scan.range_max, beside, width
+    )
 
 
 @compiled
 def _reach_beyond(
     points: np.ndarray,
+    laser_x: float,
+    laser_y: float,
+    first_angle: float,
     ranges: np.ndarray,
-    angle_min: float,
     angle_step: float,
     range_max: float,
     beside: float,
@@ -42,11 +45,12 @@ def _reach_beyond(
         return result
     full_circle = (count + 0.5) * step >= math.tau
     for i in range(len(points)):
-        distance = math.sqrt(points[i, 0] ** 2 + points[i, 1] ** 2)
+        dx, dy = points[i, 0] - laser_x, points[i, 1] - laser_y
+        distance = math.sqrt(dx * dx + dy * dy)
         if not distance < range_max:
             continue
-        turn = (math.atan2(points[i, 1], points[i, 0]) - angle_min) * math.copysign(1.0, angle_step)
-        place = turn % math.tau / step
+        turns = (quick_atan2(dy, dx) - first_angle) * math.copysign(1 / math.tau, angle_step)
+        place = (turns - math.floor(turns)) * math.tau / step
         beam = int(place)
         if beam + 1 >= count and not full_circle:
             continue
@@ -54,8 +58,10 @@ def _reach_beyond(
             continue
         spread, least = min(width / (step * distance + 1e-9), count / 8), range_max
         for near in range(int(math.floor(place - spread)), int(place + spread) + 2):
-            if full_circle or 0 <= near < count:
-                least = np.minimum(least, ranges[near % count])  # NaN wins
+            if 0 <= near < count:
+                least = np.minimum(least, ranges[at(near)])  # NaN wins
+            elif full_circle:
+                least = np.minimum(least, ranges[near % count])
         result[i] = least - distance
     return result
 
@@ -77,13 +83,15 @@ def has_in_view(ranges: np.ndarray, angle_step: float, points: np.ndarray) -> bo
     return least > 0
 
 
-@inlined
+@in_place
 def _free_towards(ranges: np.ndarray, angle_step: float, angle: float) -> float:
     """How far the nearest beams went, at this angle from the first. No laser can tell what lies between two."""
     step = abs(angle_step)
     circle, turns = round(math.tau / step), angle / angle_step * step / math.tau
     before = int((turns - math.floor(turns)) * math.tau / step)
     after = before + 1
+    if len(ranges) <= before and circle - len(ranges) > _NARROW / step:
+        return 0.0  # the laser's blind side
     while (after - before) * step <= _NARROW or after == before + 1:
         one, other = _range_of(ranges, before, circle), _range_of(ranges, after, circle)
         if math.isnan(one):
@@ -95,7 +103,7 @@ def _free_towards(ranges: np.ndarray, angle_step: float, angle: float) -> float:
     return 0.0
 
 
-@inlined
+@in_place
 def _range_of(ranges: np.ndarray, beam: int, circle: int) -> float:
     beam = beam + circle if beam < 0 else beam - circle if beam >= circle else beam
     return ranges[beam] if 0 <= beam < len(ranges) else np.nan

@@ -1,0 +1,113 @@
+"""Taking returns for the rim of a disc: its radius and centre, and which returns belong together."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from course_agv.compiled import compiled, inlined
+
+LARGEST_RADIUS = 0.8  # metres; anything larger is taken to be static
+ROUGHNESS = 0.2  # radii by which a thing may not be round
+_DEPTH = 0.8  # radii from the middle of its returns to its centre
+_FITTING_ROUNDS = 8
+_GAP = 0.2  # metres between neighbouring returns of one thing, beyond the beams' spacing
+_SLANT, _WIDEST_SPACING = 1.5, 0.3  # the spacing of a thing's returns: in that of the beams, and in metres at most
+_ON_AN_ARC, _ARC_RETURNS, _ARC_DEPTH = 0.02, 8, 0.05  # metres off a circle; and the least returns, and depth, to tell
+_WAIST = 0.12  # metres by which the returns recede between two things that touch
+
+
+@compiled
+def radius_of(points: np.ndarray, spacing: float) -> tuple[float, bool]:
+    """And whether an arc told it, which it does however much of the disc is hidden. Else it is half their width."""
+    one_end = points[_furthest(points, points[0])]
+    other_end = points[_furthest(points, one_end)]
+    half_width = (_distance(one_end, other_end) + min(spacing, _GAP) / 2) / 2
+    if len(points) >= _ARC_RETURNS:
+        radius, error = _circle_through(points)
+        depth = radius - math.sqrt(max(radius**2 - half_width**2, 0.0))
+        if error < _ON_AN_ARC and depth > _ARC_DEPTH and half_width < radius < LARGEST_RADIUS:
+            return radius, True
+    return half_width, False
+
+
+@compiled
+def centre_of(points: np.ndarray, laser: np.ndarray, radius: float, x: float, y: float) -> tuple[float, float]:
+    """Of the disc, behind the returns, whose rim fits them best. What they leave open stays as in (x, y)."""
+    middle_x, middle_y = points[:, 0].mean(), points[:, 1].mean()
+    away = math.sqrt((middle_x - laser[0]) ** 2 + (middle_y - laser[1]) ** 2) + 1e-9
+    away_x, away_y = (middle_x - laser[0]) / away, (middle_y - laser[1]) / away
+    if (x - middle_x) * away_x + (y - middle_y) * away_y <= ROUGHNESS * radius:
+        x, y = middle_x + _DEPTH * radius * away_x, middle_y + _DEPTH * radius * away_y
+    for _ in range(_FITTING_ROUNDS):
+        shift_x = shift_y = 0.0
+        for i in range(len(points)):
+            dx, dy = x - points[i, 0], y - points[i, 1]
+            excess = radius / (math.sqrt(dx * dx + dy * dy) + 1e-9) - 1
+            shift_x, shift_y = shift_x + excess * dx, shift_y + excess * dy
+        x, y = x + shift_x / len(points), y + shift_y / len(points)
+    return x, y
+
+
+@compiled
+def clusters(returns: np.ndarray, among: np.ndarray, laser: np.ndarray, step: float) -> list[np.ndarray]:
+    """The numbers `among` those of the returns, in runs of neighbours that are small enough for a disc."""
+    starts = [i for i in range(len(among)) if _are_apart(returns[among[i - 1]], returns[among[i]], laser, step)]
+    if not len(starts):
+        starts.append(0)
+    starts.append(starts[0] + len(among))
+    twice, found = np.concatenate((among, among)), []  # the scan's two ends may be neighbours
+    for k in range(len(starts) - 1):
+        run = twice[starts[k] : starts[k + 1]]
+        if len(run) and _width(returns[run]) < 4 * LARGEST_RADIUS:
+            waist = _waist(returns[run], laser)
+            for part in (run[:waist], run[waist:]):
+                if len(part) and _width(returns[part]) < 2 * LARGEST_RADIUS:
+                    found.append(part)
+    return found
+
+
+@compiled
+def _waist(points: np.ndarray, laser: np.ndarray) -> int:
+    """Where two things that touch are joined: the return that lies furthest behind those on both sides. Else 0."""
+    ranges = np.sqrt((points[:, 0] - laser[0]) ** 2 + (points[:, 1] - laser[1]) ** 2)
+    waist, deepest = 0, _WAIST
+    for i in range(_ARC_RETURNS // 2, len(points) - _ARC_RETURNS // 2):
+        before, after = ranges[:i].argmin(), i + 1 + ranges[i + 1 :].argmin()
+        bulges = ranges[0] > ranges[before] + _ARC_DEPTH and ranges[-1] > ranges[after] + _ARC_DEPTH  # not a corner
+        if bulges and ranges[i] - max(ranges[before], ranges[after]) > deepest:
+            waist, deepest = i, ranges[i] - max(ranges[before], ranges[after])
+    return waist
+
+
+@compiled
+def _circle_through(points: np.ndarray) -> tuple[float, float]:
+    """By least squares (Kåsa, 1976): its radius, and the points' RMS distance from it."""
+    x, y = points[:, 0] - points[:, 0].mean(), points[:, 1] - points[:, 1].mean()
+    squares = x * x + y * y
+    xx, xy, yy, xs, ys = (x * x).sum(), (x * y).sum(), (y * y).sum(), (x * squares).sum(), (y * squares).sum()
+    twice_determinant = 2 * (xx * yy - xy * xy) + 1e-12
+    centre_x, centre_y = (xs * yy - ys * xy) / twice_determinant, (ys * xx - xs * xy) / twice_determinant
+    radii = np.sqrt((x - centre_x) ** 2 + (y - centre_y) ** 2)
+    return radii.mean(), radii.std()
+
+
+@inlined
+def _are_apart(one: np.ndarray, other: np.ndarray, laser: np.ndarray, step: float) -> bool:
+    return _distance(one, other) > _GAP + min(_SLANT * step * _distance(other, laser), _WIDEST_SPACING)
+
+
+@compiled
+def _width(points: np.ndarray) -> float:
+    return max(np.ptp(points[:, 0]), np.ptp(points[:, 1]))
+
+
+@compiled
+def _furthest(points: np.ndarray, place: np.ndarray) -> int:
+    return int(((points[:, 0] - place[0]) ** 2 + (points[:, 1] - place[1]) ** 2).argmax())
+
+
+@inlined
+def _distance(one: np.ndarray, other: np.ndarray) -> float:
+    return math.sqrt((one[0] - other[0]) ** 2 + (one[1] - other[1]) ** 2)

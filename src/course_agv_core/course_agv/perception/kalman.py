@@ -1,0 +1,101 @@
+"""A track: a disc with a steady velocity, followed by a Kalman filter. Both axes share one model and covariance."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from course_agv.compiled import compiled
+from course_agv.perception.discs import centre_of, radius_of
+
+Track = Any  # a row of an array of this type:
+TRACK = np.dtype(
+    [
+        *((name, float) for name in ("x", "y", "vx", "vy", "radius")),
+        *((name, float) for name in ("place_variance", "covariance", "velocity_variance")),
+        ("sizings", float),  # the weight of all measurements of its radius
+        *((name, float) for name in ("born", "time", "seen_at", "stirred_at", "moved_at")),  # seconds
+    ]
+)
+
+RIM = 0.03  # metres of error in a centre, always
+_ONE_RETURN = 0.05  # and more, if it comes from a single return
+_SPARSEST = 0.5  # metres between beams, beyond which that error grows no more
+_FIRST_SPEED = 1.0  # m/s, the standard deviation of a new track's
+_PROCESS_NOISE = 0.3  # m²/s³, the allowance for gradual changes of course
+_SURPRISE = 2.0  # variances of squared error, from which it has swerved
+_SWERVE, _SWERVE_SHARE = 0.1, 0.5  # added to the velocity's variance then: (m/s)², and this share of its speed squared
+
+_SMALLEST_RADIUS, _USUAL_RADIUS = 0.1, 0.25  # metres; the second is for one that is seen by a beam or two
+_MOST_GROWTH, _SIZE_GAIN, _SHRINKING = 0.2, 0.04, 0.3  # metres at a time; the least gain; its share for a smaller view
+_ARC_WEIGHT = 10.0  # of a radius that an arc tells, where a width has 1
+_MISLED = 0.2  # seconds; an error in the radius, over this, is the error in the velocity that came of it
+
+
+@compiled
+def begin(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float, now: float) -> None:
+    """From its first returns (N, 2), whose beams are `spacing` metres apart."""
+    track["radius"] = max(radius_of(points, spacing)[0], _SMALLEST_RADIUS if len(points) > 2 else _USUAL_RADIUS)
+    track["x"], track["y"] = centre_of(points, laser, track["radius"], laser[0], laser[1])
+    track["vx"] = track["vy"] = track["covariance"] = track["sizings"] = 0.0
+    track["place_variance"], track["velocity_variance"] = _noise(points, spacing) ** 2, _FIRST_SPEED**2
+    track["born"] = track["time"] = track["seen_at"] = track["stirred_at"] = now
+    track["moved_at"] = -np.inf
+
+
+@compiled
+def predict(track: Track, now: float) -> None:
+    dt, track["time"] = now - track["time"], now
+    track["x"] += dt * track["vx"]
+    track["y"] += dt * track["vy"]
+    track["place_variance"] += dt * (
+        2 * track["covariance"] + dt * (track["velocity_variance"] + _PROCESS_NOISE * dt / 3)
+    )
+    track["covariance"] += dt * (track["velocity_variance"] + _PROCESS_NOISE * dt / 2)
+    track["velocity_variance"] += _PROCESS_NOISE * dt
+
+
+@compiled
+def correct(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float) -> None:
+    if len(points) > 2:
+        _resize(track, points, laser, spacing)
+    x, y = centre_of(points, laser, track["radius"], track["x"], track["y"])
+    dx, dy, variance = x - track["x"], y - track["y"], track["place_variance"] + _noise(points, spacing) ** 2
+    place_gain, velocity_gain = track["place_variance"] / variance, track["covariance"] / variance
+    track["x"], track["y"] = track["x"] + place_gain * dx, track["y"] + place_gain * dy
+    track["vx"], track["vy"] = track["vx"] + velocity_gain * dx, track["vy"] + velocity_gain * dy
+    track["velocity_variance"] -= velocity_gain * track["covariance"]
+    track["covariance"] *= 1 - place_gain
+    track["place_variance"] *= 1 - place_gain
+    if dx * dx + dy * dy > _SURPRISE * variance:
+        track["velocity_variance"] += _SWERVE + _SWERVE_SHARE * speed_of(track) ** 2
+    track["seen_at"] = track["time"]
+
+
+@compiled
+def speed_of(track: Track) -> float:
+    return math.sqrt(track["vx"] ** 2 + track["vy"] ** 2)
+
+
+@compiled
+def _resize(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float) -> None:
+    """Sizes do not change, but views do: part of it may be hidden, or it may brush past another."""
+    radius, is_arc = radius_of(points, spacing)
+    weight = _ARC_WEIGHT if is_arc else 1.0
+    track["sizings"] += weight
+    change = min(radius - track["radius"], _MOST_GROWTH) * max(weight / track["sizings"], _SIZE_GAIN)
+    change *= 1.0 if change > 0 else _SHRINKING
+    # Another radius puts the centre elsewhere, which is no motion.
+    old_x, old_y = centre_of(points, laser, track["radius"], track["x"], track["y"])
+    track["radius"] += change
+    new_x, new_y = centre_of(points, laser, track["radius"], old_x, old_y)
+    track["x"], track["y"] = track["x"] + new_x - old_x, track["y"] + new_y - old_y
+    track["velocity_variance"] += (change / _MISLED) ** 2
+
+
+@compiled
+def _noise(points: np.ndarray, spacing: float) -> float:
+    """The error of a centre that is worked out from these returns."""
+    return RIM + (min(spacing, _SPARSEST) / 4 + _ONE_RETURN) / len(points)
