@@ -47,6 +47,7 @@ class GlobalPlannerNode:
         self._plan_seconds = rospy.Publisher("course_agv/plan_seconds", Float64, queue_size=5)
         self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
         self._roam = rospy.Publisher("course_agv/roam", Empty, queue_size=1, tcp_nodelay=True)
+        self._waiting = rospy.Publisher("course_agv/waiting", Empty, queue_size=1, tcp_nodelay=True)
         self._goals = GoalServer(self._inbox.defer, self._on_goal, self._on_cancel)
         self._pose, self._path_stamp, self._status = ORIGIN, rospy.Time(), FollowerStatus()
         self._shown_at = -math.inf
@@ -97,6 +98,8 @@ class GlobalPlannerNode:
             navigator.step(now, self._pose if located else None, self._follower_state())
             if navigator.wants_roaming(now):
                 self._roam.publish()
+            if navigator.goal and not navigator.plan:
+                self._waiting.publish()
         elif now - min(self._dead.values()) > navigator.settings.navigation.patience:
             navigator.finish(PartDied(f"{' and '.join(self._dead)} has not come back"))
         self._goals.feed_back(self._pose, self._frames.map)

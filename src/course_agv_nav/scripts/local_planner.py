@@ -47,7 +47,8 @@ class LocalPlannerNode:
         self._drive = rospy.Publisher("course_agv/drive_status", DriveStatus, queue_size=1, latch=True)
         self._path_stamp, self._path_author, self._frame = rospy.Time(), "", ""
         self._heartbeats: dict[str, float] = {}
-        self._command, self._pose, self._roam_asked_at = STOP, ORIGIN, -math.inf
+        self._command, self._pose = STOP, ORIGIN
+        self._roam_asked_at = self._waiting_at = -math.inf
 
         settings = params.read_settings()
         self._allow_unknown = settings.planner.allow_unknown
@@ -59,6 +60,7 @@ class LocalPlannerNode:
         rospy.Subscriber("course_agv/global_path", Path, self._on_path)
         rospy.Subscriber("course_agv/planner_heartbeat", Empty, self._on_heartbeat, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("course_agv/roam", Empty, self._on_roam, queue_size=1, tcp_nodelay=True)
+        rospy.Subscriber("course_agv/waiting", Empty, self._on_waiting, queue_size=1, tcp_nodelay=True)
         rospy.Subscriber("course_agv/cleared", Empty, lambda _: self._inbox.defer(self._clear), queue_size=1)
         LiveSettings(settings, _LIVE, self._on_settings)
         rospy.on_shutdown(self._stop_for_good)
@@ -94,6 +96,7 @@ class LocalPlannerNode:
         # Only a planner that has sent heartbeats is expected to go on sending them.
         if not is_fresh(self._heartbeats.get(self._path_author, now), now, follower.settings.safety.timeout):
             return follower.brake(now, FollowerState.STALE_PATH)
+        follower.has_goal = is_fresh(self._waiting_at, now, follower.settings.safety.timeout)
         return follower.step(now, fix.pose, fix.correction, fix.stamp)
 
     def _publish(self, command: Velocity, seconds: float) -> None:
@@ -151,6 +154,9 @@ class LocalPlannerNode:
 
     def _on_roam(self, message: Empty) -> None:
         self._roam_asked_at = rospy.get_time()
+
+    def _on_waiting(self, message: Empty) -> None:
+        self._waiting_at = rospy.get_time()
 
     def _on_heartbeat(self, message: Empty) -> None:
         self._heartbeats[message._connection_header["callerid"]] = rospy.get_time()

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.compiled import compiled, single
-from course_agv.control.footprint import gap_at, gaps_along, nearest_field
+from course_agv.control.footprint import gap_at
+from course_agv.control.machinery.nearest import gaps_along, nearest_field
 from course_agv.settings import Settings
 
 _NO_NEARER = 0.002  # metres that rounding may take from the present gap

@@ -10,9 +10,10 @@ from typing import Callable
 
 import numpy as np
 
-from course_agv.compiled import single
+from course_agv.compiled import compiled, single
+from course_agv.control.encounters import dynamic_risk
 from course_agv.control.interface import Situation
-from course_agv.control.risk import dynamic_risk, static_risk
+from course_agv.control.risk import static_risk
 from course_agv.control.rollouts import Rollouts, near_the_end, reach
 from course_agv.settings import Settings
 
@@ -58,13 +59,14 @@ def clearance(rollouts: Rollouts, situation: Situation, settings: Settings) -> n
 
 def dynamic_obstacles(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Nearness to where each dynamic obstacle will be."""
-    return dynamic_risk(rollouts, situation.dynamic_obstacles, settings)
+    return dynamic_risk(rollouts, situation, settings)
 
 
 def speed(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Slowness, and far more so reversing."""
-    backwards = _mean(np.minimum(rollouts.v, 0))
-    return 1 - (_mean(rollouts.v) + _REVERSING * backwards) / settings.robot.max_speed
+    mean = _mean(rollouts.v)
+    backwards = (_mean(np.abs(rollouts.v)) - mean) / 2
+    return 1 - (mean - _REVERSING * backwards) / settings.robot.max_speed
 
 
 def smoothness(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
@@ -79,9 +81,14 @@ CRITICS: dict[str, Critic] = {
 }
 
 
+@compiled
 def _mean(values: np.ndarray) -> np.ndarray:
     """Over time."""
-    return values.sum(axis=0) / len(values)
+    mean, share = np.zeros(values.shape[1], values.dtype), single(1 / len(values))
+    for step in range(len(values)):
+        for k in range(len(mean)):
+            mean[k] += share * values[step, k]
+    return mean
 
 
 def _scale(situation: Situation, settings: Settings) -> float:

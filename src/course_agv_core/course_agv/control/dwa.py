@@ -21,10 +21,12 @@ class Dwa:
     def __init__(self, settings: Settings) -> None:
         self._settings, options = settings, settings.dwa
         self.candidates = fan(settings, options.speeds, options.turn_rates, options.steps)
+        self._in_a_crowd = fan(settings, options.speeds, options.turn_rates, options.steps, dodging=True)
         self.scored: ScoredRollouts | None = None  # the last cycle's, for display
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
-        self.scored = scored = score_rollouts(self.candidates, situation, self._settings)
+        candidates = self._in_a_crowd if len(situation.dynamic_obstacles) else self.candidates
+        self.scored = scored = score_rollouts(candidates, situation, self._settings)
         for _ in range(_BRAKING_CHECKS):
             best = scored.costs.argmin()
             if scored.costs[best] == np.inf:
@@ -42,7 +44,7 @@ class Dwa:
         return can_stop(reached, situation.obstacles, settings)
 
 
-def fan(settings: Settings, speeds: int, turn_rates: int, steps: int) -> np.ndarray:
+def fan(settings: Settings, speeds: int, turn_rates: int, steps: int, dodging: bool = False) -> np.ndarray:
     """The K candidates, as target velocities (2, steps, K): every speed with every turn rate, in every shape."""
     robot, shares = settings.robot, np.linspace(0, 1, speeds) ** _FINER_WHEN_SLOW
     if settings.reverse_share():
@@ -51,12 +53,17 @@ def fan(settings: Settings, speeds: int, turn_rates: int, steps: int) -> np.ndar
     v, w = (grid.ravel() for grid in np.meshgrid(shares * robot.max_speed, turns * abs(turns) * robot.max_turn_rate))
     time = (np.arange(steps) / steps)[:, None]
     shaped = [(v * (time < driving), w * (time < turning)) for turning, driving in _SHAPES]
+    if dodging:
+        shaped.append((v * (time > _WAITING), w * (time < _SHAPES[1][0])))
+        shaped.append((v * (time < 1), w * np.select([time < _SWERVING, time < _RETURNING], [1, -1])))
     return np.concatenate(shaped, axis=2).astype(np.float32)
 
 
 # Shares of the horizon for which a candidate keeps its turn rate, and its speed. The first is the
 # textbook arc. The others straighten out or stop, and so fit through doors and round corners.
 _SHAPES = ((1.0, 1.0), (0.4, 1.0), (0.17, 1.0), (0.4, 0.4))
+# Two more are for dynamic obstacles: waiting for a gap, and swerving and turning back.
+_WAITING, _SWERVING, _RETURNING = 0.3, 0.25, 0.6
 _FINER_WHEN_SLOW = 1.3  # the exponent of the speeds' spacing; precision matters most near zero
 _REVERSE_SPEEDS = np.array((-0.4, -1.0))  # shares of the top reversing speed
 _BRAKING_CHECKS = 60  # candidates, at most

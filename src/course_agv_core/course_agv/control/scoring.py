@@ -33,10 +33,6 @@ class ScoredRollouts(NamedTuple):
         best = self.costs.argmin()
         return {name: float(share[best]) for name, share in self.shares.items()}
 
-    def best_poses(self) -> np.ndarray:
-        """(4, steps), as in `Rollouts.poses`."""
-        return self.rollouts.poses[:, :, self.costs.argmin()]
-
     def sample(self, count: int) -> np.ndarray:
         """About `count` of the free rollouts (N, steps, 2), from the best to the worst."""
         order = np.argsort(self.costs)[: np.isfinite(self.costs).sum()]

@@ -13,10 +13,11 @@ class Smoother:
         self.velocity = STOP  # the last command
         self._accel = (0.0, 0.0)
 
-    def towards(self, target: Velocity, settings: Settings) -> Velocity:
-        """The next command on the way to `target`. Tell `accept` what was really sent."""
+    def towards(self, target: Velocity, settings: Settings, urgent: bool = False) -> Velocity:
+        """The next command on the way to `target`, with any jerk if it is `urgent`. Tell `accept` what was sent."""
         limits = (settings.robot.max_accel, settings.robot.max_turn_accel)
-        dt, ramp = 1 / settings.controller.rate, settings.safety.ramp_time
+        dt = 1 / settings.controller.rate
+        ramp = min(settings.safety.ramp_time, dt / 2) if urgent else settings.safety.ramp_time
         return Velocity(*(_step(*axis, dt, ramp) for axis in zip(self.velocity, target, self._accel, limits)))
 
     def accept(self, command: Velocity, settings: Settings) -> None:

@@ -1,4 +1,4 @@
-"""Giving way to a dynamic obstacle that is about to cross the robot's way, whichever controller is driving."""
+"""Giving way to a dynamic obstacle that is about to cross the robot's way, where no rollouts see to that."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.control.interface import Situation
-from course_agv.control.scoring import ScoredRollouts
 from course_agv.footprint import Footprint
 from course_agv.geometry import Velocity
 from course_agv.perception.distance import signed_gap
@@ -19,21 +18,13 @@ _ROOM = 0.25  # metres that a dynamic obstacle is given
 _PACES = (1.0, 0.5, 0.0)  # shares of the wished velocity
 
 
-def yielding(wish: Velocity, situation: Situation, scored: ScoredRollouts | None, settings: Settings) -> Velocity:
-    """The wish, slowed or stopped if that lets an obstacle pass. Where waiting is no safer, the robot drives on.
-
-    The robot's way is the path. A controller with rollouts has its own way, and is overruled only if that hits.
-    """
-    if not len(situation.dynamic_obstacles) or wish.v <= 0:
+def yielding(wish: Velocity, situation: Situation, settings: Settings) -> Velocity | None:
+    """The wish, slowed or stopped if that lets an obstacle pass. None if no pace along the path avoids them all."""
+    if not len(situation.dynamic_obstacles):
         return wish
-    if scored:
-        poses = scored.best_poses().astype(float, order="C")
-        if _least_gap(poses, scored.rollouts.dt, situation.dynamic_obstacles, settings.robot.footprint) > 0:
-            return wish
-        return Velocity() if _gap_along_path(0.0, situation, settings) > _ROOM else wish
-    gaps = [min(_gap_along_path(pace * wish.v, situation, settings), _ROOM) for pace in _PACES]
-    pace = _PACES[gaps.index(max(gaps))] if max(gaps) > 0 else 0.0
-    return Velocity(pace * wish.v, pace * wish.w)
+    gaps = [min(_gap_along_path(pace * max(wish.v, 0.0), situation, settings), _ROOM) for pace in _PACES]
+    pace = _PACES[gaps.index(max(gaps))]
+    return Velocity(pace * wish.v, pace * wish.w) if max(gaps) > 0 else None
 
 
 def _gap_along_path(speed: float, situation: Situation, settings: Settings) -> float:

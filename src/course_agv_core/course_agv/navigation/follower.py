@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from course_agv.control.dodging import NO_PATH, Dodger, is_in_danger, is_threatened
 from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.dwa import Dwa
 from course_agv.control.footprint import gap_at
@@ -23,7 +24,7 @@ from course_agv.control.tracking import speed_limit, track, turn_by
 from course_agv.control.yielding import yielding
 from course_agv.errors import PluginError
 from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
-from course_agv.navigation.arrival import furthest_rest, is_threatened, turn_on_the_spot
+from course_agv.navigation.arrival import furthest_rest, turn_on_the_spot
 from course_agv.navigation.blind_side import BlindSide
 from course_agv.navigation.pace import Pace
 from course_agv.navigation.progress import Progress
@@ -60,6 +61,7 @@ class Follower:
         self.local_map, self.drive = LocalMap(settings), DriveModel(settings.robot)
         self.obstacle_layer = self.local_map.obstacle_layer
         self.local_goal: np.ndarray | None = None  # in the map's frame
+        self.has_goal = False  # set it while the global planner looks or waits for a path: the robot then dodges
         self._pace = Pace()
         self.configure(settings)
         self.reset()
@@ -67,7 +69,7 @@ class Follower:
     def configure(self, settings: Settings) -> None:
         """Take other settings, also while driving."""
         self.controller = CONTROLLERS.get(settings.controller.name, PluginController)(settings)
-        self.settings, self._recovery = settings, Recovery(settings)
+        self.settings, self._recovery, self._dodger = settings, Recovery(settings), Dodger(settings)
         self.local_map.configure(settings, radius=reach(settings) + settings.robot.circumscribed_radius + _BEYOND_REACH)
 
     def reset(self) -> None:
@@ -104,17 +106,19 @@ class Follower:
         The robot was at `pose` at `stamp`, by default now. `correction` is where that pose's frame lies in the map.
         """
         self.drive.measured(stamp := now if stamp is None else stamp, pose)
-        known = self._what_is_known(now, pose, correction, stamp) if self._progress else None
-        if self._progress is None or known is None:
+        known = self._what_is_known(now, pose, correction, stamp) if self._progress or self.has_goal else None
+        if known is None:
             return self.brake(now, FollowerState.STALE_SCAN)
         safety, static = known
         ahead = resting_pose(safety.momentum)
         pose = pose.compose(ahead)
+        if self._progress is None:
+            return self._wait(now, self._situation(now, pose, NO_PATH, 0.0, seen_from(ahead, static)), safety)
         on_map = correction.compose(pose)
         self._progress.update(on_map)
         if _has_ended_leg(self._progress, self._smoother.velocity, safety):
             self._progress.next_leg(on_map)
-        situation = self._situation(now, self._progress, pose, on_map, seen_from(ahead, static))
+        situation = self._situation(now, pose, *self._way_ahead(self._progress, on_map), seen_from(ahead, static))
         try:
             wish = self._decide(now, self._progress, situation, safety, pose, on_map)
         except PluginError as error:
@@ -124,7 +128,7 @@ class Follower:
         if self.drive.stalled and self.state is not FollowerState.ARRIVED:
             self.state = FollowerState.STALLED
             self._recovery.excuse(now)
-        command = self._limited(wish, safety)
+        command = self._limited(wish, safety, is_in_danger(situation, self.settings))
         allowed = safety.filtered(command, situation.velocity)
         if allowed != command and safety.objection(command) is Objection.UNSEEN_GROUND:
             self._blind_side.begin(safety.pose)
@@ -168,8 +172,17 @@ class Follower:
         momentum, uncertainty = drive.momentum(stamp, now), drive.estimate.uncertainty
         return SafetyFilter(self.settings, scan, every, ground, pose, momentum, uncertainty), static
 
-    def _limited(self, wish: Velocity, safety: SafetyFilter) -> Velocity:
-        command = self._smoother.towards(self._pace.limited(wish, safety, self.drive.stalled), self.settings)
+    def _wait(self, now: float, situation: Situation, safety: SafetyFilter) -> Velocity:
+        if not is_threatened(situation, self.settings):
+            return self.brake(now, FollowerState.IDLE)
+        self.state, self.local_goal = FollowerState.IDLE, None
+        command = self._limited(
+            self._dodger.command(situation, self._rng), safety, is_in_danger(situation, self.settings)
+        )
+        return self._send(now, safety.filtered(command, situation.velocity))
+
+    def _limited(self, wish: Velocity, safety: SafetyFilter, urgent: bool = False) -> Velocity:
+        command = self._smoother.towards(self._pace.limited(wish, safety, self.drive.stalled), self.settings, urgent)
         return clamp(command, self.settings.robot)  # the jerk limit can carry it a little beyond
 
     def _send(self, now: float, command: Velocity) -> Velocity:
@@ -177,15 +190,17 @@ class Follower:
         self._smoother.accept(command, self.settings)
         return command
 
-    def _situation(self, now: float, progress: Progress, pose: Pose, on_map: Pose, static: np.ndarray) -> Situation:
-        """A controller is shown the present leg alone."""
+    def _way_ahead(self, progress: Progress, on_map: Pose) -> tuple[np.ndarray, float]:
+        """In the robot's frame, and the metres that remain. A controller is shown the present leg alone."""
         path, along = progress.leg.path, progress.along
         if path.length - along < 2 * PATH_SPACING:
             ahead = np.array((on_map[:2], path.points[-1]))
         else:
             ahead = path.between(along, min(along + reach(self.settings) + _BEYOND_REACH, path.length), PATH_SPACING)
         self.local_goal = ahead[-1]
-        remaining = max(path.length - along, on_map.distance(path.end))
+        return seen_from(on_map, ahead), max(path.length - along, on_map.distance(path.end))
+
+    def _situation(self, now: float, pose: Pose, path: np.ndarray, remaining: float, static: np.ndarray) -> Situation:
         drive = self.drive.estimate
         dynamic = self.obstacle_layer.tracker.dynamic_obstacles(now + drive.delay + drive.lag)
         if len(dynamic):
@@ -193,7 +208,7 @@ class Follower:
                 pose.to_child(dynamic[:, :2]),
                 Pose(yaw=pose.yaw).to_child(dynamic[:, 2:4]),
             )
-        return Situation(self._smoother.velocity, seen_from(on_map, ahead), remaining, static, dynamic)
+        return Situation(self._smoother.velocity, path, remaining, static, dynamic)
 
     def _decide(
         self, now: float, progress: Progress, situation: Situation, safety: SafetyFilter, pose: Pose, on_map: Pose
@@ -215,7 +230,7 @@ class Follower:
             if recovery is FollowerState.CLEARING and self.state is not recovery:
                 self.obstacle_layer.forget_in_view(pose)
             self.state = recovery
-            return STOP
+            return self._dodger.command(situation, self._rng) if threatened else STOP
         x, y = situation.path[min(_STEER_AHEAD, len(situation.path) - 1)]
         if self._at_end and (manoeuvring or not threatened):
             self.state, turn = FollowerState.TURNING, error
@@ -264,10 +279,10 @@ class Follower:
         return self._yielding(now, Velocity(top, wish.w * top / wish.v) if wish.v > top else wish, situation)
 
     def _yielding(self, now: float, wish: Velocity, situation: Situation) -> Velocity:
-        yielded = yielding(wish, situation, self.scored, self.settings)
+        yielded = wish if self.scored else yielding(wish, situation, self.settings)
         if yielded != wish:
             self._recovery.excuse(now)
-        return yielded
+        return self._dodger.command(situation, self._rng) if yielded is None else yielded
 
 
 def _has_ended_leg(progress: Progress, velocity: Velocity, safety: SafetyFilter) -> bool:

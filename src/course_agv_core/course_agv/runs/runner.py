@@ -123,6 +123,7 @@ class Session:
     def steer(self) -> None:
         now, (pose, correction) = self.world.time, self._belief()
         self.navigator.step(now, correction.compose(pose) if correction else None, self.follower.state)
+        self.follower.has_goal = self.navigator.goal is not None
         if correction:
             self.command = self._timed("controller", self.follower.step, now, pose, correction)
         elif self.navigator.wants_roaming(now):

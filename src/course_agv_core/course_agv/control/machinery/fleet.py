@@ -6,11 +6,13 @@ in short loops over few such arrays, which is why a step is made of three loops 
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from course_agv.compiled import in_place, inlined, single
+from course_agv.footprint import Footprint
 
 
 class Fleet(NamedTuple):
@@ -49,6 +51,25 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
     """A plain loop is faster than numba's slices are."""
     for k in range(len(source)):
         target[k] = source[k]
+
+
+@in_place
+def bounds_of(robots: np.ndarray) -> tuple[float, float, float, float]:
+    """The least and most x, and y, of the places in the first two rows. Whole centimetres make a vector loop."""
+    left = right = np.int32(robots[0, 0] * single(100))
+    bottom = top = np.int32(robots[1, 0] * single(100))
+    for k in range(robots.shape[1]):
+        x, y = np.int32(robots[0, k] * single(100)), np.int32(robots[1, k] * single(100))
+        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
+    return (left - 1) / 100, (right + 1) / 100, (bottom - 1) / 100, (top + 1) / 100
+
+
+@in_place
+def is_near(bounds: tuple[float, ...], x: float, y: float, reach: float, footprint: Footprint) -> bool:
+    """Whether a robot within the bounds might be within reach of a place."""
+    left, right, bottom, top = bounds
+    reach += math.hypot(footprint.half_length + abs(footprint.offset), footprint.half_width)
+    return max(left - x, x - right, 0.0) ** 2 + max(bottom - y, y - top, 0.0) ** 2 < reach**2
 
 
 @inlined

@@ -1,0 +1,52 @@
+"""Getting out of a dynamic obstacle's way, for a robot that has no way of its own just now."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from course_agv.compiled import compiled
+from course_agv.control.dwa import Dwa
+from course_agv.control.interface import Situation
+from course_agv.control.rollouts import horizon, reach
+from course_agv.geometry import Velocity
+from course_agv.settings import Settings
+
+NO_PATH = np.zeros((2, 2))
+_WARNING, _LAST_MOMENT = 3.0, 1.2  # seconds ahead
+_PERSONAL_SPACE = 0.25  # metres
+_NO_AIM = {f"critics.{name}": 0.0 for name in ("goal", "path", "heading", "orientation", "speed")}
+
+
+class Dodger:
+    """DWA with no aim but to keep clear. Standing still is one of its candidates."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._dwa, self._reach = Dwa(settings.updated(_NO_AIM)), reach(settings)
+
+    def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
+        return self._dwa.command(situation._replace(remaining=self._reach), rng)
+
+
+def is_threatened(situation: Situation, settings: Settings) -> bool:
+    """Whether a dynamic obstacle will soon pass close to where the robot is. A slow robot needs a longer warning."""
+    gap = _closest_approach(situation.dynamic_obstacles, 0.0, max(_WARNING, horizon(settings)))
+    return gap < settings.robot.circumscribed_radius + _PERSONAL_SPACE
+
+
+def is_in_danger(situation: Situation, settings: Settings) -> bool:
+    """Whether one is about to hit the robot, if both go on as they do."""
+    gap = _closest_approach(situation.dynamic_obstacles, float(situation.velocity.v), _LAST_MOMENT)
+    return gap < settings.robot.circumscribed_radius
+
+
+@compiled
+def _closest_approach(obstacles: np.ndarray, speed: float, seconds: float) -> float:
+    """The least distance from any obstacle's rim to the axle of a robot that drives straight on."""
+    least = math.inf
+    for x, y, vx, vy, radius in obstacles:
+        vx -= speed
+        time = min(max(-(x * vx + y * vy) / (vx * vx + vy * vy + 1e-9), 0.0), seconds)
+        least = min(least, math.hypot(x + time * vx, y + time * vy) - radius)
+    return least

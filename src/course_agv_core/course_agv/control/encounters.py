@@ -1,0 +1,109 @@
+"""The cost of meeting dynamic obstacles, for the critic `dynamic_obstacles`.
+
+At each time of a rollout, an obstacle is in two places: where its course leads, and where it may be if it has just
+turned, too late for the robot to react. Each is a hazard, a disc that costs the more the nearer the robot is then.
+A collision is costly but not forbidden. So with no way out, the latest and lightest one is still chosen.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from course_agv.compiled import compiled, in_place, single
+from course_agv.control.footprint import core_of, squared_gap
+from course_agv.control.interface import Situation
+from course_agv.control.machinery.fleet import bounds_of, is_near
+from course_agv.control.rollouts import Rollouts
+from course_agv.footprint import Footprint
+from course_agv.settings import Settings
+
+
+class Hazard(NamedTuple):
+    x: float
+    y: float
+    radius: float
+    far: float  # metres from its rim, beyond which it costs nothing
+    touching_cost: float  # a second, at its rim
+    overlap_cost: float  # a second, for each metre inside
+
+
+def dynamic_risk(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
+    obstacles, far = situation.dynamic_obstacles, settings.critics.dynamic_obstacle_range
+    if not len(obstacles):
+        return np.zeros(rollouts.v.shape[1], np.float32)
+    return _dynamic_risk(rollouts.poses, rollouts.v[-1], rollouts.dt, obstacles, far, settings.robot.footprint)
+
+
+@compiled
+def _dynamic_risk(
+    poses: np.ndarray, last_speeds: np.ndarray, dt: float, obstacles: np.ndarray, far: float, footprint: Footprint
+) -> np.ndarray:
+    _, steps, count = poses.shape
+    total, robots = np.zeros(count, np.float32), np.empty((4, count), np.float32)
+    stride, foresight = max(int(_CHECK_EVERY / dt), 1), max(_FORESIGHT, _SLOW_FORESIGHT * steps * dt)
+    for step in range(stride, max(steps, int(_LEAST_LOOK / dt)) + 1, stride):
+        time = step * dt
+        place_robots(robots, poses, min(step, steps) - 1, last_speeds, single(max(step - steps, 0) * dt))
+        weight = stride * dt * math.exp(-time / foresight) * (1.0 if step <= steps else _BEYOND_THE_END)
+        bounds = bounds_of(robots)
+        for obstacle in obstacles:
+            for hazard in (on_its_course(obstacle, time, far), after_a_turn(obstacle, time)):
+                if is_near(bounds, hazard.x, hazard.y, hazard.radius + hazard.far, footprint):
+                    add_costs(total, robots, hazard, weight, footprint)
+    return total
+
+
+@in_place
+def on_its_course(obstacle: np.ndarray, time: float, far: float) -> Hazard:
+    """It seems to grow, as its course is uncertain: at first by its speed, until the robot has had time to react."""
+    x, y, vx, vy, radius = obstacle
+    veering = _VEERING * math.hypot(vx, vy) * (1 - math.exp(-time / _REACTION))
+    overlap_cost = _OVERLAP_COST + _IMMINENT_COST * math.exp(-time / _REACTION)
+    radius += _PADDING + _GROWTH * time + veering
+    return Hazard(x + time * vx, y + time * vy, radius, far, _TOUCHING_COST, overlap_cost)
+
+
+@in_place
+def after_a_turn(obstacle: np.ndarray, time: float) -> Hazard:
+    """From where it was a moment before, it may have gone any way. The faster it is, the wider the berth."""
+    x, y, vx, vy, radius = obstacle
+    moment = min(time, _REACTION)
+    way, before = math.hypot(vx, vy) * moment, time - moment
+    return Hazard(x + before * vx, y + before * vy, radius + _PADDING + _SPREAD * way, _BERTH + way, _TURN_COST, 0.0)
+
+
+@in_place
+def place_robots(robots: np.ndarray, poses: np.ndarray, step: int, speeds: np.ndarray, seconds: float) -> None:
+    """At their poses of this step, and then so many seconds straight on."""
+    for axis in range(2):
+        for k in range(len(speeds)):
+            robots[2 + axis, k] = poses[2 + axis, step, k]
+        for k in range(len(speeds)):
+            robots[axis, k] = poses[axis, step, k] + seconds * speeds[k] * poses[2 + axis, step, k]
+
+
+@in_place
+def add_costs(total: np.ndarray, robots: np.ndarray, hazard: Hazard, weight: float, footprint: Footprint) -> None:
+    (length, width, offset, corner), zero = core_of(footprint), single(0)
+    touching, overlap = single(weight * hazard.touching_cost), single(weight * hazard.overlap_cost)
+    for k in range(len(total)):
+        cos, sin = robots[2, k], robots[3, k]
+        dx, dy = single(hazard.x) - robots[0, k] - offset * cos, single(hazard.y) - robots[1, k] - offset * sin
+        gap = math.sqrt(squared_gap(dx, dy, cos, sin, length, width)) - corner - single(hazard.radius)
+        nearness = max(single(1) - gap / single(hazard.far), zero)
+        total[k] += touching * nearness * nearness + overlap * max(-gap, zero)
+
+
+_CHECK_EVERY = 0.15  # seconds, at most
+_FORESIGHT = 2.8  # seconds over which an encounter comes to matter e times less
+_SLOW_FORESIGHT = 0.8  # or this share of a rollout, as a slow robot must pull over early
+_LEAST_LOOK, _BEYOND_THE_END = 3.0, 0.3  # a shorter rollout goes straight on for so many seconds, at this weight
+_REACTION = 0.8  # seconds that the robot needs to notice a turn and get out of the way
+_PADDING, _GROWTH = 0.06, 0.04  # metres round an obstacle, and m/s more
+_VEERING = 0.24  # seconds: metres more for each m/s of its speed
+_SPREAD, _BERTH = 0.18, 0.25  # share of its way after a turn by which it seems to grow, and metres beyond that way
+_TOUCHING_COST, _TURN_COST = 0.65, 0.72
+_OVERLAP_COST, _IMMINENT_COST = 25.0, 130.0

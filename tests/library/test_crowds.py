@@ -1,0 +1,131 @@
+"""Among things that move."""
+
+import dataclasses
+import json
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from course_agv.errors import InputError
+from course_agv.geometry import Goal, Velocity
+from course_agv.maps.grid import Grid
+from course_agv.maps.rooms import room
+from course_agv.perception.discs import radius_of
+from course_agv.runs.runner import simulate
+from course_agv.simulation.obstacles import read_obstacle
+from course_agv.simulation.scenario import load_scenario
+from course_agv.suites.barn import JACKAL
+from support import advance, agv, arrives, box, refusal, session
+from support.cases import case
+
+FLOOR = Grid.blank(-8, -8, 8, 8)
+
+
+def runner(*keyframes, radius=0.5, **more):
+    return {"shape": "cylinder", "radius": radius, "keyframes": [list(each) for each in keyframes], **more}
+
+
+def tracks(running):
+    return running.follower.obstacle_layer.tracker.dynamic_obstacles(running.world.time)
+
+
+def test_keyframes_are_joined_by_lines_and_begin_again():
+    obstacle = read_obstacle(runner((1, 0, 0), (3, 4, 0), (4, 4, 2), phase=0.5))
+    assert [obstacle.pose_at(time)[:2] for time in (0, 1.5, 3, 3.5, 5.5)] == [(0, 0), (2, 0), (4, 1), (0, 0), (2, 0)]
+    assert read_obstacle(json.loads(json.dumps(obstacle.as_keys()))) == obstacle
+
+
+@pytest.mark.parametrize(
+    ("keyframes", "cause"),
+    [
+        ([(0, 0, 0), (2, 1, 1), (2, 3, 3)], "must rise"),
+        ([(0, 0, 0)], "two or more"),
+        ([(-1, 0, 0), (0, 1, 1)], "negative"),
+    ],
+)
+def test_bad_keyframes_are_refused(keyframes, cause):
+    with pytest.raises(InputError, match=f"keyframes: .*{cause}"):
+        read_obstacle(runner(*keyframes))
+
+
+@given(st.floats(0.3, 0.7), st.floats(0, math.tau), st.floats(1.3, 3))
+def test_a_part_of_a_rim_tells_the_radius(radius, first, span):
+    angles = np.linspace(first, first + span, 30)
+    points = radius * np.column_stack((np.cos(angles), np.sin(angles))) + (3, 1)
+    assert radius_of(points, 0.0) == (pytest.approx(radius), True)
+
+
+@pytest.mark.parametrize(
+    ("obstacles", "expected"),
+    [
+        ([runner((0, 4, 3), (2, 1, 1))], [(2.5, 2, -1.5, -1)]),
+        ([runner((0, 3, -1), (0.6, 3, 0.14), (1.6, 3, -1.76))], [(3, -0.62, 0, -1.9)]),
+        ([runner((0, 4, -1.2), (2, 4, 2.4)), box(2, -0.4, 0.2, 0.8)], [(4, 0.6, 0, 1.8)]),
+        (
+            [runner((0, 3, -2), (2, 3, 1)), runner((0, 3.2, 1.9), (2, 3.2, -1.1))],
+            [(3, -0.5, 0, 1.5), (3.2, 0.4, 0, -1.5)],
+        ),
+    ],
+    ids=["fast", "turning back", "newly seen", "merging"],
+)
+def test_what_is_tracked_after_a_second(obstacles, expected):
+    running = session(FLOOR, (0, 0, 0), [], obstacles, JACKAL)
+    advance(running, 1.0)
+    found = tracks(running)
+    assert len(found) == len(expected)
+    for (x, y, vx, vy, radius), true in zip(found[np.argsort(found[:, 1])], expected):
+        assert (x, y, radius) == pytest.approx((*true[:2], 0.5), abs=0.1)
+        assert (vx, vy) == pytest.approx(true[2:], abs=0.3)
+
+
+@pytest.mark.parametrize("faults", [{}, {"faults.sweep": True, "faults.scan_latency": 0.05, "laser.rate": 6}], ids=str)
+def test_walls_and_door_posts_seen_from_a_turning_robot_never_move(faults):
+    running = session(load_scenario("office").grid, (0, 0, 0), [], changes=faults)
+    running.steer = lambda: running.drive.command(Velocity(0.6, math.cos(3 * running.world.time)), running.world.time)
+    for _ in range(60):
+        advance(running, 0.1)
+        assert not len(tracks(running))
+
+
+def head_on(controller, width, speed, robot_speed):
+    scenario = case("slow_robot_head_on")
+    walker = dataclasses.replace(scenario.obstacles[0], route=((13, width / 2), (-100, width / 2)), speed=speed)
+    start, goals = scenario.start._replace(y=width / 2), (Goal(8, width / 2),)
+    scenario = dataclasses.replace(scenario, grid=room(15, width), start=start, goals=goals, obstacles=(walker,))
+    return simulate(
+        scenario, scenario.settings_with({"controller.name": controller, "robot.max_speed": robot_speed}), 0
+    )
+
+
+@pytest.mark.parametrize("controller", ["dwa", "mppi"])
+def test_a_slow_robot_pulls_over_for_a_walker(controller):
+    scenario = case("slow_robot_head_on")
+    assert simulate(scenario, scenario.settings_with({"controller.name": controller}), 0).outcome == "succeeded"
+
+
+@pytest.mark.parametrize("controller", ["dwa", pytest.param("mppi", marks=pytest.mark.thorough), "pursuit"])
+@pytest.mark.parametrize(("width", "speed", "robot_speed"), [(1.7, 0.6, 0.26), (2.0, 1.4, 0.5), (3.0, 1.0, 0.2)])
+def test_also_at_other_widths_and_speeds(controller, width, speed, robot_speed):
+    assert head_on(controller, width, speed, robot_speed).outcome == "succeeded"
+
+
+def test_a_robot_that_waits_for_a_path_dodges_and_one_without_a_goal_stays_put():
+    hall, shut = room(8, 5, walls=[(6, 0, 6.1, 2), (6, 3, 6.1, 5)]), box(6.05, 2.5, 0.1, 1, vanishes=9)
+    walker = runner((0, 4, 4.6), (3, 4, 4.6), (8, 4, 0.4), (99, 4, 0.4), radius=0.25)
+    run = arrives(hall, (4, 2.5, 0), [(7, 2.5)], [shut, walker])
+    assert run.clearances[run.trajectory[:, 0] < 8].min() > 0.1
+    idle = session(hall, (4, 2.5, 0), [], [shut, walker])
+    advance(idle, 4.8)
+    assert idle.world.pose() == pytest.approx((4, 2.5, 0), abs=1e-3)
+
+
+def test_bench_dynabarn(tmp_path):
+    crossing = [[0, 5, -8], [8, 5, 8], [16, 5, -8]]
+    (tmp_path / "worlds.json").write_text(json.dumps({"mine": {"level": "hard", "obstacles": [crossing]}}))
+    row = json.loads(agv("bench", "dynabarn", "--data", tmp_path, "--jobs", 1, "--json").stdout)
+    assert (row["runs"], row["hard_percent"]) == (1, 100)
+    (tmp_path / "worlds.json").write_text(json.dumps({"mine": {"level": "hard", "obstacles": [crossing[::-1]]}}))
+    assert "world mine: keyframes: the times must rise" in refusal(agv("bench", "dynabarn", "--data", tmp_path))
