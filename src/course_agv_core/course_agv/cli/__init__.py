@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import io
 import logging
@@ -45,6 +46,7 @@ def agv() -> None:
 
 def main() -> None:
     gc.set_threshold(_GARBAGE_EVERY)
+    atexit.register(gc.freeze)  # or Python looks through them all once more as it ends, for half a second
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names may have letters that the terminal lacks
     logging.basicConfig(format="warning: %(message)s")

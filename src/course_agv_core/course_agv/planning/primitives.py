@@ -7,6 +7,7 @@ from typing import Iterable, NamedTuple, Sequence
 
 import numpy as np
 
+from course_agv.arcs import shortest_turn
 from course_agv.compiled import in_place
 from course_agv.geometry import wrap
 from course_agv.maps.distance import interpolate
@@ -80,7 +81,7 @@ def mean_traversal_cost(terrain: Terrain, body: Body, before: State, after: Stat
     if dx or dy:
         cost = segment_cost(terrain, x, y, x + dx, y + dy) / math.hypot(dx, dy)
     yaw = HEADINGS[before.heading]
-    turn = (HEADINGS[after.heading] - yaw + math.pi) % math.tau - math.pi
+    turn = shortest_turn(yaw, HEADINGS[after.heading])
     checks = max(abs(dx), abs(dy), _CHECKS_IN_A_TURN if after.heading != before.heading else 1)
     for check in range(1, checks + 1):
         share = check / checks

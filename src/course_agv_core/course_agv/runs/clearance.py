@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from course_agv.maps.grid import Grid
@@ -53,7 +52,9 @@ def _distances(obstacle: Obstacle, offsets: np.ndarray) -> np.ndarray:
 class _Walls:
     def __init__(self, grid: Grid) -> None:
         self._grid, occupied = grid, grid.occupied()
-        self._tree = cKDTree(np.argwhere(occupied & ~ndimage.binary_erosion(occupied))[:, ::-1] + 0.5)
+        padded = np.pad(occupied, 1)
+        enclosed = padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
+        self._tree = cKDTree(np.argwhere(occupied & ~enclosed)[:, ::-1] + 0.5)
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         """From complex world points to the square of the nearest wall cell."""

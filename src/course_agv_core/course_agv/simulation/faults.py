@@ -46,6 +46,8 @@ class Motors:
 
     def step(self, command: tuple[float, float], now: float, dt: float) -> tuple[float, float]:
         """The left and right wheel's speeds for the next `dt` seconds."""
+        if not (self._faults.command_delay or self._faults.motor_lag):
+            return command
         self._commands.put(command, now + self._faults.command_delay)
         for heard in self._commands.take(now):
             self._heard = heard

@@ -33,9 +33,12 @@ class World:
     def __init__(self, scenario: Scenario, settings: Settings, rng: np.random.Generator) -> None:
         self._settings, self._rng = settings, rng
         self._model = model = build_model(scenario, settings)
-        self._data = mujoco.MjData(model)
+        self._data = data = mujoco.MjData(model)
+        # Views of MuJoCo's own memory, as asking for them anew takes as long as a step.
+        self._motors, self._sensors, self._placement = data.ctrl, data.sensordata, data.qpos[:7]
+        self._laser = data.site("laser")
         self._changing = [
-            (obstacle, model.body(f"obstacle {number}").mocapid[0])
+            (obstacle, data.mocap_pos[model.body(f"obstacle {number}").mocapid[0]])
             for number, obstacle in enumerate(scenario.obstacles, 1)
             if obstacle.changes
         ]
@@ -50,23 +53,22 @@ class World:
     def reset(self) -> None:
         """Back to time zero, with the robot at its start."""
         mujoco.mj_resetData(self._model, self._data)
-        self._steps = 0
+        self.time, self._steps = 0.0, 0
         self._place_obstacles()
         mujoco.mj_forward(self._model, self._data)
+        self._pose = self._read_pose()
         self._imu_sum, self._imu_count = np.zeros(6), 0
-
-    @property
-    def time(self) -> float:
-        return round(self._steps * TIMESTEP, 6)
 
     def advance(self, wheel_speeds: tuple[float, float], seconds: float) -> None:
         """Drive the left and right wheel at these rad/s."""
         steps = max(round(seconds / TIMESTEP), 1)
-        self._data.ctrl[:] = wheel_speeds
+        self._motors[0], self._motors[1] = wheel_speeds
         self._steps += steps
+        self.time = round(self._steps * TIMESTEP, 6)
         self._place_obstacles()
         mujoco.mj_step(self._model, self._data, nstep=steps)
-        self._imu_sum += self._data.sensordata
+        self._pose = self._read_pose()
+        self._imu_sum += self._sensors
         self._imu_count += 1
 
     def contact(self) -> str | None:
@@ -79,8 +81,7 @@ class World:
         return self._data.qpos[:3].copy(), self._data.qpos[3:7].copy()
 
     def pose(self) -> Pose:
-        x, y, _, qw, qx, qy, qz = self._data.qpos[:7].tolist()
-        return Pose(x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)))
+        return self._pose
 
     def velocity(self) -> Velocity:
         vx, vy, _, _, _, turn_rate = self._data.qvel[:6].tolist()
@@ -125,8 +126,7 @@ class World:
         """Ranges along unit vectors (N, 3) of the laser's frame: +inf for nothing in range, -inf for too close."""
         laser, data, count = self._settings.laser, self._data, len(directions)
         mujoco.mj_kinematics(self._model, data)  # a step leaves the sites where they were before it
-        site = data.site("laser")
-        ranges = np.empty(count)
+        site, ranges = self._laser, np.empty(count)
         mujoco.mj_multiRay(
             m=self._model,
             d=data,
@@ -147,10 +147,14 @@ class World:
         ranges[ranges < laser.min_range] = -np.inf
         return ranges
 
+    def _read_pose(self) -> Pose:
+        x, y, _, qw, qx, qy, qz = self._placement.tolist()
+        return Pose(x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)))
+
     def _place_obstacles(self) -> None:
-        for obstacle, index in self._changing:
+        for obstacle, place in self._changing:
             pose = obstacle.pose_at(self.time)
-            self._data.mocap_pos[index] = (0.0, 0.0, ABSENT_HEIGHT) if pose is None else (pose.x, pose.y, 0.0)
+            place[0], place[1], place[2] = (0.0, 0.0, ABSENT_HEIGHT) if pose is None else (pose.x, pose.y, 0.0)
 
 
 def _unit_vectors(angles: np.ndarray) -> np.ndarray:
