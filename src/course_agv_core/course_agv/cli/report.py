@@ -27,7 +27,7 @@ def report(
     from course_agv.bags.reader import bag_name, is_ros2_folder
     from course_agv.bags.run import run_from_bag
     from course_agv.maps.reader import load_map
-    from course_agv.reports import charts, exports, figures
+    from course_agv.reports import exports, figures
     from course_agv.reports.run_folder import save_run
     from course_agv.reports.run_page import write_run_page
     from course_agv.runs.folder import load_run
@@ -42,7 +42,7 @@ def report(
         save_run(run, out)
     for kind in filter(formats.get, ("png", "svg")):
         figures.save_figure(figures.run_figure(run), out / f"run.{kind}")
-        figures.save_figure(charts.chart_figure(run), out / f"charts.{kind}")
+        figures.save_figure(exports.chart_figure(run), out / f"charts.{kind}")
     if formats["gif"]:
         exports.save_animation(run, out / "run.gif")
     if formats["xlsx"]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
 from course_agv.reports.figures import scenario_figure
-from course_agv.reports.pages import figure_uri, write_page
+from course_agv.reports.pages import data_uri, write_page
 from course_agv.runs.statistics import mean_of, success_rate
 from course_agv.simulation.scenario import Scenario
 
@@ -42,8 +44,8 @@ def write_comparison_page(
         title=title,
         table=table,
         more=more,
-        paths=scenario and figure_uri(_paths_figure(scenario, groups)),
-        means=figure_uri(_means_figure(groups)),
+        paths=scenario and _figure_uri(_paths_figure(scenario, groups)),
+        means=_figure_uri(_means_figure(groups)),
         failures=[(label, row) for label, rows in groups.items() for row in rows if row["outcome"] != "succeeded"],
     )
 
@@ -72,3 +74,10 @@ def _means_figure(groups: dict[str, list[dict[str, Any]]]) -> Figure:
         axes.set_ylim(len(groups) - 0.4, -0.6)
         axes.grid(axis="x", alpha=0.3)
     return figure
+
+
+def _figure_uri(figure: Figure) -> str:
+    picture = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": ""}):  # so that the same run gives the same page
+        figure.savefig(picture, format="svg", metadata={"Date": None})
+    return data_uri("svg+xml", picture.getvalue())

@@ -1,4 +1,4 @@
-"""A run as a workbook and as an animation."""
+"""A run as a workbook, as charts to print, and as an animation."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from typing import Any, Iterable, Sequence
 import numpy as np
 import xlsxwriter
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from PIL import Image
 
 from course_agv.files import atomic
 from course_agv.geometry import Pose
 from course_agv.reports import charts, figures
+from course_agv.reports.facts import facts
 from course_agv.runs.record import Event, Run, Snapshot
 from course_agv.settings import OPTIONS
 
@@ -25,7 +27,7 @@ def save_workbook(run: Run, path: Path) -> None:
     columns = charts.series(run)
     rows = np.column_stack(list(columns.values()))
     sheets: dict[str, tuple[Sequence[str], Iterable[Sequence[Any]]]] = {
-        "Figures": (("figure", "value", "unit"), charts.facts(run)),
+        "Figures": (("figure", "value", "unit"), facts(run)),
         "Trajectory": (list(columns), rows[:: len(rows) // _SHEET_ROWS + 1].round(5).tolist()),
         "Events": (Event._fields, run.events),
         "Settings": (
@@ -46,6 +48,20 @@ def save_workbook(run: Run, path: Path) -> None:
             sheet.set_column(0, len(header) - 1, 14 if name == "Trajectory" else 34)
     with atomic(path) as scratch:
         scratch.write_bytes(data.getvalue())
+
+
+def chart_figure(run: Run) -> Figure:
+    figure, all_charts = Figure(figsize=(7, 7.2), layout="constrained"), charts.charts_of(run)
+    panels = figure.subplots(len(all_charts), sharex=True)
+    for axes, chart in zip(panels, all_charts):
+        for kind, values in chart.lines.items():
+            axes.plot(chart.times, values, color=charts.COLOURS[kind], linewidth=1, label=kind)
+        axes.set(ylabel=f"{chart.name}\n({chart.unit})", ylim=(chart.low, chart.high))
+        axes.grid(alpha=0.3)
+    panels[-1].set(xlabel="time (s)", xlim=(0, charts.duration(run)))
+    panels[0].legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False)
+    figure.align_ylabels()
+    return figure
 
 
 def save_animation(run: Run, path: Path) -> None:

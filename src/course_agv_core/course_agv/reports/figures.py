@@ -17,10 +17,10 @@ from course_agv.errors import InputError
 from course_agv.files import atomic
 from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.costmap import Costmap
-from course_agv.maps.grid import UNKNOWN, Grid
+from course_agv.maps.grid import Grid
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import Plan
-from course_agv.reports.palette import GOAL, OBSTACLE, PLAN, REVERSING, TRACK, map_shades
+from course_agv.reports.palette import GOAL, OBSTACLE, PLAN, REVERSING, TRACK, known_extent, map_shades
 from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
@@ -38,14 +38,6 @@ def draw_map(axes: Axes, grid: Grid) -> None:
     draw_layer(axes, grid, map_shades(grid), cmap="gray", vmin=0, vmax=255)
     low, high = known_extent(grid)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-
-
-def known_extent(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
-    """The world's lowest and highest (x, y) of the explored part of the map."""
-    known = grid.cells != UNKNOWN
-    xs, ys = (np.flatnonzero(known.any(axis=axis) | ~known.any())[[0, -1]] + (0, 1) for axis in (0, 1))
-    corners = grid.to_world(np.array([(x, y) for x in xs for y in ys], float))
-    return corners.min(axis=0), corners.max(axis=0)
 
 
 def draw_layer(axes: Axes, grid: Grid, image: np.ndarray, **style: Any) -> None:

@@ -1,4 +1,4 @@
-"""The colours of all pictures."""
+"""What all pictures share: their colours, and the look of a map."""
 
 from __future__ import annotations
 
@@ -18,3 +18,11 @@ def map_shades(grid: Grid) -> np.ndarray:
     for axis in (0, 1):
         shades = np.minimum.reduceat(shades, np.arange(0, shades.shape[axis], stride), axis)
     return shades
+
+
+def known_extent(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """The world's lowest and highest (x, y) of the explored part of the map."""
+    known = grid.cells != UNKNOWN
+    xs, ys = (np.flatnonzero(known.any(axis=axis) | ~known.any())[[0, -1]] + (0, 1) for axis in (0, 1))
+    corners = grid.to_world(np.array([(x, y) for x in xs for y in ys], float))
+    return corners.min(axis=0), corners.max(axis=0)

@@ -11,9 +11,9 @@ from PIL import Image
 
 from course_agv.maps.grid import Grid
 from course_agv.reports import charts
-from course_agv.reports.figures import known_extent
-from course_agv.reports.pages import data_uri, figure_uri, write_page
-from course_agv.reports.palette import map_shades
+from course_agv.reports.facts import facts
+from course_agv.reports.pages import data_uri, write_page
+from course_agv.reports.palette import known_extent, map_shades
 from course_agv.runs.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.settings import OPTIONS
 
@@ -30,8 +30,8 @@ def write_run_page(run: Run, path: Path) -> None:
         path,
         "run.html",
         run=run,
-        facts=charts.facts(run),
-        charts=figure_uri(charts.chart_figure(run)),
+        facts=facts(run),
+        charts=data_uri("svg+xml", charts.as_svg(run).encode()),
         settings=sorted(settings, key=lambda row: not row[3]),
         replay=_replay(run),
     )

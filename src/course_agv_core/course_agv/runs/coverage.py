@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage
 
 from course_agv.maps.grid import FREE, UNKNOWN, Grid
 from course_agv.runs.clearance import distances_to_things
@@ -23,6 +22,8 @@ def mapping_figures(run: Run) -> dict[str, float]:
 
 def reachable_floor(scenario: Scenario) -> np.ndarray:
     """Which cells are free of walls and lasting obstacles, and joined to the start."""
+    from scipy import ndimage  # slow to import, and most runs draw no map
+
     grid, free = scenario.grid, scenario.grid.cells == FREE
     for obstacle in (each for each in scenario.obstacles if not each.changes):
         free[free] = ~obstacle.covers(_centres(grid, free))
