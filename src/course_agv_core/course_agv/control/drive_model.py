@@ -69,7 +69,7 @@ class DriveModel:
         motion = np.array((math.copysign(math.hypot(moved.x, moved.y), moved.x), moved.yaw))
         predicted = _predict(self._commands, since, stamp, self._velocities)
         self._watch_for_stall(predicted, motion)
-        if not self.stalled and _compare(predicted / self._scales, motion / self._scales, self._sums):
+        if not self.stalled and _compare(predicted, motion, self._scales, self._sums):
             self._count = self._count * (1 - 1 / _MEMORY) + 1
             self._weigh()
 
@@ -85,8 +85,8 @@ class DriveModel:
 
     def _watch_for_stall(self, predicted: np.ndarray, motion: np.ndarray) -> None:
         """By every hypothesis the robot has moved, and by odometry it has not."""
-        lever = (1.0, self._robot.circumscribed_radius)
-        expected, moved = float((np.abs(predicted) @ lever).min()), np.abs(motion) @ lever
+        radius = self._robot.circumscribed_radius
+        expected, moved = _least_motion(predicted, radius), _least_motion(motion[None], radius)
         if moved > _STALL_SHARE * expected + 1e-4:
             self._missing = 0.0
         else:
@@ -132,9 +132,15 @@ def _predict(commands: np.ndarray, start: float, end: float, velocities: np.ndar
 
 
 @compiled
-def _compare(predicted: np.ndarray, measured: np.ndarray, sums: np.ndarray) -> bool:
+def _least_motion(motions: np.ndarray, radius: float) -> float:
+    """Metres that the robot's rim moves, for the least of these distances and turns (N, 2)."""
+    return (np.abs(motions[:, 0]) + radius * np.abs(motions[:, 1])).min()
+
+
+@compiled
+def _compare(predicted: np.ndarray, measured: np.ndarray, scales: np.ndarray, sums: np.ndarray) -> bool:
     """Add to the sums, unless all hypotheses agree, or none comes near: then the robot was pushed or held."""
-    telling = False
+    predicted, measured, telling = predicted / scales, measured / scales, False
     for axis in range(2):
         low, high = predicted[:, axis].min(), predicted[:, axis].max()
         slack = _SCALE_ERROR * max(abs(low), abs(high)) + 4 * _NOISE

@@ -44,4 +44,6 @@ def score_rollouts(targets: np.ndarray, situation: Situation, settings: Settings
     """`targets` are velocities (2, steps, K)."""
     rollouts = roll_out(targets, situation, settings)
     shares = critics.score(rollouts, situation, settings)
-    return ScoredRollouts(rollouts, shares, sum(shares.values(), np.where(rollouts.collides, np.inf, 0.0)))
+    costs = sum(shares.values(), np.zeros(len(rollouts.collides), np.float32))
+    costs[rollouts.collides] = np.inf
+    return ScoredRollouts(rollouts, shares, costs)

@@ -50,7 +50,11 @@ class MappedObstacles:
 
     def _is_inside(self, pose: Pose) -> bool:
         column, row = self.grid.cell_of(pose)
-        return self.grid.contains(pose.x, pose.y) and bool(self._keep_out[int(row), int(column)])
+        return (
+            0 <= column < self.grid.width
+            and 0 <= row < self.grid.height
+            and bool(self._keep_out[int(row), int(column)])
+        )
 
     def _overlaps(self, pose: Pose) -> bool:
         return bool((self._footprint.gaps(pose.to_child(self._keep_out_edges)) < 0).any())

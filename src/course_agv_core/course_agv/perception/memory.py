@@ -30,6 +30,8 @@ class ObstacleMemory:
 
     def update(self, scan: CleanScan, pose: Pose, returns: np.ndarray) -> None:
         """Clear by the `scan`, taken at `pose`, then mark `returns` (N, 2) of the fixed frame."""
+        if not (len(returns) or len(self.points)):
+            return
         stays = ~(reach_beyond(scan, pose, self.points, _SAME_SURFACE) > -_SAME_SURFACE)
         if not scan.tells_too_close:
             stays |= self.within(pose.compose(scan.mount), scan.range_min + _NOISE)

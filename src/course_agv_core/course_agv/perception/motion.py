@@ -44,6 +44,8 @@ class MotionDetector:
 
 
 def _seen_through(these: _Sweep, by: _Sweep) -> np.ndarray:
+    if not len(these.returns):
+        return these.returns
     is_sign = reach_beyond(by.scan, by.pose, these.returns, _BESIDE, _NOISE) > _CLEARLY_THROUGH
     return _with_company(these.returns, is_sign) if abs(by.scan.angle_step) < _DENSE else these.returns[is_sign]
 

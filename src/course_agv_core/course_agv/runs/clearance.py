@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from course_agv.compiled import compiled
 from course_agv.maps.grid import Grid
 from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
@@ -23,7 +23,7 @@ def true_clearances(run: Run) -> np.ndarray:
     for rows in np.array_split(run.trajectory, len(run.trajectory) // 1000 + 1):
         centres = rows[:, 1] + 1j * rows[:, 2]
         points = centres[:, None] + np.exp(1j * rows[:, 3:4]) * (outline @ (1, 1j))
-        gaps = walls.distances(points).min(axis=1)
+        gaps = walls.distances(points)
         for obstacle in run.scenario.obstacles:
             poses = run.poses_of(obstacle, rows[:, 0])
             places = np.broadcast_to([complex(*pose[:2]) if pose else math.inf for pose in poses], gaps.shape)
@@ -38,7 +38,7 @@ def distances_to_things(scenario: Scenario, points: np.ndarray) -> np.ndarray:
     places = points @ (1, 1j)
     standing = (each for each in scenario.obstacles if not each.moves)
     gaps = [_distances(obstacle, places - complex(*obstacle.route[0])) for obstacle in standing]
-    return np.min([_Walls(scenario.grid).distances(places), *gaps], axis=0).clip(0)
+    return np.min([_Walls(scenario.grid).distances(places[:, None]), *gaps], axis=0).clip(0)
 
 
 def _distances(obstacle: Obstacle, offsets: np.ndarray) -> np.ndarray:
@@ -54,12 +54,35 @@ class _Walls:
         self._grid, occupied = grid, grid.occupied()
         padded = np.pad(occupied, 1)
         enclosed = padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
-        self._tree = cKDTree(np.argwhere(occupied & ~enclosed)[:, ::-1] + 0.5)
+        rows, columns = np.nonzero(occupied & ~enclosed)
+        self._columns, self._row_starts = columns.copy(), np.searchsorted(rows, np.arange(grid.height + 1))
 
     def distances(self, points: np.ndarray) -> np.ndarray:
-        """From complex world points to the square of the nearest wall cell."""
-        if not self._tree.n:
-            return np.full(points.shape, FARTHEST)
-        cells = self._grid.to_cells(np.stack((points.real, points.imag), axis=-1))
-        offsets = np.abs(self._tree.data[self._tree.query(cells)[1]] - cells)
-        return np.minimum(np.linalg.norm((offsets - 0.5).clip(0), axis=-1) * self._grid.resolution, FARTHEST)
+        """For each row of complex world points (N, M), the least distance to the square of a wall cell."""
+        cells, resolution = self._grid.to_cells(np.stack((points.real, points.imag), axis=-1)), self._grid.resolution
+        return resolution * _least_distances(cells, self._columns, self._row_starts, FARTHEST / resolution)
+
+
+@compiled
+def _least_distances(groups: np.ndarray, columns: np.ndarray, row_starts: np.ndarray, farthest: float) -> np.ndarray:
+    """In cells. The walls' `columns` are listed row by row. Rows are searched outwards, while one can be nearer."""
+    result = np.empty(len(groups))
+    for number, points in enumerate(groups):
+        x, y, least, away = points[:, 0].mean(), points[:, 1].mean(), farthest, 0
+        spread = 1.5 + math.sqrt(((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2).max())
+        while abs(away) < least + spread:
+            row, away = math.floor(y) + away, -away if away > 0 else 1 - away
+            if 0 <= row < len(row_starts) - 1:
+                for column in columns[row_starts[row] : row_starts[row + 1]]:
+                    if (column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2 < (least + spread) ** 2:
+                        least = min(least, _to_square(points, column + 0.5, row + 0.5))
+        result[number] = least
+    return result
+
+
+@compiled
+def _to_square(points: np.ndarray, x: float, y: float) -> float:
+    least = math.inf
+    for i in range(len(points)):
+        least = min(least, max(abs(points[i, 0] - x) - 0.5, 0.0) ** 2 + max(abs(points[i, 1] - y) - 0.5, 0.0) ** 2)
+    return math.sqrt(least)

@@ -37,6 +37,7 @@ class World:
         # Views of MuJoCo's own memory, as asking for them anew takes as long as a step.
         self._motors, self._sensors, self._placement = data.ctrl, data.sensordata, data.qpos[:7]
         self._laser = data.site("laser")
+        self._contacts: dict[int, np.ndarray] = {}  # by their number; they always lie at the start of that memory
         self._changing = [
             (obstacle, data.mocap_pos[model.body(f"obstacle {number}").mocapid[0]])
             for number, obstacle in enumerate(scenario.obstacles, 1)
@@ -73,7 +74,10 @@ class World:
 
     def contact(self) -> str | None:
         """What the robot touches besides the floor: "a wall", "obstacle 2", or None."""
-        touched = self._solid.intersection(self._data.contact.geom.ravel().tolist())
+        count = self._data.ncon
+        if count not in self._contacts:
+            self._contacts[count] = self._data.contact.geom
+        touched = self._solid.intersection(self._contacts[count].ravel().tolist())
         return (self._model.geom(min(touched)).name or "a wall") if touched else None
 
     def placement(self) -> tuple[np.ndarray, np.ndarray]:
