@@ -7,15 +7,21 @@ import shutil
 import numpy as np
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
 import course_agv
 from course_agv.geometry import STOP, Pose
+from course_agv.maps.grid import OCCUPIED, Grid
 from course_agv.maps.rooms import room
+from course_agv.reports.charts import ticks
+from course_agv.runs.clearance import FARTHEST, distances_to_things
 from course_agv.runs.metrics import leg_times, measure
 from course_agv.runs.record import Recorder
+from course_agv.simulation.scenario import Scenario
 from support import DATA, ROOT, agv, drive, needs_data, refusal
 
 TINY, NAME = ROOT / "tests/data/tiny.yaml", "<b>=1+1"
@@ -166,3 +172,20 @@ def test_a_real_robots_bag_gives_a_report(tmp_path):
     assert agv("report", DATA / "laser/fr101.bag", "--out", tmp_path).returncode == 0
     run = course_agv.load_run(tmp_path)
     assert run.distance > 150 and len(run.scans) == 292 and np.abs(run.trajectory[:, 4]).max() > 0.1
+
+
+@given(st.floats(-100, 100), st.floats(0.01, 4000))
+def test_an_axis_has_a_few_round_numbers(low, span):
+    found = ticks(low, low + span, 6)
+    assert 2 <= len(found) <= 6 and low - 1e-9 <= found[0] < found[-1] <= low + span + 1e-9
+    assert f"{found[1] - found[0]:.3e}"[:5] in ("1.000", "2.000", "5.000")
+
+
+@given(st.integers(0, 10**6), st.floats(-3, 3))
+def test_true_distances_to_walls_against_every_cell(seed, yaw):
+    rng = np.random.default_rng(seed)
+    grid = Grid((rng.random((30, 40)) < 0.01).astype(np.int8) * OCCUPIED, 0.2, Pose(1, -2, yaw))
+    cells = rng.uniform(-15, 55, (50, 2))
+    offsets = np.abs(cells[:, None] - np.argwhere(grid.occupied())[:, ::-1] - 0.5)
+    expected = (0.2 * np.linalg.norm((offsets - 0.5).clip(0), axis=2)).min(axis=1, initial=FARTHEST)
+    assert distances_to_things(Scenario("walls", grid, Pose(), ()), grid.to_world(cells)) == pytest.approx(expected)

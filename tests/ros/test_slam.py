@@ -20,7 +20,7 @@ from course_agv.messages import grid_from
 from course_agv.runs.folder import load_run
 from support import agv, wall_gaps
 from support.real_robot import ROBOTS, RealRobot
-from support.ros import IN_GAZEBO, SIMULATORS, Robot, node_pid, until
+from support.ros import IN_GAZEBO, Robot, node_pid, until
 
 pytestmark = pytest.mark.ros
 
@@ -97,7 +97,7 @@ def test_a_scenario_without_map_or_bounds_is_driven_and_reported(graph, sim):
     assert run.scenario.goals[0][:2] == pytest.approx((5.5, 5), abs=0.01)
 
 
-@pytest.mark.parametrize("sim", SIMULATORS)
+@pytest.mark.parametrize("sim", SLOW_SIMULATORS)
 def test_exploring_ends_at_home_with_a_saved_map_and_a_replay(graph, sim):
     arguments = {"sim": sim, "scenario": flat_scenario(graph), "out": "mine.yaml"}
     launch = graph.launch("course_agv_nav", "explore.launch", record="true", bag="run.bag", **arguments)
