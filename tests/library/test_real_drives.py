@@ -205,7 +205,7 @@ def test_a_round_robot_turns_on_the_spot_in_a_gap_five_centimetres_wider(chosen)
     assert abs(wrap(run.trajectory[-1, 3] - 3.0)) < 0.1 and run.time < 8
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(n, marks=pytest.mark.thorough) for n in range(3, 20))])
 def test_pursuit_yields_in_crossing(seed):
     scenario = load_scenario("crossing")
     assert Session(scenario, scenario.settings_with({"controller.name": "pursuit"}), seed).run().outcome == "succeeded"

@@ -36,7 +36,7 @@ def test_a_cluster_gives_the_same_results(in_one_process, tmp_path):
     assert results(tmp_path) == in_one_process
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [pytest.param(signal.SIGINT, marks=pytest.mark.thorough), signal.SIGKILL])
 def test_a_pool_that_is_ended_midway_resumes_and_gives_the_same_results(in_one_process, tmp_path, ending):
     arguments = [*SWEEP, "--jobs", "2", "--out", tmp_path]
     as_in_a_terminal = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}

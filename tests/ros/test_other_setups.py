@@ -27,6 +27,7 @@ pytestmark = pytest.mark.ros
 ROOMS, START = room(7, 3, walls=[(3.5, 0, 3.6, 1.7), (0, 2.4, 0.8, 3)]), Pose(6, 1, 3.0)
 
 
+@pytest.mark.thorough
 def test_a_stand_in_for_gmapping_leads_the_robot_beyond_its_first_map(graph):
     save_map(ROOMS, graph.folder / "truth.yaml")
     robot = RealRobot(graph, graph.folder / "truth.yaml", START, {})
