@@ -3,6 +3,8 @@
 import dataclasses
 import json
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -18,7 +20,7 @@ from course_agv.runs.runner import simulate
 from course_agv.simulation.obstacles import read_obstacle
 from course_agv.simulation.scenario import load_scenario
 from course_agv.suites.barn import JACKAL
-from support import advance, agv, arrives, box, refusal, session
+from support import ROOT, advance, agv, arrives, box, refusal, session
 from support.cases import case
 
 FLOOR = Grid.blank(-8, -8, 8, 8)
@@ -129,3 +131,22 @@ def test_bench_dynabarn(tmp_path):
     assert (row["runs"], row["hard_percent"]) == (1, 100)
     (tmp_path / "worlds.json").write_text(json.dumps({"mine": {"level": "hard", "obstacles": [crossing[::-1]]}}))
     assert "world mine: keyframes: the times must rise" in refusal(agv("bench", "dynabarn", "--data", tmp_path))
+
+
+def test_the_warm_up_leaves_nothing_to_compile_while_a_robot_dodges():
+    code = """
+import sys
+from course_agv import run_scenario, warmup
+
+def compiled_forms():
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("course_agv")]
+    return {(str(f), form) for m in modules for f in vars(m).values() if hasattr(f, "py_func") for form in f.signatures}
+
+warmup.warm_navigator("astar")
+warmup.warm_follower("pursuit")
+before = compiled_forms()
+run = run_scenario(sys.argv[1], settings={"controller.name": "pursuit"})
+print(run.outcome, compiled_forms() - before)
+"""
+    scenario = ROOT / "tests/data/cases/slow_robot_head_on/scenario.yaml"
+    assert subprocess.check_output([sys.executable, "-c", code, scenario], text=True) == "succeeded set()\n"

@@ -23,10 +23,10 @@ _ROOM = Grid.blank(-2, -2, 2, 2, 0.05)
 
 def _scan(stamp: float) -> tuple[CleanScan, Pose]:
     """A round room, in which something comes towards the robot from behind."""
-    ranges = np.full(90, 1.8)
-    ranges[20:24] = 0.0
-    ranges[2:6] = 1.6 - 0.4 * stamp
-    scan = Scan(stamp, ranges, -np.pi, np.pi / 45, 0.05, 10.0, time_step=1e-4)
+    ranges = np.full(360, 1.8)
+    ranges[80:96] = 0.0
+    ranges[8:24] = 1.6 - 0.4 * stamp
+    scan = Scan(stamp, ranges, -np.pi, np.pi / 180, 0.05, 10.0, time_step=2e-5)
     cleaned = ScanCleaner(Settings().robot.footprint).clean(scan, lambda time: Pose(0.02 * time))
     assert cleaned
     return cleaned
@@ -59,8 +59,9 @@ def warm_navigator(planner: str) -> None:
 
 
 def warm_follower(controller: str) -> None:
-    """Pursuit runs too, as it uses the loops that recoveries and yielding need."""
-    for settings in (_defaults_but("controller", controller), _defaults_but("controller", "pursuit")):
+    """Pursuit and DWA run too, as they use the loops that recoveries, yielding and dodging need."""
+    for name in sorted({controller, "pursuit", "dwa"}):
+        settings = _defaults_but("controller", name)
         follower = Follower(settings, np.random.default_rng(0))
         follower.local_map.use_map(MappedObstacles(_ROOM, settings))
         follower.follow(Path(np.array(((0.0, 0.0), (1.0, 0.5)))))
