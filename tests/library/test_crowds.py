@@ -70,8 +70,9 @@ def test_a_part_of_a_rim_tells_the_radius(radius, first, span):
             [runner((0, 3, -2), (2, 3, 1)), runner((0, 3.2, 1.9), (2, 3.2, -1.1))],
             [(3, -0.5, 0, 1.5), (3.2, 0.4, 0, -1.5)],
         ),
+        ([runner((0, 3, -2), (2, 3, 1)), box(3.4, 0, 0.4, 12)], [(3, -0.5, 0, 1.5)]),
     ],
-    ids=["fast", "turning back", "newly seen", "merging"],
+    ids=["fast", "turning back", "newly seen", "merging", "along a wall"],
 )
 def test_what_is_tracked_after_a_second(obstacles, expected):
     running = session(FLOOR, (0, 0, 0), [], obstacles, JACKAL)
@@ -81,6 +82,20 @@ def test_what_is_tracked_after_a_second(obstacles, expected):
     for (x, y, vx, vy, radius), true in zip(found[np.argsort(found[:, 1])], expected):
         assert (x, y, radius) == pytest.approx((*true[:2], 0.5), abs=0.1)
         assert (vx, vy) == pytest.approx(true[2:], abs=0.3)
+
+
+def test_a_sharp_turn_is_known_within_three_scans():
+    running = session(FLOOR, (0, 0, 0), [], [runner((0, 3, -1), (1, 3, 0.9), (2, 1.5, -0.2))], JACKAL)
+    advance(running, 1.17)
+    assert tracks(running)[:, 2:4] == pytest.approx(np.array([(-1.5, -1.1)]), abs=0.3)
+
+
+def test_a_track_comes_out_from_behind_a_wall_as_it_went_in():
+    running = session(FLOOR, (0, 0, 0), [], [runner((0, 4, -2.5), (5, 4, 2.5)), box(2, 0, 0.1, 1.4)], JACKAL)
+    advance(running, 0.5)
+    for _ in range(80):
+        advance(running, 0.05)
+        assert len(tracks(running)) == 1 and math.dist(tracks(running)[0, :2], (4, running.world.time - 2.5)) < 0.3
 
 
 @pytest.mark.parametrize("faults", [{}, {"faults.sweep": True, "faults.scan_latency": 0.05, "laser.rate": 6}], ids=str)

@@ -11,7 +11,7 @@ from course_agv.compiled import compiled, inlined
 LARGEST_RADIUS = 0.8  # metres; anything larger is taken to be static
 ROUGHNESS = 0.2  # radii by which a thing may not be round
 _DEPTH = 0.8  # radii from the middle of its returns to its centre
-_FITTING_ROUNDS = 8
+_FITTING_ROUNDS, _DAMPING = 5, 0.2  # the second counts as so many returns that hold the centre where it is
 _GAP = 0.2  # metres between neighbouring returns of one thing, beyond the beams' spacing
 _SLANT, _WIDEST_SPACING = 1.5, 0.3  # the spacing of a thing's returns: in that of the beams, and in metres at most
 _ON_AN_ARC, _ARC_RETURNS, _ARC_DEPTH = 0.02, 8, 0.05  # metres off a circle; and the least returns, and depth, to tell
@@ -40,13 +40,21 @@ def centre_of(points: np.ndarray, laser: np.ndarray, radius: float, x: float, y:
     away_x, away_y = (middle_x - laser[0]) / away, (middle_y - laser[1]) / away
     if (x - middle_x) * away_x + (y - middle_y) * away_y <= ROUGHNESS * radius:
         x, y = middle_x + _DEPTH * radius * away_x, middle_y + _DEPTH * radius * away_y
-    for _ in range(_FITTING_ROUNDS):
-        shift_x = shift_y = 0.0
+    for _ in range(_FITTING_ROUNDS):  # of Gauss-Newton
+        xx, xy, yy, pull_x, pull_y = _DAMPING, 0.0, _DAMPING, 0.0, 0.0
         for i in range(len(points)):
             dx, dy = x - points[i, 0], y - points[i, 1]
-            excess = radius / (math.sqrt(dx * dx + dy * dy) + 1e-9) - 1
-            shift_x, shift_y = shift_x + excess * dx, shift_y + excess * dy
-        x, y = x + shift_x / len(points), y + shift_y / len(points)
+            distance = math.sqrt(dx * dx + dy * dy) + 1e-9
+            dx, dy, error = dx / distance, dy / distance, radius - distance
+            xx, xy, yy, pull_x, pull_y = (
+                xx + dx * dx,
+                xy + dx * dy,
+                yy + dy * dy,
+                pull_x + error * dx,
+                pull_y + error * dy,
+            )
+        determinant = xx * yy - xy * xy
+        x, y = x + (yy * pull_x - xy * pull_y) / determinant, y + (xx * pull_y - xy * pull_x) / determinant
     return x, y
 
 

@@ -16,16 +16,18 @@ TRACK = np.dtype(
         *((name, float) for name in ("x", "y", "vx", "vy", "radius")),
         *((name, float) for name in ("place_variance", "covariance", "velocity_variance")),
         ("sizings", float),  # the weight of all measurements of its radius
+        ("is_round", float),  # 1 once an arc has told that radius
         *((name, float) for name in ("born", "time", "seen_at", "stirred_at", "moved_at")),  # seconds
     ]
 )
 
-RIM = 0.03  # metres of error in a centre, always
-_ONE_RETURN = 0.05  # and more, if it comes from a single return
+RIM, _ONE_RETURN = 0.03, 0.05  # metres of error in a centre; and more, if it comes from a single return
+_ON_AN_ARC = 0.01  # but only so much, if a clean arc tells it
 _SPARSEST = 0.5  # metres between beams, beyond which that error grows no more
 _FIRST_SPEED = 1.0  # m/s, the standard deviation of a new track's
+_SURE = 4.0  # variances that its speed squared must exceed
 _PROCESS_NOISE = 0.3  # m²/s³, the allowance for gradual changes of course
-_SURPRISE = 2.0  # variances of squared error, from which it has swerved
+_SURPRISE, _TURNED = 2.0, 4.0  # variances of squared error, from which it has swerved, and turned sharply
 _SWERVE, _SWERVE_SHARE = 0.1, 0.5  # added to the velocity's variance then: (m/s)², and this share of its speed squared
 
 _SMALLEST_RADIUS, _USUAL_RADIUS = 0.1, 0.25  # metres; the second is for one that is seen by a beam or two
@@ -37,10 +39,12 @@ _MISLED = 0.2  # seconds; an error in the radius, over this, is the error in the
 @compiled
 def begin(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float, now: float) -> None:
     """From its first returns (N, 2), whose beams are `spacing` metres apart."""
-    track["radius"] = max(radius_of(points, spacing)[0], _SMALLEST_RADIUS if len(points) > 2 else _USUAL_RADIUS)
+    radius, track["is_round"] = radius_of(points, spacing)
+    track["radius"] = max(radius, _SMALLEST_RADIUS if len(points) > 2 else _USUAL_RADIUS)
     track["x"], track["y"] = centre_of(points, laser, track["radius"], laser[0], laser[1])
     track["vx"] = track["vy"] = track["covariance"] = track["sizings"] = 0.0
-    track["place_variance"], track["velocity_variance"] = _noise(points, spacing) ** 2, _FIRST_SPEED**2
+    noise = _ON_AN_ARC if track["is_round"] else _noise(points, spacing)
+    track["place_variance"], track["velocity_variance"] = noise**2, _FIRST_SPEED**2
     track["born"] = track["time"] = track["seen_at"] = track["stirred_at"] = now
     track["moved_at"] = -np.inf
 
@@ -59,10 +63,16 @@ def predict(track: Track, now: float) -> None:
 
 @compiled
 def correct(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float) -> None:
-    if len(points) > 2:
-        _resize(track, points, laser, spacing)
+    radius, is_arc = radius_of(points, spacing)
+    track["is_round"] = max(track["is_round"], is_arc)
+    if is_arc or (len(points) > 2 and not track["is_round"]):
+        _resize(track, points, laser, radius, _ARC_WEIGHT if is_arc else 1.0)
+    noise = _ON_AN_ARC + abs(radius - track["radius"]) if is_arc else _noise(points, spacing)
     x, y = centre_of(points, laser, track["radius"], track["x"], track["y"])
-    dx, dy, variance = x - track["x"], y - track["y"], track["place_variance"] + _noise(points, spacing) ** 2
+    dx, dy = x - track["x"], y - track["y"]
+    if is_arc:
+        _allow_for_a_turn(track, dx * dx + dy * dy, noise)
+    variance = track["place_variance"] + noise**2
     place_gain, velocity_gain = track["place_variance"] / variance, track["covariance"] / variance
     track["x"], track["y"] = track["x"] + place_gain * dx, track["y"] + place_gain * dy
     track["vx"], track["vy"] = track["vx"] + velocity_gain * dx, track["vy"] + velocity_gain * dy
@@ -80,10 +90,25 @@ def speed_of(track: Track) -> float:
 
 
 @compiled
-def _resize(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float) -> None:
+def is_surely_moving(track: Track) -> bool:
+    return bool(track["is_round"] and speed_of(track) ** 2 > _SURE * track["velocity_variance"])
+
+
+@compiled
+def _allow_for_a_turn(track: Track, squared_error: float, noise: float) -> None:
+    """Noise cannot explain a large error in a good measurement. A sudden change of velocity since the last one can."""
+    dt = track["time"] - track["seen_at"]
+    excess = squared_error - _TURNED * (track["place_variance"] + noise**2)
+    if excess > 0 and dt > 0:
+        change = min(excess / dt**2, (2 * speed_of(track)) ** 2)
+        track["place_variance"] += change * dt**2
+        track["covariance"] += change * dt
+        track["velocity_variance"] += change
+
+
+@compiled
+def _resize(track: Track, points: np.ndarray, laser: np.ndarray, radius: float, weight: float) -> None:
     """Sizes do not change, but views do: part of it may be hidden, or it may brush past another."""
-    radius, is_arc = radius_of(points, spacing)
-    weight = _ARC_WEIGHT if is_arc else 1.0
     track["sizings"] += weight
     change = min(radius - track["radius"], _MOST_GROWTH) * max(weight / track["sizings"], _SIZE_GAIN)
     change *= 1.0 if change > 0 else _SHRINKING

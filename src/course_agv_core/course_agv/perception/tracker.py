@@ -15,19 +15,19 @@ from course_agv.compiled import compiled, inlined
 from course_agv.geometry import Pose
 from course_agv.perception.discs import LARGEST_RADIUS, ROUGHNESS, clusters
 from course_agv.perception.distance import near_any
-from course_agv.perception.kalman import RIM, TRACK, Track, begin, correct, predict, speed_of
+from course_agv.perception.kalman import RIM, TRACK, Track, begin, correct, is_surely_moving, predict, speed_of
 from course_agv.perception.motion import MotionDetector
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.sight import reach_beyond
 
 _SLOWEST = 0.12  # m/s
-_YOUNGEST = 0.14  # seconds, before which no track counts as dynamic
+_YOUNGEST = 0.14  # seconds, before which a track counts as dynamic only if that is sure
 _ON_TRIAL = 0.45  # seconds for which a new track is neither dynamic nor static
 # Seconds after which a track is dropped: if it is out of sight, if the beams go through its place, and if it rests.
 _HIDDEN, _GONE, _STILL = 2.5, 0.5, 1.5
 _BESIDE = 0.1  # metres from its centre at which beams tell that
 _USUAL_DOUBT, _MOST_DOUBT = 0.04, 0.2  # metres; the controllers' own margins allow for the first
-_WIDEST_GATE = 0.35  # metres
+_WIDEST_GATE, _SAME_RETURN = 0.35, 0.001  # metres
 _IF_YOUNG, _BY_AGE = 0.04, 1e-3  # metres added to a track's misfit: if it is new, and for each older one
 _NEAR_A_SIGN, _STIRRED_SHARE = 0.3, 0.3  # metres from a sign of motion, and the share of returns that must be so near
 
@@ -46,6 +46,7 @@ class Tracker:
             _follow(self._tracks, returns, owners, signs, laser, step, moving, in_doubt)
             centres = np.column_stack((self._tracks["x"], self._tracks["y"]))
             alive = _survivors(self._tracks, reach_beyond(scan, pose, centres, _BESIDE) > 0)
+            owners = np.maximum(owners, _assign(alive, returns, now))  # a corrected track may explain more of them
             self._tracks = _with_new_ones(alive, returns, owners, signs, laser, step, now, in_doubt)
         return moving, in_doubt
 
@@ -85,10 +86,13 @@ def _follow(
     for number, track in enumerate(tracks):
         own, age = np.flatnonzero(owners == number), track["time"] - track["born"]
         if len(own):
+            unseen = track["time"] - track["seen_at"]
+            if unseen > _GONE:  # time out of sight is no time at rest
+                track["stirred_at"], track["moved_at"] = track["stirred_at"] + unseen, track["moved_at"] + unseen
             correct(track, returns[own], laser, step * _distance(track, laser))
             if near_any(np.array([[track["x"], track["y"]]]), signs, track["radius"] + _NEAR_A_SIGN)[0]:
                 track["stirred_at"] = track["time"]
-                if age > _YOUNGEST and speed_of(track) > _SLOWEST:
+                if speed_of(track) > _SLOWEST and (age > _YOUNGEST or is_surely_moving(track)):
                     track["moved_at"] = track["time"]
             for i in own:
                 moving[i], in_doubt[i] = _is_moving(track), not _is_moving(track) and age < _ON_TRIAL
@@ -118,17 +122,20 @@ def _with_new_ones(
     in_doubt: np.ndarray,
 ) -> np.ndarray:
     found = clusters(returns, np.flatnonzero(owners < 0), laser, step)
-    renewed, count = np.empty(len(tracks) + len(found), tracks.dtype), len(tracks)
+    # What touches a wall is of one cluster with it, but the returns that are themselves signs still form an arc.
+    arcs = clusters(returns, np.flatnonzero((owners < 0) & near_any(returns, signs, _SAME_RETURN)), laser, step)
+    renewed, count = np.empty(len(tracks) + len(found) + len(arcs), tracks.dtype), len(tracks)
     for number in range(count):
         renewed[number] = tracks[number]
-    for members in found:
+    for number, members in enumerate(found + arcs):
         points = returns[members]
-        if near_any(points, signs, _NEAR_A_SIGN).sum() > _STIRRED_SHARE * len(points):
+        if not in_doubt[members[0]] and near_any(points, signs, _NEAR_A_SIGN).sum() > _STIRRED_SHARE * len(points):
             spacing = step * math.hypot(points[0, 0] - laser[0], points[0, 1] - laser[1])
             begin(renewed[count], points, laser, spacing, now)
-            count += 1
-            for i in members:
-                in_doubt[i] = True
+            if number < len(found) or renewed[count]["is_round"]:
+                count += 1
+                for i in members:
+                    in_doubt[i] = True
     return renewed[:count]
 
 
