@@ -8,12 +8,13 @@ import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.control.interface import Situation
+from course_agv.control.rollouts import horizon
 from course_agv.footprint import Footprint
 from course_agv.geometry import Velocity
 from course_agv.perception.distance import signed_gap
 from course_agv.settings import Settings
 
-_STEPS, _STEP = 40, 0.1  # that are looked ahead, and the seconds in one
+_STEPS, _LEAST_LOOK = 40, 4.0  # that are looked ahead, and their seconds; a slow robot needs more
 _ROOM = 0.25  # metres that a dynamic obstacle is given
 _PACES = (1.0, 0.5, 0.0)  # shares of the wished velocity
 
@@ -29,17 +30,18 @@ def yielding(wish: Velocity, situation: Situation, settings: Settings) -> Veloci
 
 def _gap_along_path(speed: float, situation: Situation, settings: Settings) -> float:
     """The least gap to any dynamic obstacle, if the robot changes to this speed and follows the path."""
-    poses = _along_path(situation.path, float(situation.velocity.v), float(speed), settings.robot.max_accel)
-    return _least_gap(poses, _STEP, situation.dynamic_obstacles, settings.robot.footprint)
+    dt = max(_LEAST_LOOK, horizon(settings)) / _STEPS
+    poses = _along_path(situation.path, float(situation.velocity.v), float(speed), settings.robot.max_accel, dt)
+    return _least_gap(poses, dt, situation.dynamic_obstacles, settings.robot.footprint)
 
 
 @compiled
-def _along_path(path: np.ndarray, v: float, speed: float, accel: float) -> np.ndarray:
+def _along_path(path: np.ndarray, v: float, speed: float, accel: float, dt: float) -> np.ndarray:
     """Poses as `_least_gap` takes them, heading for one point of the path after the other."""
     poses, x, y, cos, sin, aim = np.empty((4, _STEPS)), 0.0, 0.0, 1.0, 0.0, min(2, len(path) - 1)
     for step in range(_STEPS):
-        v += min(max(speed - v, -accel * _STEP), accel * _STEP)
-        left = v * _STEP
+        v += min(max(speed - v, -accel * dt), accel * dt)
+        left = v * dt
         while left > 0 and aim < len(path):
             distance = math.hypot(path[aim, 0] - x, path[aim, 1] - y)
             if distance > 1e-9:
