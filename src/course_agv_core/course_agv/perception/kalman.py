@@ -64,7 +64,7 @@ def predict(track: Track, now: float) -> None:
 @compiled
 def correct(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float) -> None:
     radius, is_arc = radius_of(points, spacing)
-    track["is_round"] = max(track["is_round"], is_arc)
+    track["is_round"] = 1.0 if is_arc else track["is_round"]
     if is_arc or (len(points) > 2 and not track["is_round"]):
         _resize(track, points, laser, radius, _ARC_WEIGHT if is_arc else 1.0)
     noise = _ON_AN_ARC + abs(radius - track["radius"]) if is_arc else _noise(points, spacing)
