@@ -14,7 +14,7 @@ from typing import Any, Callable, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import event, ir
 from numba.cpython.unsafe import numbers
 from numba.extending import overload
 
@@ -60,6 +60,12 @@ class _Notice(event.Listener):
 
 
 event.register("numba:compile", _Notice())
+
+if not hasattr(ir.Var, "__deepcopy__"):
+    # To inline a function, the last numba for Python 3.8 copies all its variables and its whole source file for each
+    # statement, which takes many minutes. Neither is changed afterwards, so they can be shared.
+    cast(Any, ir.Var).__deepcopy__ = lambda variable, memo: ir.Var(variable.scope, variable.name, variable.loc)
+    cast(Any, ir.Loc).__deepcopy__ = lambda place, memo: place
 
 
 def compiled(function: Function) -> Function:

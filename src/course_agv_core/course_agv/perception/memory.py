@@ -55,7 +55,7 @@ class ObstacleMemory:
 def _one_a_square(points: np.ndarray, spacing: float, x: float, y: float, radius: float) -> np.ndarray:
     """The numbers of the points within the radius that are the first, and so the newest, in their squares."""
     # A hash table of squares, of our own: numba's set takes five times as long.
-    size = 4 << int(math.log2(len(points) + 1))
+    size = 4 << int(np.log2(len(points) + 1))
     taken, kept, count = np.full(size, _NO_SQUARE), np.empty(len(points), np.int64), 0
     for i in range(len(points)):
         square = math.floor(points[i, 0] / spacing) * 2654435761 + math.floor(points[i, 1] / spacing) * 40503

@@ -50,7 +50,7 @@ def nearest_field(points: np.ndarray, half_side: float, reach: float) -> Nearest
     """
     size, cells = 2 * int(half_side / _CELL) + 4, int(reach / _CELL) + 1
     listed = np.full(len(points) + 1, 1e4 + 1e4j, np.complex64)
-    bits, width = int(math.log2(len(listed))) + 1, (2 * cells // _VECTOR + 1) * _VECTOR
+    bits, width = int(np.log2(len(listed))) + 1, (2 * cells // _VECTOR + 1) * _VECTOR
     unit = single(2 ** (30 - bits) / (width**2 + (cells + 1) ** 2))  # of those bits, in a squared cell
     none = int(unit * (reach / _CELL + _IN_A_CELL) ** 2) << bits
     keys, across = np.full((size, size + width), none, np.int32), np.empty(width, np.int32)
