@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import rospy
 from course_agv_nav.srv import SaveMap
 from nav_msgs.msg import OccupancyGrid
 from nav_msgs.srv import GetMap
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from course_agv.geometry import Goal, Pose
@@ -55,7 +57,8 @@ def test_a_real_robot_maps_two_rooms_and_saves_the_map(graph):
     maps, graphs = graph.watch("/map", OccupancyGrid), graph.watch("/course_agv/pose_graph", MarkerArray)
     robot.start_stack(localizer="slam")
     visits_both_rooms(robot)
-    assert not {"StalePose", "Lost"} & {each.state for each in robot.states}
+    states = [each.state for each in robot.states]
+    assert "Lost" not in states[states.index("Driving") :]
     assert grid_from(maps[0]).counts()["free"] < 0.8 * grid_from(maps[-1]).counts()["free"]
     assert is_the_flat(grid_from(rospy.ServiceProxy("/dynamic_map", GetMap)().map))
     assert len(graphs[-1].markers[0].points) > 5
@@ -73,6 +76,39 @@ def test_a_real_robot_maps_two_rooms_and_saves_the_map(graph):
     robot.stack.says("has died")
     graph.start("rosrun", "course_agv_nav", "localizer.py", "course_agv/laser/scan:=scan")
     assert robot.outcome().startswith("PartDied")
+
+
+def test_the_pose_stays_fresh_while_the_mapper_is_busy(graph):
+    code = """
+import time
+import rospy
+from course_agv.settings import Settings
+from course_agv.slam.live import Slam
+from course_agv_ros import mapping, node
+
+def for_ever(*_):
+    print("busy")
+    while not rospy.is_shutdown():
+        time.sleep(0.1)
+
+def main():
+    maker = mapping.MapMaker(Settings())
+    Slam.observe = for_ever
+    maker.spin()
+
+node.run("localizer", main)
+"""
+    save_map(FLAT, graph.folder / "flat.yaml")
+    RealRobot(graph, graph.folder / "flat.yaml", START, ROBOTS["base"])
+    rospy.set_param("/course_agv/base_frame", "base_link")
+    graph.start(sys.executable, "-c", code, "course_agv/laser/scan:=scan").says("busy")
+    messages, since = graph.watch("/tf", TFMessage), rospy.Time.now()
+
+    def seconds_covered():
+        stamps = [each.header.stamp for said in messages for each in said.transforms if each.child_frame_id == "odom"]
+        return (max(stamps, default=since) - since).to_sec()
+
+    assert until(lambda: seconds_covered() > 1, "map → odom")
 
 
 @pytest.mark.parametrize("sim", SLOW_SIMULATORS)
