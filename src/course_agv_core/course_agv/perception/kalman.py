@@ -23,7 +23,7 @@ TRACK = np.dtype(
 
 RIM, _ONE_RETURN = 0.03, 0.05  # metres of error in a centre; and more, if it comes from a single return
 _ON_AN_ARC = 0.01  # but only so much, if a clean arc tells it
-_SPARSEST = 0.5  # metres between beams, beyond which that error grows no more
+SPARSE, _SPARSEST = 0.1, 0.5  # metres between beams: too many to tell a shape, and to make that error any larger
 _FIRST_SPEED = 1.0  # m/s, the standard deviation of a new track's
 _SURE = 4.0  # variances that its speed squared must exceed
 _PROCESS_NOISE = 0.3  # m²/s³, the allowance for gradual changes of course
@@ -67,8 +67,11 @@ def correct(track: Track, points: np.ndarray, laser: np.ndarray, spacing: float)
     track["is_round"] = 1.0 if is_arc else track["is_round"]
     if is_arc or (len(points) > 2 and not track["is_round"]):
         _resize(track, points, laser, radius, _ARC_WEIGHT if is_arc else 1.0)
+    if spacing > SPARSE and not track["is_round"]:  # were it any wider, another beam would have met it
+        track["radius"] = min(track["radius"], (len(points) + 1) * spacing / 2)
     noise = _ON_AN_ARC + abs(radius - track["radius"]) if is_arc else _noise(points, spacing)
-    x, y = centre_of(points, laser, track["radius"], track["x"], track["y"])
+    x, y = (laser[0], laser[1]) if spacing > SPARSE else (track["x"], track["y"])  # few returns leave too much open
+    x, y = centre_of(points, laser, track["radius"], x, y)
     dx, dy = x - track["x"], y - track["y"]
     if is_arc:
         _allow_for_a_turn(track, dx * dx + dy * dy, noise)

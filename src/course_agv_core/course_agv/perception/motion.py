@@ -15,7 +15,7 @@ from course_agv.perception.sight import reach_beyond
 
 _AGES = (0.14, 0.7)  # seconds back to the scans compared with: one for the quick, one for the slow
 _CLEARLY_THROUGH = 0.08  # metres
-_BESIDE = 0.25  # metres between a beam and a place that it vouches for
+_BESIDE = 0.4  # metres between a beam and a place that it vouches for
 _DENSE, _COMPANY = 0.03, 0.25  # radians between beams, below which a sign needs another within so many metres
 _NOISE = 0.04  # metres by which a return may stick out of a static obstacle's outline
 

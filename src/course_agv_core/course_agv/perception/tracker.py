@@ -15,7 +15,7 @@ from course_agv.compiled import compiled, inlined
 from course_agv.geometry import Pose
 from course_agv.perception.discs import LARGEST_RADIUS, ROUGHNESS, clusters
 from course_agv.perception.distance import near_any
-from course_agv.perception.kalman import RIM, TRACK, Track, begin, correct, is_surely_moving, predict, speed_of
+from course_agv.perception.kalman import RIM, SPARSE, TRACK, Track, begin, correct, is_surely_moving, predict, speed_of
 from course_agv.perception.motion import MotionDetector
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.sight import reach_beyond
@@ -26,7 +26,8 @@ _ON_TRIAL = 0.45  # seconds for which a new track is neither dynamic nor static
 # Seconds after which a track is dropped: if it is out of sight, if the beams go through its place, and if it rests.
 _HIDDEN, _GONE, _STILL = 2.5, 0.5, 1.5
 _BESIDE = 0.1  # metres from its centre at which beams tell that
-_USUAL_DOUBT, _MOST_DOUBT = 0.04, 0.2  # metres; the controllers' own margins allow for the first
+_DOUBT = 2.5  # standard deviations of its place by which a track is taken to be larger
+_USUAL_DOUBT, _MOST_DOUBT = 0.1, 0.4  # metres; the controllers' own margins allow for the first
 _WIDEST_GATE, _SAME_RETURN = 0.35, 0.001  # metres
 _IF_YOUNG, _BY_AGE = 0.04, 1e-3  # metres added to a track's misfit: if it is new, and for each older one
 _NEAR_A_SIGN, _STIRRED_SHARE = 0.3, 0.3  # metres from a sign of motion, and the share of returns that must be so near
@@ -43,6 +44,7 @@ class Tracker:
         if len(self._tracks) or len(signs):
             laser, step, now = np.array(pose.compose(scan.mount)[:2]), abs(float(scan.angle_step)), float(scan.stamp)
             owners = _assign(self._tracks, returns, now)
+            _release_strangers(self._tracks, returns, owners, laser, step)
             _follow(self._tracks, returns, owners, signs, laser, step, moving, in_doubt)
             centres = np.column_stack((self._tracks["x"], self._tracks["y"]))
             alive = _survivors(self._tracks, reach_beyond(scan, pose, centres, _BESIDE) > 0)
@@ -70,6 +72,23 @@ def _assign(tracks: np.ndarray, returns: np.ndarray, now: float) -> np.ndarray:
             if outside < gate and max(abs(outside), RIM) + handicap < least[i]:
                 owners[i], least[i] = number, max(abs(outside), RIM) + handicap
     return owners
+
+
+@compiled
+def _release_strangers(
+    tracks: np.ndarray, returns: np.ndarray, owners: np.ndarray, laser: np.ndarray, step: float
+) -> None:
+    """Sparse beams show no outline to tell two things apart. A track keeps what is within its width of the best fit."""
+    for number, track in enumerate(tracks):
+        own = np.flatnonzero(owners == number)
+        if len(own) and step * _distance(track, laser) > SPARSE:
+            best = own[np.array([abs(_distance(track, returns[i]) - track["radius"]) for i in own]).argmin()]
+            for i in own:
+                if (
+                    math.hypot(returns[i, 0] - returns[best, 0], returns[i, 1] - returns[best, 1])
+                    > 2 * track["radius"] + RIM
+                ):
+                    owners[i] = -1
 
 
 @compiled
@@ -129,8 +148,9 @@ def _with_new_ones(
         renewed[number] = tracks[number]
     for number, members in enumerate(found + arcs):
         points = returns[members]
-        if not in_doubt[members[0]] and near_any(points, signs, _NEAR_A_SIGN).sum() > _STIRRED_SHARE * len(points):
-            spacing = step * math.hypot(points[0, 0] - laser[0], points[0, 1] - laser[1])
+        spacing = step * math.hypot(points[0, 0] - laser[0], points[0, 1] - laser[1])
+        is_stirred = near_any(points, signs, _NEAR_A_SIGN * (2 if spacing > SPARSE else 1))
+        if not in_doubt[members[0]] and is_stirred.sum() > _STIRRED_SHARE * len(points):
             begin(renewed[count], points, laser, spacing, now)
             if number < len(found) or renewed[count]["is_round"]:
                 count += 1
@@ -146,7 +166,7 @@ def _predicted(tracks: np.ndarray, now: float) -> np.ndarray:
     for track in tracks:
         if _is_moving(track):
             dt, velocity_variance = now - track["time"], track["velocity_variance"]
-            doubt = math.sqrt(
+            doubt = _DOUBT * math.sqrt(
                 max(track["place_variance"] + dt * (2 * track["covariance"] + dt * velocity_variance), 0.0)
             )
             row, count = rows[count], count + 1
