@@ -20,6 +20,7 @@ from course_agv.settings import Settings
 Critic = Callable[[Rollouts, Situation, Settings], np.ndarray]
 _AT_THE_GOAL = 0.5  # metres from the local goal, within which the direction to it matters less and less
 _REVERSING = 20  # times as bad as driving so much slower
+_IN_A_CROWD = 0.3  # share of their weights that keeping to the path and turning gently have then
 _EARLY = 16  # the turn rate is compared with the present one after one such part of the rollout
 
 
@@ -36,7 +37,7 @@ def goal(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.nda
 
 def path(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Distance from the path."""
-    return _mean(rollouts.off_path) / _scale(situation, settings)
+    return _strictness(situation) * _mean(rollouts.off_path) / _scale(situation, settings)
 
 
 def heading(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
@@ -72,7 +73,7 @@ def speed(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.nd
 def smoothness(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Turning, and changing the turn rate."""
     change = rollouts.w[len(rollouts.w) // _EARLY] - situation.velocity.w
-    return (_mean(rollouts.w**2) + change**2) / settings.robot.max_turn_rate**2
+    return _strictness(situation) * (_mean(rollouts.w**2) + change**2) / settings.robot.max_turn_rate**2
 
 
 CRITICS: dict[str, Critic] = {
@@ -89,6 +90,11 @@ def _mean(values: np.ndarray) -> np.ndarray:
         for k in range(len(mean)):
             mean[k] += share * values[step, k]
     return mean
+
+
+def _strictness(situation: Situation) -> float:
+    """Among dynamic obstacles a gap is worth a swerve, as the longer the robot waits, the more of them come by."""
+    return _IN_A_CROWD if len(situation.dynamic_obstacles) else 1.0
 
 
 def _scale(situation: Situation, settings: Settings) -> float:

@@ -15,7 +15,7 @@ from course_agv.settings import Settings
 
 NO_PATH = np.zeros((2, 2))
 _WARNING, _LAST_MOMENT = 3.0, 1.2  # seconds ahead
-_PERSONAL_SPACE = 0.25  # metres
+_PERSONAL_SPACE, _NEAR_MISS = 0.25, 1.0  # metres
 _NO_AIM = {f"critics.{name}": 0.0 for name in ("goal", "path", "heading", "orientation", "speed")}
 
 
@@ -36,9 +36,9 @@ def is_threatened(situation: Situation, settings: Settings) -> bool:
 
 
 def is_in_danger(situation: Situation, settings: Settings) -> bool:
-    """Whether one is about to hit the robot, if both go on as they do."""
+    """Whether one is about to come near the robot, if both go on as they do."""
     gap = _closest_approach(situation.dynamic_obstacles, float(situation.velocity.v), _LAST_MOMENT)
-    return gap < settings.robot.circumscribed_radius
+    return gap < settings.robot.circumscribed_radius + _NEAR_MISS
 
 
 @compiled

@@ -98,12 +98,12 @@ def add_costs(total: np.ndarray, robots: np.ndarray, hazard: Hazard, weight: flo
 
 
 _CHECK_EVERY = 0.15  # seconds, at most
-_FORESIGHT = 2.8  # seconds over which an encounter comes to matter e times less
+_FORESIGHT = 1.2  # seconds over which an encounter comes to matter e times less
 _SLOW_FORESIGHT = 0.8  # or this share of a rollout, as a slow robot must pull over early
-_LEAST_LOOK, _BEYOND_THE_END = 3.0, 0.3  # a shorter rollout goes straight on for so many seconds, at this weight
+_LEAST_LOOK, _BEYOND_THE_END = 3.0, 0.15  # a shorter rollout goes straight on for so many seconds, at this weight
 _REACTION = 0.8  # seconds that the robot needs to notice a turn and get out of the way
 _PADDING, _GROWTH = 0.06, 0.04  # metres round an obstacle, and m/s more
-_VEERING = 0.24  # seconds: metres more for each m/s of its speed
-_SPREAD, _BERTH = 0.18, 0.25  # share of its way after a turn by which it seems to grow, and metres beyond that way
-_TOUCHING_COST, _TURN_COST = 0.65, 0.72
+_VEERING = 0.15  # seconds: metres more for each m/s of its speed
+_SPREAD, _BERTH = 0.15, 0.25  # share of its way after a turn by which it seems to grow, and metres beyond that way
+_TOUCHING_COST, _TURN_COST = 0.65, 0.6
 _OVERLAP_COST, _IMMINENT_COST = 25.0, 130.0

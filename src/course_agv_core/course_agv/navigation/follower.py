@@ -15,6 +15,7 @@ from course_agv.control.interface import PATH_SPACING, Controller, Situation
 from course_agv.control.kinematics import approach, clamp
 from course_agv.control.mppi import Mppi
 from course_agv.control.plugin import PluginController
+from course_agv.control.pulling_over import pull_over
 from course_agv.control.pursuit import Pursuit
 from course_agv.control.rollouts import reach
 from course_agv.control.safety import Objection, SafetyFilter
@@ -270,6 +271,10 @@ class Follower:
         )
 
     def _ask_controller(self, now: float, progress: Progress, situation: Situation, threatened: bool) -> Velocity:
+        if aside := pull_over(situation, self.settings):
+            self.state = FollowerState.MANOEUVRING
+            self._recovery.excuse(now)
+            return aside
         strayed = progress.off > getattr(self.controller, "stray_distance", self.settings.navigation.stray_distance)
         self.state = FollowerState.STRAYED if strayed else FollowerState.DRIVING
         situation = situation._replace(remaining=situation.remaining + _DODGE * threatened)

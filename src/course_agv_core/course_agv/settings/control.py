@@ -47,12 +47,12 @@ class CriticSettings:
     heading: float = option(0.6, "Weight of not facing along the path", "", 0.0, 100.0)
     orientation: float = option(0.1, "Weight of not ending turned to the local goal", "", 0.0, 100.0)
     clearance: float = option(20.0, "Weight of passing near static obstacles, above all at speed", "", 0.0, 100.0)
-    dynamic_obstacles: float = option(6.0, "Weight of nearing dynamic obstacles", "", 0.0, 100.0)
+    dynamic_obstacles: float = option(7.5, "Weight of nearing dynamic obstacles", "", 0.0, 100.0)
     speed: float = option(0.1, "Weight of driving slowly or backwards", "", 0.0, 100.0)
     smoothness: float = option(0.15, "Weight of turning and of changing the turn rate", "", 0.0, 100.0)
     clearance_shape: str = option("exponential", "How cost falls with room", choices=("exponential", "inverse"))
     clearance_range: float = option(0.3, "Obstacles further from the footprint cost nothing", "m", 0.05, 2.0)
-    dynamic_obstacle_range: float = option(0.7, "The same, for dynamic obstacles", "m", 0.05, 5.0)
+    dynamic_obstacle_range: float = option(1.1, "The same, for dynamic obstacles", "m", 0.05, 5.0)
 
     # Released names, which plug-ins may read.
     movers = property(lambda self: self.dynamic_obstacles)
