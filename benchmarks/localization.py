@@ -18,6 +18,7 @@ from course_agv.settings import Settings
 from course_agv.warmup import warm_localizer
 
 LOCK_WITHIN, HOLD_FOR = 30, 15  # scans
+PASSES = 12
 LOCKED = (0.3, np.radians(10))
 
 
@@ -57,6 +58,11 @@ class Log:
         wrong = (self.errors(mcl, first, LOCK_WITHIN + HOLD_FOR, shift)[:, :2] > LOCKED).any(axis=1)
         return int(np.flatnonzero(wrong).max(initial=-1)) + 2
 
+    def mean_update(self) -> float:
+        mcl = self.filter(0, 0, Settings().updated({"localizer.min_particles": 2000}))
+        updates = (functools.partial(mcl.observe, *each) for each in zip(self.scans, self.odometry))
+        return float(np.mean([milliseconds(update) for update in updates]))
+
 
 @click.command(help=__doc__)
 @click.option("--seeds", default=20)
@@ -70,11 +76,7 @@ def main(seeds: int) -> None:
         for what, carried in (("from nowhere", False), ("after a jump", True)):
             needed = np.array([log.scans_to_lock(seed, carried) for seed in range(seeds)])
             print(f"  {what}: {(needed <= LOCK_WITHIN).sum()} of {seeds} lock, the slowest at scan {needed.max()}")
-        mcl = log.filter(0, 0, Settings().updated({"localizer.min_particles": 2000}))
-        times = np.concatenate(
-            [milliseconds(functools.partial(mcl.observe, *each)) for each in zip(log.scans, log.odometry)]
-        )
-        print(f"  update of 2000 × 180: median {np.median(times):.2f} ms, mean {times.mean():.2f} ms")
+        print(f"  mean update of 2000 × 180, best of {PASSES}: {min(log.mean_update() for _ in range(PASSES)):.2f} ms")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from course_agv.settings import Settings
 Critic = Callable[[Rollouts, Situation, Settings], np.ndarray]
 _AT_THE_GOAL = 0.5  # metres from the local goal, within which the direction to it matters less and less
 _REVERSING = 20  # times as bad as driving so much slower
-_IN_A_CROWD = 0.3  # share of their weights that keeping to the path and turning gently have then
+_IN_A_CROWD = 0.3  # share of their weights that keeping to the path and turning gently have among dynamic obstacles
 _EARLY = 16  # the turn rate is compared with the present one after one such part of the rollout
 
 

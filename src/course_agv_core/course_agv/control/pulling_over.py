@@ -13,7 +13,7 @@ import numpy as np
 from course_agv.control.interface import Situation
 from course_agv.control.rollouts import horizon
 from course_agv.control.tracking import turn_by
-from course_agv.geometry import Pose, Velocity
+from course_agv.geometry import Pose, Velocity, wrap
 from course_agv.settings import Settings
 
 _LENGTHWISE = 0.85  # the least cosine between the path and an obstacle's course
@@ -107,5 +107,5 @@ def _towards(lay_by: LayBy, heading: float, settings: Settings) -> Velocity:
     if abs(lay_by.offset) < _CLOSE_ENOUGH * lay_by.spare:
         return turn_by(heading, robot)
     slant = math.atan2(lay_by.offset, robot.footprint.nose + _ANTICIPATION * top)
-    error = heading + min(max(slant, -_STEEPEST), _STEEPEST)
+    error = wrap(heading + min(max(slant, -_STEEPEST), _STEEPEST))
     return Velocity(top * max(math.cos(error), 0.0) ** 2, turn_by(error, robot).w)

@@ -23,7 +23,7 @@ TRACK = np.dtype(
 
 RIM, _ONE_RETURN = 0.03, 0.05  # metres of error in a centre; and more, if it comes from a single return
 _ON_AN_ARC = 0.01  # but only so much, if a clean arc tells it
-SPARSE, _SPARSEST = 0.1, 0.5  # metres between beams: too many to tell a shape, and to make that error any larger
+SPARSE, _SPARSEST = 0.1, 0.5  # metres between beams, beyond which they show no shape, and that error grows no more
 _FIRST_SPEED = 1.0  # m/s, the standard deviation of a new track's
 _SURE = 4.0  # variances that its speed squared must exceed
 _PROCESS_NOISE = 0.3  # m²/s³, the allowance for gradual changes of course

@@ -84,10 +84,8 @@ def _release_strangers(
         if len(own) and step * _distance(track, laser) > SPARSE:
             best = own[np.array([abs(_distance(track, returns[i]) - track["radius"]) for i in own]).argmin()]
             for i in own:
-                if (
-                    math.hypot(returns[i, 0] - returns[best, 0], returns[i, 1] - returns[best, 1])
-                    > 2 * track["radius"] + RIM
-                ):
+                apart = math.hypot(returns[i, 0] - returns[best, 0], returns[i, 1] - returns[best, 1])
+                if apart > 2 * track["radius"] + RIM:
                     owners[i] = -1
 
 
