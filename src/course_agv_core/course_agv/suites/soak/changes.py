@@ -76,4 +76,4 @@ def _share_that_differs(real: np.ndarray, predicted: np.ndarray) -> float:
     """Both tell which points of the beams are blocked. Beams that meet nothing in either are left out."""
     ranges = [np.where(each.any(axis=-1), each.argmax(axis=-1) * _STEP, 1e3) for each in (real, predicted)]
     counted = (np.minimum(*ranges) < 1e3) & (np.minimum(*ranges) > 0)
-    return float((np.abs(ranges[0] - ranges[1])[counted] > _DIFFERENT).sum() / max(counted.sum(), 1))
+    return float((np.abs(ranges[0] - ranges[1])[counted] > _DIFFERENT).sum() / max(int(counted.sum()), 1))

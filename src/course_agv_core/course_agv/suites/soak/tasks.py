@@ -89,7 +89,7 @@ def _draw_task(
                 options = np.argwhere(moves * _MOVE >= _NEAREST_GOAL)
                 if not len(options):
                     return None
-                state = tuple(rng.choice(options))
+                state = tuple(np.asarray(rng.choice(options)))
                 with_heading = rng.random() < 0.5
                 if not with_heading:  # the robot then ends as it comes
                     by_heading = moves[:, state[1], state[2]]
