@@ -128,7 +128,8 @@ def test_a_slow_robot_pulls_over_for_a_walker(controller):
 
 @pytest.mark.parametrize("controller", ["dwa", pytest.param("mppi", marks=pytest.mark.thorough), "pursuit"])
 @pytest.mark.parametrize(
-    ("width", "speed", "robot_speed"), [(1.35, 1.0, 0.26), (1.7, 0.6, 0.2), (2.0, 1.4, 0.5), (3.0, 1.0, 0.2)]
+    ("width", "speed", "robot_speed"),
+    [(1.35, 1.0, 0.26), (1.7, 0.6, 0.26), (1.7, 0.6, 0.2), (2.0, 1.4, 0.5), (3.0, 1.0, 0.2)],
 )
 def test_also_at_other_widths_and_speeds(controller, width, speed, robot_speed):
     assert head_on(controller, width, speed, robot_speed).outcome == "succeeded"

@@ -21,7 +21,7 @@ _EARLIER = 2.0  # seconds by which the robot pulls over before a rollout would m
 _STRETCH = 1.2  # metres of corridor beyond the robot's nose that it may need
 _SKEWS = np.linspace(-0.2, 0.2, 41)  # radians by which the corridor may differ from the obstacle's course
 _UNEVEN = 0.15  # metres by which its walls may recede
-_TIGHTEST, _BERTH = 0.03, 0.3  # metres beside the safety margins, at least; and from the obstacle, at most
+_TIGHTEST = 0.03  # metres to spare beside the safety margins, at least
 _AMPLE = 0.4  # metres to spare, with which a controller does well
 _WORTH_A_METRE = 0.5  # metres to spare, for which the robot goes a metre further sideways
 _DOUBT = 0.03  # metres sideways for each metre to an obstacle
@@ -82,7 +82,7 @@ def _corridor(obstacles: np.ndarray, course: float, settings: Settings) -> Corri
 
 
 def _lay_by(corridor: Corridor, coming: np.ndarray, settings: Settings) -> LayBy | None:
-    """Between the obstacles and a wall. The further off they are, the less is sure of which side has room."""
+    """Midway between them and a wall. The further off they are, the less is sure of which side has room."""
     places, robot = Pose(yaw=corridor.heading).to_child(coming[:, :2]), settings.robot
     inside = (corridor.right < places[:, 1]) & (places[:, 1] < corridor.left)
     if not inside.any():
@@ -95,9 +95,9 @@ def _lay_by(corridor: Corridor, coming: np.ndarray, settings: Settings) -> LayBy
             return None
         if spare + doubt > 0:
             room = max(spare, 2 * settings.safety.margin + _TIGHTEST)
-            offset = wall - side * (robot.width / 2 + max(room / 2, room - _BERTH))
-            worth = min(spare, 2 * _BERTH) - (_WORTH_A_METRE + _STEADINESS * doubt) * abs(offset - nose)
-            options.append((worth, LayBy(offset, min(room, 2 * _BERTH))))
+            offset = wall - side * (robot.width + room) / 2
+            worth = spare - (_WORTH_A_METRE + _STEADINESS * doubt) * abs(offset - nose)
+            options.append((worth, LayBy(offset, room)))
     return max(options)[1] if options else None
 
 
