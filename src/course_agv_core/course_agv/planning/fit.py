@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.arcs import along_arc
-from course_agv.compiled import at, compiled, inlined, single
+from course_agv.compiled import at, compiled, in_place, inlined, single
 from course_agv.footprint import Footprint
 from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
@@ -102,7 +102,7 @@ def _nearest(points: PointIndex, footprint: Footprint, pose: Pose, cos: float, s
     return math.sqrt(least) - corner
 
 
-@compiled
+@in_place
 def gaps_along(
     scene: Scene, start: Pose, gap: float, distance: float, turn: float, needed: float
 ) -> tuple[float, float]:

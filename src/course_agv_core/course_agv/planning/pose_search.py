@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.arcs import along_arc, shortest_turn
-from course_agv.compiled import compiled, inlined
+from course_agv.compiled import compiled, in_place, inlined
 from course_agv.geometry import Pose
 from course_agv.planning.fit import Scene, gap_at, gaps_along, turning_room
 from course_agv.planning.legs import FORWARD, REVERSE, TURN
@@ -229,7 +229,7 @@ def _cost(problem: Problem, node: Node, distance: float, turn: float) -> float:
     return driving + _TURNING * abs(turn) + _STOPPING * (_gear(node, distance, turn) != node.gear)
 
 
-@inlined
+@in_place
 def _heuristic(problem: Problem, pose: Pose, route_point: int) -> float:
     """Back to the route, and on along it."""
     if route_point >= 0:
@@ -257,7 +257,7 @@ def _is_roomy(scene: Scene, pose: Pose) -> bool:
     return turning_room(scene, pose) >= scene.ample
 
 
-@inlined
+@in_place
 def _state(scene: Scene, pose: Pose, route_point: int) -> int:
     """One number for the pose's cell and sector. Points of the route are cells of their own."""
     sector = int(pose.yaw % math.tau / _SECTOR + 0.5) % 64
