@@ -9,6 +9,7 @@ from course_agv_nav.msg import DriveStatus
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
+from visualization_msgs.msg import Marker
 
 from course_agv.geometry import Goal, Velocity
 from course_agv.maps.rooms import room
@@ -33,7 +34,7 @@ def test_the_faults_show_in_the_topics_and_the_robot_arrives(graph, sim):
     (graph.folder / "s.yaml").write_text(SCENARIO)
     robot = graph.navigate(sim=sim, scenario="s.yaml")
     scans, odometry = graph.watch("/course_agv/laser/scan", LaserScan), graph.watch("/course_agv/odom", Odometry)
-    drive = graph.watch("/course_agv/drive_status", DriveStatus)
+    drive, labels = graph.watch("/course_agv/drive_status", DriveStatus), graph.watch("/course_agv/status", Marker)
     until(lambda: len(scans) > 3 and odometry, "the sensors")
     assert robot.now - scans[-1].header.stamp.to_sec() > 0.07
     # Facing left and upside down, its beams run from the robot's back through its left to its front.
@@ -43,6 +44,7 @@ def test_the_faults_show_in_the_topics_and_the_robot_arrives(graph, sim):
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(5.5, 1)) < 0.1
     assert odometry[-1].pose.pose.position.x == pytest.approx(1.1 * (robot.pose.x - 1), abs=0.1)
     assert drive[-1].delay + drive[-1].lag == pytest.approx(0.34, abs=0.07)
+    assert len({label.text for label in labels if label.text.startswith("Going to")}) > 1  # rviz follows the learning
 
     commands = graph.publisher("/course_agv/velocity", Twist)
     until(

@@ -177,7 +177,8 @@ class GlobalPlannerNode:
         self._navigator.pose_covariance = np.reshape(message.pose.covariance, (6, 6))[np.ix_((0, 1, 5), (0, 1, 5))]
 
     def _on_drive(self, status: DriveStatus) -> None:
-        self._display.footnote = str(DriveEstimate(status.delay, status.lag, status.uncertainty))
+        estimate = DriveEstimate(status.delay, status.lag, status.uncertainty)
+        self._inbox.defer(lambda: self._display.set_footnote(str(estimate)))
 
     def _follower_state(self) -> FollowerState | None:
         """What the local planner says of the present path, if it says anything."""

@@ -41,7 +41,8 @@ def _shaded(field: np.ndarray | None, frame: Grid) -> Grid:
 
 class GlobalDisplay:
     def __init__(self, frame: str) -> None:
-        self._frame, self.footnote = frame, ""
+        self._frame, self._words, self._footnote = frame, "", ""
+        self._label: Marker | None = None
         self._costmap = rospy.Publisher("course_agv/costmap", OccupancyGrid, queue_size=1)
         self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
         self._potential = rospy.Publisher("course_agv/potential", OccupancyGrid, queue_size=1)
@@ -64,12 +65,20 @@ class GlobalDisplay:
     def say(self, text: str, pose: Pose, good: bool) -> None:
         """In the log, and in rviz above `pose`. There the footnote follows."""
         (rospy.loginfo if good else rospy.logwarn)("%s", text)
-        label = marker(self._frame, "status", Marker.TEXT_VIEW_FACING, 0.45, GREEN if good else RED)
-        label.text, label.pose.position = (
-            "\n".join((text.replace(": ", "\n", 1).replace(". ", ".\n", 1), self.footnote)).strip(),
-            Point(pose.x, pose.y + 0.9, 1.0),
-        )
-        self._status.publish(label)
+        self._words = text.replace(": ", "\n", 1).replace(". ", ".\n", 1)
+        self._label = marker(self._frame, "status", Marker.TEXT_VIEW_FACING, 0.45, GREEN if good else RED)
+        self._label.pose.position = Point(pose.x, pose.y + 0.9, 1.0)
+        self._show_label()
+
+    def set_footnote(self, text: str) -> None:
+        if text != self._footnote:
+            self._footnote = text
+            self._show_label()
+
+    def _show_label(self) -> None:
+        if self._label:
+            self._label.text = f"{self._words}\n{self._footnote}".strip()
+            self._status.publish(self._label)
 
     @property
     def wants_costmap(self) -> bool:
