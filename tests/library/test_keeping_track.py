@@ -16,7 +16,7 @@ from course_agv.localization.doubt import Doubt
 from course_agv.localization.laser_model import LikelihoodField
 from course_agv.localization.mcl import Mcl
 from course_agv.localization.returns import Returns
-from course_agv.localization.uncertainty import Uncertainty
+from course_agv.localization.uncertainty import Uncertainty, suspicion
 from course_agv.maps.reader import load_map
 from course_agv.maps.rooms import room
 from course_agv.perception.cleaning import ScanCleaner
@@ -148,7 +148,8 @@ def test_a_sample_of_the_soak_suite_in_changed_places(seeds):
 
 
 @pytest.mark.parametrize(
-    "seed", [30426, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in (30034, 30211, 30460, 30491))]
+    "seed",
+    [30426, 90722, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in (30034, 30211, 30460, 30491, 90821))],
 )
 def test_things_that_were_moved_a_little_do_not_mislead_it_without_a_warning(seed):
     scenario = soak_scenario(seed, MCL)
@@ -156,12 +157,22 @@ def test_things_that_were_moved_a_little_do_not_mislead_it_without_a_warning(see
     assert (figures["outcome"], figures["goals_missed_unwarned"]) == ("succeeded", 0)
 
 
-def test_what_a_scan_that_fits_in_part_drags_stays_in_doubt_and_fades():
-    cloud, shift, fitting, dragged = np.eye(3) * 1e-4, np.array((0.2, 0.0)), Uncertainty(), Uncertainty()
-    assert fitting.covariance(cloud, shift, 1.0, 0.02)[0, 0] < 1e-4
-    assert np.diag(dragged.covariance(cloud, shift, 0.5, 0.02))[:2] == pytest.approx((0.04, 0), abs=2e-4)
-    dragged.drive(20.0)
-    assert dragged.covariance(cloud, 0 * shift, 1.0, 0.02)[0, 0] < 1e-4
+def test_a_scan_is_suspect_if_it_fits_in_part_or_shows_little_and_fits_loosely():
+    field, pose = LikelihoodField(FURNISHED, 0.08), Pose(3, 2, 0.5)
+    whole, beside = Returns.by_surface(scan_from(pose), 180), Pose(3.05, 2.05, 0.5)
+    little = whole._replace(points=whole.points[:15])
+    assert little.surface_length < 3 and whole.surface_length > 15
+    assert suspicion(1.0, beside, whole, field) == suspicion(1.0, pose, little, field) == 0
+    assert suspicion(0.5, pose, whole, field) == suspicion(1.0, beside, little, field) == 1
+
+
+def test_what_a_suspect_scan_drags_stays_in_doubt_and_fades():
+    cloud, uncertainty = np.eye(3) * 1e-4, Uncertainty()
+    assert uncertainty.covariance(cloud, 1.0, 0.02)[0, 0] < 1e-4
+    uncertainty.drag(np.array((0.2, 0.0)))
+    assert np.diag(uncertainty.covariance(cloud, 0.5, 0.02))[:2] == pytest.approx((0.04, 0), abs=2e-4)
+    uncertainty.drive(20.0)
+    assert uncertainty.covariance(cloud, 1.0, 0.02)[0, 0] < 1e-4
 
 
 @pytest.mark.parametrize(("error", "least", "most"), [(0.0, 0.02, 0.025), (0.06, 0.05, 0.08)])

@@ -12,6 +12,7 @@ from course_agv.perception.scan import CleanScan
 FEW_BEAMS = 60  # enough to tell what share of a scan fits
 _FEWEST_RETURNS = 5
 _SPACING = 0.06  # metres between the returns that are used
+_SAME_SURFACE = 0.3  # metres between neighbouring returns, at most
 
 
 class Returns(NamedTuple):
@@ -39,6 +40,12 @@ class Returns(NamedTuple):
     @property
     def are_enough(self) -> bool:
         return len(self.points) >= _FEWEST_RETURNS
+
+    @property
+    def surface_length(self) -> float:
+        """Metres of walls and things that are in view."""
+        gaps = np.hypot(*np.diff(self.points, axis=0).T)
+        return float(gaps[gaps < _SAME_SURFACE].sum())
 
     def fewer(self, most: int) -> Returns:
         count = len(self.points)

@@ -11,7 +11,7 @@ from course_agv.localization.clusters import Estimate, spread_about
 from course_agv.localization.laser_model import LikelihoodField, Sharpness, explained_share
 from course_agv.localization.particles import MotionModel, ParticleFilter
 from course_agv.localization.returns import Returns
-from course_agv.localization.uncertainty import Uncertainty
+from course_agv.localization.uncertainty import Uncertainty, suspicion
 
 _BY_CHANCE, _BEYOND_CHANCE = 0.25, 0.75  # shares of a scan's returns that lie on walls
 _LONGEST_PULL, _PULL_A_METRE = 0.15, 0.6  # metres by which one scan may move the pose, and more after a long step
@@ -64,8 +64,8 @@ class Track:
             best = field.refine(np.array([pose]), returns, _REFINE_STEP, sharpness)[0]
             pose = self._towards(best, pose, cluster.covariance)
         cloud = spread_about(pose, self.filter.poses, self.filter.weights)
-        covariance = self._uncertainty.covariance(cloud, shift, self.worth, hit_noise)
-        self.estimate = Estimate(pose, covariance, cluster.weight)
+        self._uncertainty.drag(shift * suspicion(self.worth, pose, returns, field))
+        self.estimate = Estimate(pose, self._uncertainty.covariance(cloud, self.worth, hit_noise), cluster.weight)
 
     def _narrow_down(self, returns: Returns, field: LikelihoodField) -> None:
         """Of a wide first cloud only a few particles fit, and none well. So it is drawn again round the best place."""

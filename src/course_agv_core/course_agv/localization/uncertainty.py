@@ -6,17 +6,33 @@ import math
 
 import numpy as np
 
+from course_agv.geometry import Pose
+from course_agv.localization.laser_model import LikelihoodField
+from course_agv.localization.returns import Returns
+
 _LEFT_BY_REFINING = 0.4  # of the cloud's width, along a direction that a scan pins down
 _PINNED = 2.0  # hit noises; a narrower cloud is held together by the scan
 _MAP_ERROR = 0.12  # of the hit noise; no number of scans averages it out
 _MAP_TURN = 0.002  # radians
 _SUSPICION = 3.0  # a scan that lacks a third of its worth is wholly suspect
+_FEW_THINGS = 4.0  # metres of surface
+_SNUG = 0.01  # metres by which the median return misses its face, where nothing has been moved
 _DRAG_FADES = 4.0  # metres driven
 
 
+def suspicion(worth: float, pose: Pose, returns: Returns, field: LikelihoodField) -> float:
+    """From 0 to 1: whether the scan may be matching things that have been moved.
+
+    Among walls such a scan fits only in part. But of a few things, all can be made to fit loosely, from a wrong pose.
+    """
+    if worth and returns.surface_length < _FEW_THINGS and field.median_miss(pose, returns) > _SNUG:
+        return 1.0
+    return min(_SUSPICION * (1 - worth), 1.0)
+
+
 class Uncertainty:
-    """The refined pose is finer than the cloud is wide. And a scan that fits only in part may be matching things that
-    have been moved: the cloud then follows them as tightly as ever, so the way that it was dragged stays in doubt.
+    """The refined pose is finer than the cloud is wide. And the cloud follows things that have been moved as tightly
+    as any wall, so the way that a suspect scan has dragged it stays in doubt.
     """
 
     def __init__(self) -> None:
@@ -25,9 +41,11 @@ class Uncertainty:
     def drive(self, metres: float) -> None:
         self._dragged *= math.exp(-metres / _DRAG_FADES)
 
-    def covariance(self, cloud: np.ndarray, shift: np.ndarray, worth: float, hit_noise: float) -> np.ndarray:
-        """`cloud` is (3, 3), and `shift` the x and y by which a scan of this worth has just moved it."""
-        self._dragged += shift * min(_SUSPICION * (1 - worth), 1.0)
+    def drag(self, shift: np.ndarray) -> None:
+        self._dragged += shift
+
+    def covariance(self, cloud: np.ndarray, worth: float, hit_noise: float) -> np.ndarray:
+        """`cloud` is the particles' (3, 3), after a scan of this worth."""
         variances, axes = np.linalg.eigh(cloud[:2, :2])
         pinned = worth / (1 + variances / (_PINNED * hit_noise) ** 2)
         narrowing = np.eye(3)
