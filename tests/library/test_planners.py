@@ -165,6 +165,14 @@ def test_the_spatial_index_agrees_with_brute_force(points):
     assert sorted(tree.within(index, point, 2.345)) == np.flatnonzero(squared <= 2.345**2).tolist()
 
 
+def test_a_new_node_keeps_nothing_of_what_lay_in_its_row():
+    index = tree.new_tree(tree.Point(0.0, 0.0), 2)
+    index.halves[1] = index.boxes[1] = 7
+    node = tree.add(index, tree.Point(1.0, 2.0), tree.ROOT, 0.0)
+    assert index.halves.tolist() == [[tree.ROOT, node], [tree.ROOT, tree.ROOT]]
+    assert index.boxes[node].tolist() == [1, 2, 1, 2]
+
+
 def test_the_lattice_takes_the_whole_footprint_through_a_door_narrower_than_its_circle():
     grid = two_rooms(0.4)
     assert 2 * Settings().robot.circumscribed_radius > 0.4

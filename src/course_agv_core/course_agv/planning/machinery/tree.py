@@ -35,9 +35,10 @@ class Tree(NamedTuple):
 
 
 def new_tree(root: Point, capacity: int) -> Tree:
-    parents, stack, found = np.zeros((3, capacity), np.int64)
-    points, halves, boxes = np.zeros((capacity, 2)), np.zeros((capacity, 2), np.int64), np.zeros((capacity, 4))
-    tree = Tree(points, parents, np.zeros(capacity), halves, boxes, stack, found, variables(size=0))
+    """A row holds rubbish until `add` fills it. Clearing them all would take longer than most searches do."""
+    parents, stack, found = np.empty((3, capacity), np.int64)
+    points, halves, boxes = np.empty((capacity, 2)), np.empty((capacity, 2), np.int64), np.empty((capacity, 4))
+    tree = Tree(points, parents, np.empty(capacity), halves, boxes, stack, found, variables(size=0))
     add(tree, root, ROOT, 0.0)
     return tree
 
@@ -68,6 +69,7 @@ def add(tree: Tree, point: Point, parent: int, edge_cost: float) -> int:
     tree.state[0].size += 1
     set_parent(tree, node, parent, edge_cost)
     points[node, 0], points[node, 1] = x, y
+    halves[node, 0] = halves[node, 1] = ROOT
     boxes[node, 0], boxes[node, 1], boxes[node, 2], boxes[node, 3] = x, y, x, y
     here, axis = ROOT, 0
     while here != node:
