@@ -27,6 +27,8 @@ from support.ros import Graph, Process, until
 MAP = DATA / "maps/tb3_house/turtlebot3_house.yaml"
 START, GOALS = (1.0, 3.0, 0.0), (Goal(3.0, 1.0, 1.57), Goal(-1.0, 1.0), Goal(-3.0, 1.0, 0.0))
 CONDITIONS = ("ideal", "faults", "busy", "4 Hz")
+# A job that a script starts in the background inherits an ignored SIGINT.
+BUSY_LOOP = "import signal; signal.signal(signal.SIGINT, signal.SIG_DFL)\nwhile True: pass"
 
 
 def changes_for(robot: str, condition: str) -> dict:
@@ -39,7 +41,7 @@ def drive(folder: Path, robot: str, condition: str) -> str:
     with contextlib.redirect_stdout(None), contextlib.closing(Graph(folder)) as graph:
         real = RealRobot(graph, MAP, START, changes_for(robot, condition)).localized()
         if "busy" in condition:
-            graph.start("sh", "-c", "while :; do :; done")
+            graph.start(sys.executable, "-c", BUSY_LOOP)
         began, outcomes, errors = time.monotonic(), [], []
         for goal in GOALS:
             real.send(*goal)

@@ -126,7 +126,7 @@ class Graph:
                 rospy.delete_param(name)
         for process in self.processes:
             print(process.output)
-            assert "Traceback" not in process.output
+            assert "Traceback" not in process.output, process.output
 
 
 class Robot:
