@@ -23,7 +23,8 @@ def test_a_missing_mount_is_named_and_the_laser_taken_as_centred(tmp_path):
     report = agv("report", CASE / "drive.bag", "--out", tmp_path)
     arguments = ("--map", CASE / "map.yaml", "--initial", 2, 2, 0, "--out", tmp_path / "t.csv")
     for result in (report, agv("localize", CASE / "drive.bag", *arguments)):
-        assert result.returncode == 0 and len(result.stderr.splitlines()) == 1 and "base_link -> laser" in result.stderr
+        [warning] = [line for line in result.stderr.splitlines() if not line.startswith("Scans: ")]  # progress aside
+        assert result.returncode == 0 and "base_link -> laser" in warning
     track = np.loadtxt(tmp_path / "t.csv", delimiter=",", skiprows=1)
     assert track[-1, 1:3] == pytest.approx((2.87, 2), abs=0.1) and course_agv.load_run(tmp_path).scans
 
