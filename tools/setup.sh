@@ -72,6 +72,16 @@ install_library() {
     "$venv/bin/python" -m pip install --prefer-binary --ignore-installed --no-warn-conflicts --editable "$root$1"
 }
 
+install_gazebo_packages() {
+  once gazebo-packages "$(cksum <"$root/pyproject.toml")" "Installing the Python packages for Gazebo" \
+    "$venv/bin/python" -m pip install --prefer-binary --no-warn-conflicts --editable "${root}[gazebo]"
+}
+
+# Where that cannot be done, it fails with one line that says why.
+install_gazebo() {
+  install_gazebo_packages && "$venv/bin/python" -m course_agv.simulation.gazebo.download
+}
+
 install_test_tools() {
   apt_install "${test_tools[@]}" || say "Some test tools are missing; their tests will skip."
   local package

@@ -4,16 +4,18 @@ project(course_agv_gazebo)
 find_program(PYTHON_EXECUTABLE python3 HINTS /usr/bin)  # the one that has ROS
 find_package(catkin REQUIRED COMPONENTS course_agv_core)
 catkin_package()
+catkin_add_env_hooks(50.course_agv_gazebo SHELLS sh DIRECTORY "${PROJECT_SOURCE_DIR}/cmake")
 
 course_agv_install_nodes(
   scripts/gazebo_bridge.py
   scripts/gazebo_faults.py
   scripts/gazebo_relay.py
   scripts/map_server.py
-  scripts/mujoco_world.py
+  scripts/mujoco_world.py  # the released name of world_node.py
   scripts/robot_tf.py
   scripts/start_world.py
+  scripts/world_node.py
 )
-install(DIRECTORY launch worlds DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION})
+install(DIRECTORY launch stand_in worlds DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION} PATTERN __pycache__ EXCLUDE)
 # The installed library reads its own copy.
 install(DIRECTORY worlds DESTINATION ${CATKIN_GLOBAL_PYTHON_DESTINATION}/course_agv/data)

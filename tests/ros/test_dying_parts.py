@@ -14,7 +14,7 @@ from std_msgs.msg import String
 from course_agv.geometry import Velocity
 from course_agv_ros import convert
 from course_agv_ros.parts import is_alive
-from support.ros import SIMULATORS, node_pid, until
+from support.ros import HAS_GAZEBO_ROS, SIMULATORS, node_pid, until
 
 pytestmark = pytest.mark.ros
 PARTS = {
@@ -63,7 +63,10 @@ def test_each_part_in_turn(graph, sim):
     )
     robot = graph.navigate(sim=sim, scenario="s.yaml")
     robot.send(28, 0)
-    for part, package in {**PARTS, **({"gazebo_bridge": "gazebo"} if sim == "gazebo" else {})}.items():
+    for part, package in {
+        **PARTS,
+        **({"gazebo_bridge": "gazebo"} if sim == "gazebo" and HAS_GAZEBO_ROS else {}),
+    }.items():
         if part == "gazebo_bridge":  # the truth that this test goes by passes through it
             robot.truth = graph.watch("/course_agv/p3d", type(robot.truth[-1]))
             until(lambda: robot.truth, "Gazebo's own truth")

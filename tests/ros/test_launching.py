@@ -20,7 +20,7 @@ from course_agv.messages import grid_from, pose_from
 from course_agv.resources import WORLDS
 from course_agv_ros import convert
 from support import ROOT
-from support.ros import HAS_GAZEBO, Robot, frozen, node_pid, until
+from support.ros import Robot, frozen, node_pid, until
 
 pytestmark = pytest.mark.ros
 OFFICE = WORLDS / "maps/office.yaml"
@@ -85,13 +85,6 @@ def test_a_bad_launch_argument_ends_the_launch_with_its_cause(graph, arguments, 
     launch = graph.launch("course_agv_nav", "nav.launch", **arguments)
     launch.popen.wait(90)
     assert cause in launch.output
-
-
-@pytest.mark.skipif(HAS_GAZEBO, reason="Gazebo is installed")
-def test_asking_for_a_missing_gazebo_says_what_to_install(graph):
-    launch = graph.launch("course_agv_gazebo", "world.launch", sim="gazebo")
-    launch.popen.wait(90)
-    assert "apt install ros-noetic-gazebo-ros" in launch.output
 
 
 def test_a_node_that_is_interrupted_while_it_imports_ends_quietly(graph):

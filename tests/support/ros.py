@@ -10,7 +10,6 @@ import xmlrpc.client
 
 import pytest
 import rosgraph
-import rospkg
 import rospy
 from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
@@ -19,10 +18,26 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
 from course_agv.messages import pose_from
+from course_agv.processes import has_only_loopback
+from course_agv.ros_commands import missing_gazebo_ros
+from course_agv.simulation.gazebo import installation
 from course_agv_ros import convert
 
-HAS_GAZEBO = "gazebo_ros" in rospkg.RosPack().list()
-IN_GAZEBO = [pytest.mark.gazebo, pytest.mark.skipif(not HAS_GAZEBO, reason="gazebo_ros is not installed")]
+HAS_GAZEBO_ROS = not missing_gazebo_ros()
+IN_GAZEBO = [
+    pytest.mark.gazebo,
+    pytest.mark.skipif(
+        not (HAS_GAZEBO_ROS or installation.is_installed()),
+        reason="Gazebo is not installed; ./agv setup --gazebo installs it, or says why it cannot",
+    ),
+    pytest.mark.skipif(
+        not has_only_loopback(),
+        reason="Gazebo would listen on the network; ./agv test makes a network namespace, where the system allows one",
+    ),
+]
+ONLY_WITH_THE_BRIDGE = pytest.mark.skipif(
+    HAS_GAZEBO_ROS, reason="gazebo_ros is installed, and so the bridge is not used"
+)
 SIMULATORS = ["mujoco", pytest.param("gazebo", marks=IN_GAZEBO)]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,11 @@ Angle = TypeVar("Angle", float, np.ndarray)
 def wrap(angle: Angle) -> Angle:
     """The same direction, in [-pi, pi]."""
     return (angle + math.pi) % math.tau - math.pi
+
+
+def yaw_from(q: Any) -> float:
+    """Of a quaternion with the fields w, x, y and z, whatever its length."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
 
 
 class Pose(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from course_agv.geometry import Pose, Velocity
+from course_agv.geometry import Pose, Velocity, yaw_from
 from course_agv.maps.grid import Grid
 from course_agv.perception.scan import Scan
 from course_agv.planning.legs import manoeuvres_in
@@ -18,11 +18,6 @@ MANOEUVRE_HEIGHT = 0.001  # the z of a nav_msgs/Path's poses that must be driven
 
 def seconds(stamp: Any) -> float:
     return float(stamp.to_sec() if hasattr(stamp, "to_sec") else stamp.sec + stamp.nanosec / 1e9)
-
-
-def yaw_from(q: Any) -> float:
-    """Right for a quaternion of any length."""
-    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
 
 
 def heading_from(q: Any) -> float | None:

@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<!-- Gazebo with the robot and its controllers. Part of world.launch; start that instead. -->
+<!-- Gazebo through gazebo_ros, with the robot and its controllers. Part of world.launch; start that instead. -->
 <launch>
   <arg name="world"/>
   <arg name="spawn" doc="spawn_model's pose arguments"/>

@@ -3,7 +3,7 @@
 
   This file runs twice, because launch XML cannot find out three things on which every node below depends:
   - whether a world runs already, as nav.launch starts one too; nodes of the same names would end those that run;
-  - whether Gazebo is installed; even naming a missing package is an error;
+  - whether Gazebo and gazebo_ros are installed; even naming a missing package is an error;
   - what the scenario and the settings say; the map, the walls and the robot's model are made from them.
   Step 1 finds out, and then launches step 2 with the answers. To list that step's nodes, give roslaunch its
   `nodes` option and the arguments prepared:=true sim:=mujoco map_file:=any.
@@ -27,6 +27,7 @@
   <arg name="name" default="start_world" doc="The starting node's name"/>
   <arg name="prepared" default="false" doc="Set by step 1"/>
   <arg name="stock_map_server" default="false" doc="Set by step 1"/>
+  <arg name="gazebo_ros" default="false" doc="Set by step 1"/>
 
   <!-- Step 1: put the settings and robot_description on the parameter server, and write the map and the world. -->
   <group unless="$(arg prepared)">
@@ -60,15 +61,19 @@
 
   <!-- Step 2: the nodes. `sim` is no longer auto, and `map_file` and `bag` are empty unless they are wanted. -->
   <group if="$(arg prepared)">
-    <!-- The simulator: wheel speeds in; scans, the IMU, wheel angles and the true pose out. -->
-    <node if="$(eval sim == 'mujoco')" pkg="course_agv_gazebo" type="mujoco_world.py" name="mujoco"
-          output="screen" required="true"/>
-    <include if="$(eval sim == 'gazebo')" file="$(dirname)/gazebo.launch" pass_all_args="true"/>
-
     <group unless="$(eval sim == 'none')">
+      <!-- The simulator: wheel speeds in; scans, the IMU, wheel angles and the true pose out. -->
+      <include if="$(arg gazebo_ros)" file="$(dirname)/gazebo.launch" pass_all_args="true"/>
+      <node unless="$(arg gazebo_ros)" pkg="course_agv_gazebo" type="world_node.py" name="$(arg sim)"
+            output="screen" required="true">
+        <param name="simulator" type="str" value="$(arg sim)"/>
+        <param name="world" type="str" value="$(arg world)"/>
+        <param name="gui" type="bool" value="$(arg gui)"/>
+      </node>
+
       <!-- kinematics (Twist to wheel speeds), odometry, robot_state_publisher and the watchdog. -->
       <include file="$(find course_agv_control)/launch/course_agv_control.launch">
-        <arg name="also_watch" value="$(eval 'robot_tf' + ' gazebo_bridge' * (sim == 'gazebo'))"/>
+        <arg name="also_watch" value="$(eval 'robot_tf' + ' gazebo_bridge' * gazebo_ros)"/>
       </include>
       <!-- tf from map to robot_base. -->
       <node pkg="course_agv_gazebo" type="robot_tf.py" name="robot_tf" output="screen">

@@ -14,9 +14,8 @@ from std_msgs.msg import String
 
 from course_agv.geometry import Pose
 from course_agv.messages import yaw_from
-from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.scenario import load_scenario
-from course_agv.simulation.sdf import WALLS, model_name
+from course_agv.simulation.sdf import contact_name, model_name, obstacle_place
 from course_agv_ros import clock, convert, node, params
 
 
@@ -38,9 +37,9 @@ class GazeboBridge:
         states = rospy.Publisher("gazebo/set_model_state", ModelState, queue_size=2 * len(changing))
         for tick in clock.ticks(50):
             for name, obstacle in changing:
-                pose = obstacle.pose_at(tick.now)
-                state = ModelState(model_name=name, pose=convert.pose_message(*(pose or obstacle.route[0])))
-                state.pose.position.z = 0.0 if pose else ABSENT_HEIGHT
+                x, y, z, yaw = obstacle_place(obstacle, tick.now)
+                state = ModelState(model_name=name, pose=convert.pose_message(x, y, yaw))
+                state.pose.position.z = z
                 states.publish(state)
 
     @node.until_shutdown()
@@ -53,8 +52,7 @@ class GazeboBridge:
     @node.until_shutdown()
     def _on_bumper(self, message: ContactsState) -> None:
         shapes = (name for state in message.states for name in (state.collision1_name, state.collision2_name))
-        for model in {shape.partition("::")[0] for shape in shapes} - {"course_agv"}:
-            touched = "a wall" if model == WALLS else model.replace("_", " ")
+        if touched := contact_name(shapes):
             self._contact.publish(touched)
             rospy.logwarn_throttle(2, f"the robot touches {touched}")
 

@@ -6,10 +6,8 @@ from __future__ import annotations
 import course_agv_ros.starting  # noqa: F401
 
 import contextlib
-import ctypes
 import os
 import signal
-import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -25,16 +23,16 @@ from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
-from course_agv.ros_commands import GAZEBO_PACKAGES, QUIET_LAUNCH, apt_names
-from course_agv.simulation.faults import check_gazebo_can_have
+from course_agv.processes import start_child
+from course_agv.ros_commands import QUIET_LAUNCH, missing_gazebo_ros
+from course_agv.settings import Settings
+from course_agv.simulation.gazebo import installation
 from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario
 from course_agv.simulation.sdf import world_sdf
 from course_agv.simulation.urdf import robot_urdf
 from course_agv_ros import node, params, recording
 from course_agv_ros.arguments import argument, file_argument, launch_changes, put, store
 from course_agv_ros.parts import WORLD_OWNER, is_alive
-
-_PR_SET_PDEATHSIG = 1  # of prctl(2)
 
 
 def installed(package: str) -> bool:
@@ -51,20 +49,22 @@ def another_world_runs() -> bool:
     return bool(rospy.get_param(WORLD_OWNER) != rospy.get_name())
 
 
-def choose_simulator() -> str:
-    sim = values.choice(argument("sim"), "sim", ("auto", "gazebo", "mujoco", "none"))
-    missing = [package for package in GAZEBO_PACKAGES if not installed(package)]
-    if sim == "auto":
-        sim = "gazebo" if argument("world") or not missing else "mujoco"
-        if sim == "mujoco" and installed("gazebo_ros"):
-            rospy.logwarn("Gazebo lacks %s, so MuJoCo is used.", ", ".join(missing))
-    if sim == "gazebo" and missing:
-        raise InputError(
-            f"Gazebo is needed. On Noetic: sudo apt install {apt_names(missing)}; elsewhere use sim:=mujoco"
-        )
-    if sim != "gazebo" and (argument("world") or argument("tf_source") == "link_states"):
-        raise InputError(f"world:= and tf_source:=link_states need Gazebo, but sim is {sim}")
-    return sim
+def choose_simulator(asked: str, settings: Settings) -> str:
+    """`auto` takes Gazebo where it is installed and can simulate these settings."""
+    needs_gazebo = argument("world") or argument("tf_source") == "link_states"
+    if asked in ("auto", "gazebo"):
+        try:
+            installation.check_gazebo(settings)
+            return "gazebo"
+        except InputError as obstacle:
+            if asked == "gazebo" or needs_gazebo:
+                raise
+            if installed("gazebo_ros") or installation.is_installed():
+                rospy.logwarn("MuJoCo is used, not Gazebo. %s", obstacle)
+            return "mujoco"
+    if needs_gazebo:
+        raise InputError(f"world:= and tf_source:=link_states need Gazebo, but sim is {asked}")
+    return asked
 
 
 def choose_scenario(sim: str) -> Scenario | None:
@@ -81,9 +81,10 @@ def choose_scenario(sim: str) -> Scenario | None:
 
 
 def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]:
-    sim = choose_simulator()
-    scenario = choose_scenario(sim)
+    asked = values.choice(argument("sim"), "sim", ("auto", "gazebo", "mujoco", "none"))
+    scenario = choose_scenario(asked)
     settings = store({**(scenario.settings if scenario else {}), **launch_changes()}, undo)
+    sim = choose_simulator(asked, settings)
     rospy.set_param(params.SEED, values.whole_number(argument("seed") or 0, "seed", 0, 2**31 - 1))
     if sim != "none" or not rospy.has_param("robot_description"):
         rospy.set_param("robot_description", robot_urdf(settings))
@@ -97,8 +98,7 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
         save_map(load_map(file_argument("map_file")) if both else scenario.grid, folder / "map.yaml")
         parts.update(map_file=folder / "map.yaml", stock_map_server=installed("map_server"))
     if scenario and sim == "gazebo":
-        check_gazebo_can_have(settings.faults)
-        parts.update(faults=bool(settings.faults.switched_on()))
+        parts.update(gazebo_ros=not missing_gazebo_ros(), faults=bool(settings.faults.switched_on()))
         world = folder / "scenario.world"
         if argument("world"):
             read_text(file_argument("world"))  # given a file that it cannot read, Gazebo starts an empty world
@@ -119,10 +119,7 @@ def wants_windows() -> bool:
 def launch(parts: dict[str, object]) -> None:
     command = [*QUIET_LAUNCH, "--wait", "course_agv_gazebo", "world.launch", "prepared:=true"]
     command += (f"{key}:={value}" for key, value in {"sim": "none", **parts}.items())
-    prctl = ctypes.CDLL(None).prctl  # so that the parts end even if this node is killed
-    child = subprocess.Popen(
-        command, start_new_session=True, preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGINT)
-    )
+    child = start_child(command, signal.SIGINT)  # the nodes end even if this one is killed
     try:
         while child.poll() is None and not rospy.is_shutdown():
             time.sleep(0.1)

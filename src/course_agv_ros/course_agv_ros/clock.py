@@ -8,18 +8,21 @@ from typing import Callable, Iterator, NamedTuple
 import rospy
 from std_msgs.msg import Empty
 
-from course_agv_ros.node import wait_for
+from course_agv_ros import params
+from course_agv_ros.node import PATIENCE, wait_for
 
 RESET = "course_agv/reset"  # the world is back at its start, though the clock runs on
 NO_CLOCK = (
     "/use_sim_time is true, and nothing has come on /clock. Start the simulator, or play the bag with --clock; "
     "for wall time, `rosparam set /use_sim_time false` and launch again"
 )
+_SIMULATOR_START = 20.0  # wall seconds that a simulator of ours may take without a warning
 _SETTLING = 0.2  # seconds after a reset in which messages from before it may still arrive
 
 
 def wait_for_clock() -> float:
-    return wait_for(f"the simulator's clock: {NO_CLOCK}", rospy.get_time)
+    patience = _SIMULATOR_START if rospy.has_param(params.START) else PATIENCE
+    return wait_for(f"the simulator's clock: {NO_CLOCK}", rospy.get_time, patience)
 
 
 class ResetWatch:

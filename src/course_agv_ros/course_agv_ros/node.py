@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import os
 import signal
 import sys
 import threading
@@ -13,8 +14,10 @@ from typing import Any, Callable, Iterator, TypeVar
 import rospy
 
 from course_agv.errors import InputError
+from course_agv_ros import PARENT
 
 Thing = TypeVar("Thing")
+PATIENCE = 3.0  # seconds
 
 
 def run(name: str, main: Callable[[], Any]) -> None:
@@ -22,6 +25,8 @@ def run(name: str, main: Callable[[], Any]) -> None:
     # rospy's own handlers shut down on the interrupted thread, and so deadlock if that was publishing.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: threading.Thread(target=rospy.signal_shutdown, args=("signal",)).start())
+    if any(argument.startswith("__log:=") for argument in sys.argv):  # roslaunch has started this node
+        threading.Thread(target=_end_with_roslaunch, daemon=True).start()
     library = logging.getLogger("course_agv")
     library.disabled, library.propagate = False, False
     library.addHandler(_ToRosout())
@@ -31,6 +36,13 @@ def run(name: str, main: Callable[[], Any]) -> None:
     except InputError as error:
         rospy.logfatal("%s", error)
         sys.exit(2)
+
+
+def _end_with_roslaunch() -> None:
+    """When roslaunch crashes or is killed, it leaves its nodes running."""
+    while os.getppid() == PARENT:
+        time.sleep(0.25)
+    rospy.signal_shutdown("roslaunch has ended")
 
 
 @contextlib.contextmanager
@@ -48,7 +60,7 @@ class _ToRosout(logging.Handler):
         rospy.logwarn("%s", record.getMessage())
 
 
-def wait_for(what: str, probe: Callable[[], Thing | None], patience: float = 3.0) -> Thing:
+def wait_for(what: str, probe: Callable[[], Thing | None], patience: float = PATIENCE) -> Thing:
     """The first result of `probe` that is not None or False. After `patience` seconds it says what it waits for."""
     say_at = time.monotonic() + patience
     while not (result := probe()):

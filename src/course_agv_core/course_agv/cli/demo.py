@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-import dataclasses
-import json
 import re
-import shutil
-import tempfile
-import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from course_agv.cli.options import PATH, common_options
 from course_agv.errors import InputError
-from course_agv.files import make_folder, read_text, write_text
-from course_agv.ros_commands import has_package, launch_privately
+from course_agv.files import make_folder
+from course_agv.ros_commands import NO_WORKSPACE, has_workspace
 
-if TYPE_CHECKING:
-    from course_agv.runs.record import Run
-
-_NEWS = re.compile(r"^\[\s*(?:INFO|WARN)\].*?\]: (Going to .*|Goal reached\..*|The mission ends early.*)")
-_TROUBLE = re.compile(r"^\[(ERROR|FATAL)\]|Error|Exception|has died")
-_QUOTED_LINES = 10
+_NEWS = re.compile(
+    r"^\[\s*(?:INFO|WARN)\].*?\]: (Gazebo is running|Going to .*|Goal reached\..*|The mission ends early.*)"
+)
 _NEXT = """\
 Next, to click goals in rviz:  source devel/setup.bash; roslaunch course_agv_nav nav.launch
 Or take the course:            docs/tour.md"""
@@ -33,23 +25,34 @@ _NEXT_WITHOUT_ROS = "Next, try another planner:  agv run office --set planner.na
 @click.command()
 @click.option("--scenario", default="arena", show_default=True)
 @click.option("--sim", type=click.Choice(["auto", "gazebo", "mujoco"]), default="auto", show_default=True)
+@click.option("--gazebo", is_flag=True, help="As --sim gazebo, but install Gazebo first if it is missing (850 MB).")
 @click.option("--out", type=PATH, default="runs/demo", show_default=True)
 @common_options
-def demo(scenario: str, sim: str, out: Path, changes: dict[str, Any], seed: int) -> int:
+def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, Any], seed: int) -> int:
     """Start the ROS graph, drive a round trip, and save a picture of it."""
+    from course_agv.bags.over_ros import LaunchFailed, drive_over_ros, quote_log
     from course_agv.reports.figures import run_figure, save_figure
     from course_agv.reports.run_folder import save_run
     from course_agv.runs.runner import simulate
+    from course_agv.simulation.gazebo.download import ensure_gazebo
     from course_agv.simulation.scenario import load_mission
 
-    mission = load_mission(scenario, changes)
+    mission, has_ros, log = load_mission(scenario, changes), has_workspace(), out / "launch.log"
     settings = mission.settings_with(changes)
+    if gazebo and sim == "mujoco":
+        raise InputError("give --gazebo or --sim mujoco, not both")
+    sim = "gazebo" if gazebo else sim
+    if sim == "gazebo" and not has_ros:
+        raise InputError(f"the demo in Gazebo {NO_WORKSPACE}")
     make_folder(out)
-    if has_ros := shutil.which("roslaunch") and has_package("course_agv_nav"):
-        log = out / "launch.log"
-        run = _drive_under_ros(changes, log, scenario=scenario, sim=sim, seed=seed)
-        if run is None or (run.outcome == "succeeded" and len(run.scenario.goals) < len(mission.goals)):
-            click.echo(f"agv: the launch ended before the drive did. From {log}:\n{_quote(log)}", err=True)
+    if gazebo:
+        ensure_gazebo()
+    if has_ros:
+        click.echo(f"Starting ROS, the simulator and the planners; their messages go to {log}", err=True)
+        try:
+            run = drive_over_ros(len(mission.goals), changes, log, _tell_news, scenario=scenario, sim=sim, seed=seed)
+        except LaunchFailed as failure:
+            click.echo(f"agv: the launch ended before the drive did. From {log}:\n{failure}", err=True)
             return 1
     else:
         click.echo("ROS is not available here, so the same scenario runs headless.", err=True)
@@ -60,30 +63,10 @@ def demo(scenario: str, sim: str, out: Path, changes: dict[str, Any], seed: int)
     if run.outcome == "succeeded":
         click.echo(_NEXT if has_ros else _NEXT_WITHOUT_ROS)
     elif has_ros:
-        click.echo(f"From {log}:\n{_quote(log)}", err=True)
+        click.echo(f"From {log}:\n{quote_log(log)}", err=True)
     return int(run.outcome != "succeeded")
 
 
-def _drive_under_ros(changes: dict[str, Any], log: Path, **arguments: object) -> Run | None:
-    from course_agv.bags.run import run_from_bag
-
-    click.echo(f"Starting ROS, the simulator and the planners; their messages go to {log}", err=True)
-    with tempfile.TemporaryDirectory() as folder:
-        bag, file, began = Path(folder, "demo.bag"), Path(folder, "settings.yaml"), time.monotonic()
-        write_text(file, json.dumps(changes))
-        for line in launch_privately(
-            "course_agv_nav", "demo.launch", log, settings=file, record="true", bag=bag, **arguments
-        ):
-            if news := _NEWS.match(line):
-                click.echo(f"  {news[1]}", err=True)
-        try:
-            return dataclasses.replace(run_from_bag(bag, {}), wall_seconds=time.monotonic() - began)
-        except InputError:
-            return None  # the launch failed before anything was recorded
-
-
-def _quote(log: Path) -> str:
-    """The first errors, as the later ones follow from them; or else the last lines."""
-    lines = read_text(log).splitlines()
-    errors = [line for line in lines if _TROUBLE.search(line) and "[mission" not in line]
-    return "\n".join(f"    {line}" for line in errors[:_QUOTED_LINES] or lines[-_QUOTED_LINES:])
+def _tell_news(line: str) -> None:
+    if news := _NEWS.match(line):
+        click.echo(f"  {news[1]}", err=True)

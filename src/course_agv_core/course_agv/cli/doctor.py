@@ -15,7 +15,8 @@ from typing import Any, Iterator
 import click
 
 from course_agv.cli.options import common_options
-from course_agv.ros_commands import GAZEBO_PACKAGES, apt_names, has_package, master_answers
+from course_agv.ros_commands import has_package, master_answers, missing_gazebo_ros
+from course_agv.simulation.gazebo import installation
 
 _LIBRARIES = ("numpy", "scipy", "numba", "mujoco", "xacro", "pillow", "matplotlib", "rosbags")
 _PATIENCE = 60.0  # seconds
@@ -69,8 +70,9 @@ def _findings() -> Iterator[tuple[str, str | None, str]]:
     yield "the workspace", _yes(has_package("course_agv_nav")), f"{_SETUP}, then source devel/setup.bash"
     yield "rviz", shutil.which("rviz"), _SETUP
     yield "a display", os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY"), "only for rviz; over ssh, use -X"
-    missing = [package for package in GAZEBO_PACKAGES if not has_package(package)]
-    yield "Gazebo, with ros_control", _yes(not missing), f"optional; on Noetic: sudo apt install {apt_names(missing)}"
+    ours = f"{installation.VERSION}, in {installation.folder()}" if installation.is_installed() else None
+    gazebo = ours if missing_gazebo_ros() else "with gazebo_ros"
+    yield "Gazebo", gazebo, f"optional: {installation.HOW_TO_INSTALL}"
     yield "stock map_server", _yes(has_package("map_server")), "optional; a stand-in is used"
     yield "Dask", _version("distributed"), "only for --scheduler: pip install distributed"
 

@@ -12,7 +12,9 @@ import click
 from course_agv import plugins
 from course_agv.cli.options import PATH
 from course_agv.cli.tables import print_table
+from course_agv.errors import InputError
 from course_agv.files import make_folder, naming
+from course_agv.ros_commands import NO_WORKSPACE, has_workspace
 
 if TYPE_CHECKING:
     from course_agv.settings import Settings
@@ -30,6 +32,7 @@ class Sweep(NamedTuple):
     jobs: int | None
     scheduler: str | None
     as_json: bool
+    sim: str | None
 
     def run(
         self,
@@ -58,7 +61,7 @@ class Sweep(NamedTuple):
             for scenario, seed, extra in cases(changed) if callable(cases) else cases:
                 settings = scenario.settings_with(changed)
                 columns = {"scenario": scenario.name, **_labels(variant), **labels(settings, seed, changed)}
-                trials.append(Trial(columns, scenario, settings, seed, extra))
+                trials.append(Trial(columns, scenario, settings, seed, extra, self.sim))
         rows, each = self._results(trials), len(trials) // len(variants)
         groups = [(variant, rows[each * i : each * (i + 1)]) for i, variant in enumerate(variants)]
         table = [{**_labels(variant), "runs": len(group), **summary(group)} for variant, group in groups]
@@ -89,12 +92,27 @@ class Sweep(NamedTuple):
 
         for name in {name for trial in trials for name in trial.plugin_names()}:
             plugins.load_class(name, "search", "command")  # a typing mistake is bad input, and no result
+        if self.sim:
+            self._check_for_ros(trials)
         folder = self.out / "runs" if self.out else None
         if folder:
             make_folder(folder)
-        results = sweep(trials, folder, self.workers, self.scheduler)
+        results = sweep(trials, folder, 0 if self.sim else self.workers, self.scheduler)
         done = dict(with_progress(results, "Runs", len(trials)))
         return [{**trial.labels, "seed": trial.seed, **done[number]} for number, trial in enumerate(trials)]
+
+    def _check_for_ros(self, trials: list[Trial]) -> None:
+        from course_agv.simulation.gazebo.installation import check_gazebo
+
+        with naming("--sim"):
+            if not has_workspace():
+                raise InputError(NO_WORKSPACE)
+            if self.scheduler or (self.jobs or 1) > 1:
+                raise InputError("drives one run at a time, on this machine; leave out --jobs and --scheduler")
+            if any(trial.scenario.walker for trial in trials):
+                raise InputError("is for the AGV, and not for the soccer field")
+            for trial in trials if self.sim == "gazebo" else ():
+                check_gazebo(trial.settings)
 
 
 def _labels(variant: dict[str, Any]) -> dict[str, Any]:
@@ -109,6 +127,7 @@ def sweep_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: all cores]")
     @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
     @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a row, not the table.")
+    @click.option("--sim", type=click.Choice(["gazebo", "mujoco"]), help="Drive over ROS in this, in real time.")
     @functools.wraps(command)
     def with_options(**arguments: Any) -> Any:
         return command(sweep=Sweep(*(arguments.pop(name) for name in Sweep._fields)), **arguments)

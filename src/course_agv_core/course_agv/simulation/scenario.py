@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import os
 from pathlib import Path
 from typing import Any, Mapping
 
 import numpy as np
+import yaml
 
 from course_agv import values
 from course_agv.errors import InputError
-from course_agv.files import naming, read_yaml
+from course_agv.files import naming, read_yaml, write_text
 from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.grid import FREE, Grid
 from course_agv.maps.reader import load_map
+from course_agv.maps.writer import save_map
 from course_agv.resources import WORLDS
 from course_agv.settings import Settings, check_changes, read_changes
 from course_agv.simulation.obstacles import Obstacle, read_obstacle
@@ -70,6 +73,23 @@ def load_mission(name_or_file: str | os.PathLike[str], changes: Mapping[str, Any
     if not scenario.goals:
         raise InputError(f"{name_or_file}: has no goals to drive to")
     return scenario
+
+
+def save_scenario(scenario: Scenario, path: Path) -> None:
+    """With its map beside it, as NAME_map.yaml."""
+    map_file = path.with_name(f"{path.stem}_map.yaml")
+    save_map(scenario.grid, map_file)
+    keys = {
+        "name": scenario.name,
+        "map": map_file.name,
+        "start": list(scenario.start),
+        "goals": [[value for value in goal if value is not None] for goal in scenario.goals],
+        "time_limit": scenario.time_limit,
+        "obstacles": [obstacle.as_keys() for obstacle in scenario.obstacles],
+        "settings": scenario.settings,
+    }
+    plain = json.loads(json.dumps(keys))  # numpy's floats become Python's
+    write_text(path, yaml.safe_dump(plain, default_flow_style=None, sort_keys=False, allow_unicode=True))
 
 
 def open_spot(grid: Grid) -> Pose:

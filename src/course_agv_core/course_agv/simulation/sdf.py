@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from typing import Iterable
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -10,13 +12,28 @@ from course_agv.simulation.obstacles import ABSENT_HEIGHT, HEIGHT, Obstacle
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.walls import wall_boxes
 
-WALLS = "walls"
+ROBOT, WALLS = "course_agv", "walls"  # names of models
 _STEP = 0.002  # seconds
+_CAMERA_BACK, _CAMERA_HEIGHT = 6.0, 8.0  # metres from the robot's start; the window first shows it as a map does
+_CAMERA_PITCH = math.atan2(_CAMERA_HEIGHT, _CAMERA_BACK)
 
 
 def model_name(number: int) -> str:
     """Of the scenario's obstacle with this number, counted from 1."""
     return f"obstacle_{number}"
+
+
+def obstacle_place(obstacle: Obstacle, time: float) -> tuple[float, float, float, float]:
+    """The x, y, z and yaw of its model."""
+    pose = obstacle.pose_at(time)
+    x, y = pose[:2] if pose else obstacle.route[0]
+    return x, y, 0.0 if pose else ABSENT_HEIGHT, obstacle.yaw
+
+
+def contact_name(shapes: Iterable[str]) -> str | None:
+    """What the robot touches, from Gazebo's full names of the shapes that are in contact."""
+    model = min({shape.partition("::")[0] for shape in shapes} - {ROBOT}, default=None)
+    return "a wall" if model == WALLS else model and model.replace("_", " ")
 
 
 def world_sdf(scenario: Scenario) -> str:
@@ -29,6 +46,8 @@ def world_sdf(scenario: Scenario) -> str:
         diffuse=(0.8, 0.8, 0.8, 1),
         direction=(-0.4, 0.2, -1),
     )
+    view = (scenario.start.x, scenario.start.y - _CAMERA_BACK, _CAMERA_HEIGHT, 0, _CAMERA_PITCH, math.pi / 2)
+    _fill(SubElement(SubElement(world, "gui"), "camera", name="user_camera"), pose=view)
     _add_shape(_add_link(world, "floor"), "floor", "White", 0.0, ORIGIN, "plane", normal=(0, 0, 1), size=(200, 200))
     boxes = wall_boxes(scenario.grid)
     if len(boxes):
@@ -45,9 +64,8 @@ def world_sdf(scenario: Scenario) -> str:
 
 
 def _add_obstacle(world: Element, name: str, obstacle: Obstacle) -> None:
-    first = obstacle.pose_at(0)
-    place = (*(first or obstacle.route[0])[:2], 0 if first else ABSENT_HEIGHT, 0, 0, obstacle.yaw)
-    link = _add_link(world, name, place, moving=obstacle.changes)
+    x, y, z, yaw = obstacle_place(obstacle, 0.0)
+    link = _add_link(world, name, (x, y, z, 0, 0, yaw), moving=obstacle.changes)
     if obstacle.shape == "box":
         _add_shape(link, "body", "Orange", HEIGHT / 2, ORIGIN, "box", size=(*obstacle.size, HEIGHT))
     else:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import mujoco
 import numpy as np
@@ -11,20 +10,16 @@ import numpy as np
 from course_agv.geometry import Pose, Velocity
 from course_agv.perception.scan import Scan
 from course_agv.settings import Settings
+from course_agv.simulation.interface import ImuReading, Placement
 from course_agv.simulation.mjcf import SOLID_GROUP, TIMESTEP, build_model
 from course_agv.simulation.names import WHEEL_JOINTS
 from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.sensors import GyroErrors, laser_scan
 
 # Later versions of MuJoCo can also return the surface normals, and want an argument for them.
 _RAY_EXTRAS = {"normal": None} if "normal:" in (mujoco.mj_multiRay.__doc__ or "") else {}
 _SEEN_GROUPS = (np.arange(6) == SOLID_GROUP).astype(np.uint8)
-
-
-class ImuReading(NamedTuple):
-    orientation: np.ndarray  # quaternion w, x, y, z
-    angular_velocity: np.ndarray
-    acceleration: np.ndarray  # gravity's reaction included
 
 
 class World:
@@ -48,13 +43,16 @@ class World:
         laser = settings.laser
         self._angles = laser.angle_min + laser.angle_step * np.arange(laser.beams)
         self._beams = _unit_vectors(self._angles)
-        self._gyro_bias = settings.imu.gyro_bias * rng.choice((-1.0, 1.0), 3)
+        self._ranges = np.empty(laser.beams)  # of the sweep that is under way
+        self._gyro_errors = GyroErrors(settings.imu, rng)
         self.reset()
 
-    def reset(self) -> None:
-        """Back to time zero, with the robot at its start."""
+    def reset(self, clock: bool = True) -> None:
+        """Put the robot back at its start, and with `clock` the time back to zero."""
         mujoco.mj_resetData(self._model, self._data)
-        self.time, self._steps = 0.0, 0
+        if clock:
+            self.time, self._steps = 0.0, 0
+            self._scans = self._swept = 0  # scans finished, and beams of the next one
         self._place_obstacles()
         mujoco.mj_forward(self._model, self._data)
         self._pose = self._read_pose()
@@ -80,9 +78,8 @@ class World:
         touched = self._solid.intersection(self._contacts[count].ravel().tolist())
         return (self._model.geom(min(touched)).name or "a wall") if touched else None
 
-    def placement(self) -> tuple[np.ndarray, np.ndarray]:
-        """The true position, and the orientation as a quaternion w, x, y, z."""
-        return self._data.qpos[:3].copy(), self._data.qpos[3:7].copy()
+    def placement(self) -> Placement:
+        return Placement(self._data.qpos[:3].copy(), self._data.qpos[3:7].copy())
 
     def pose(self) -> Pose:
         return self._pose
@@ -100,21 +97,38 @@ class World:
 
     def imu(self) -> ImuReading:
         """The mean since the last reading, as a real one filters; one sample would alias the motors' steps."""
-        noise = self._rng.normal(0, self._settings.imu.gyro_noise, 3) + self._gyro_bias
+        noise = self._gyro_errors.draw()
         readings = self._imu_sum / self._imu_count if self._imu_count else self._data.sensordata
         self._imu_sum, self._imu_count = np.zeros(6), 0
-        return ImuReading(self.placement()[1], readings[:3] + noise, readings[3:].copy())
+        return ImuReading(self.placement().orientation, readings[:3] + noise, readings[3:].copy())
 
     def scan(self) -> Scan:
         """An ideal one: all beams at this instant."""
-        return self.scan_of(self.time, self._cast(self._beams, np.zeros(3)))
+        return laser_scan(self._settings.laser, self.time, self._cast(self._beams, np.zeros(3)))
 
-    def scan_of(self, stamp: float, ranges: np.ndarray, time_step: float = 0.0) -> Scan:
+    def new_scans(self) -> list[Scan]:
+        """Those that the laser has finished since the last call. Call it after each step."""
+        if self._settings.faults.sweep:
+            return self._sweep()
+        if self.time < self._scans / self._settings.laser.rate - 1e-9:
+            return []
+        self._scans += 1
+        return [self.scan()]
+
+    def _sweep(self) -> list[Scan]:
+        """Cast the beams that the turning mirror has passed since the last step."""
         laser = self._settings.laser
-        first, step = (self._sense * angle for angle in (laser.angle_min, laser.angle_step))
-        return Scan(stamp, ranges, first, step, laser.min_range, laser.range, laser.mount, time_step)
+        stamp, time_step = self._scans / laser.rate, laser.angle_step / math.tau / laser.rate
+        passed = min(math.floor((self.time - stamp) / time_step) + 1, laser.beams)
+        if passed > self._swept:
+            beams, ages = slice(self._swept, passed), self.time - stamp - time_step * np.arange(self._swept, passed)
+            self._ranges[beams], self._swept = self._ranges_lately(beams, ages), passed
+        if passed < laser.beams:
+            return []
+        self._scans, self._swept = self._scans + 1, 0
+        return [laser_scan(laser, stamp, self._ranges.copy(), time_step), *self._sweep()]
 
-    def ranges_lately(self, beams: slice, ages: np.ndarray) -> np.ndarray:
+    def _ranges_lately(self, beams: slice, ages: np.ndarray) -> np.ndarray:
         """What these beams read so many seconds ago, within the last step."""
         (v, w), pose, age = self.velocity(), self.pose(), ages.mean()
         mount = self._settings.laser.mount

@@ -28,6 +28,7 @@ class Trial(NamedTuple):
     settings: Settings
     seed: int
     extra: Callable[[Run], dict[str, Any]] | None = None  # more figures
+    sim: str | None = None  # the simulator in which it is driven over ROS; None for a headless run
 
     def plugin_names(self) -> list[str]:
         return list(filter(plugins.is_plugin, (self.settings.planner.name, self.settings.controller.name)))
@@ -37,17 +38,26 @@ class Trial(NamedTuple):
         grid = self.scenario.grid
         rest = dataclasses.replace(self.scenario, grid=None, file=None)  # type: ignore[arg-type]
         text = repr((self.labels, rest, grid.cells.shape, grid.resolution, grid.origin, self.settings, self.seed))
+        text += self.sim or ""
         code = b"".join(plugins.file_of(name).read_bytes() for name in self.plugin_names())
         return hashlib.sha256(text.encode() + grid.cells.tobytes() + code).hexdigest()[:20]
 
 
 def run_trial(trial: Trial) -> Result:
     try:
-        run = simulate(trial.scenario, trial.settings, trial.seed)
+        run = _drive(trial)
         track = run.trajectory[:: len(run.trajectory) // _TRACK_POINTS + 1, 1:3].round(3).tolist()
         return {**measure(run), **(trial.extra(run) if trial.extra else {}), "track": track}
     except (Exception, SystemExit) as error:
         return crashed(f"{type(error).__name__}: {error}")
+
+
+def _drive(trial: Trial) -> Run:
+    if trial.sim is None:
+        return simulate(trial.scenario, trial.settings, trial.seed)
+    from course_agv.bags.over_ros import simulate_over_ros  # with rosbags, which is slow to import
+
+    return simulate_over_ros(trial.scenario, trial.settings, trial.seed, trial.sim)
 
 
 def crashed(reason: str) -> Result:

@@ -1,0 +1,1 @@
+"""Gazebo Classic without gazebo_ros: installing it, starting it, and speaking its own transport."""

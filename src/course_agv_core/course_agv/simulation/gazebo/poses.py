@@ -1,0 +1,82 @@
+"""From the poses that Gazebo sends at every physics step to the robot's state."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Mapping, NamedTuple
+
+import numpy as np
+
+from course_agv.geometry import STOP, Pose, Velocity, wrap, yaw_from
+from course_agv.simulation.interface import Placement
+from course_agv.simulation.sdf import ROBOT
+
+_WHEELS = [f"{ROBOT}::course_agv__{side}_wheel" for side in ("left", "right")]
+_FASTEST = 30.0  # m/s and rad/s; a robot that seems faster has been put somewhere else
+
+
+class RobotState(NamedTuple):
+    time: float
+    placement: Placement
+    velocity: Velocity
+    wheel_angles: tuple[float, float]
+    wheel_speeds: tuple[float, float]
+
+
+class RobotTracker:
+    """Gazebo sends no speeds and no joint angles, so they are taken from one physics step to the next."""
+
+    def __init__(self) -> None:
+        self._time, self._pose, self._spins = math.inf, Pose(), (0.0, 0.0)
+        self._velocity, self._angles, self._speeds = STOP, (0.0, 0.0), (0.0, 0.0)
+
+    def update(self, time: float, poses: Mapping[str, Any]) -> None:
+        dt, self._time = time - self._time, time
+        if dt == 0:
+            return
+        before, self._pose = self._pose, _planar(poses[ROBOT])
+        left, right = (poses[wheel].orientation for wheel in _WHEELS)
+        spun, self._spins = self._spins, (2 * math.atan2(left.y, left.w), 2 * math.atan2(right.y, right.w))
+        turn = wrap(self._pose.yaw - before.yaw)
+        if max(self._pose.distance(before), abs(turn)) > _FASTEST * dt:
+            self._velocity, self._speeds = STOP, (0.0, 0.0)
+            return
+        heading = before.yaw + turn / 2
+        ahead = (self._pose.x - before.x) * math.cos(heading) + (self._pose.y - before.y) * math.sin(heading)
+        self._velocity = Velocity(ahead / dt, turn / dt)
+        # Of the turns that end at this angle, the one nearest to the last speed's: messages can be lost.
+        turns = [speed * dt + wrap(new - old - speed * dt) for new, old, speed in zip(self._spins, spun, self._speeds)]
+        self._angles = self._angles[0] + turns[0], self._angles[1] + turns[1]
+        self._speeds = turns[0] / dt, turns[1] / dt
+
+    def state(self, poses: Mapping[str, Any]) -> RobotState:
+        return RobotState(self._time, _placement(poses[ROBOT]), self._velocity, self._angles, self._speeds)
+
+
+def has_the_robot(poses: Mapping[str, Any]) -> bool:
+    return all(name in poses for name in (ROBOT, *_WHEELS))
+
+
+def seconds(stamp: Any) -> float:
+    return round(float(stamp.sec + stamp.nsec / 1e9), 6)
+
+
+def vector(message: Any) -> np.ndarray:
+    return np.array((message.x, message.y, message.z))
+
+
+def pose_fields(x: float, y: float, z: float, yaw: float) -> dict[str, Any]:
+    """Of a Pose message."""
+    return {
+        "position": {"x": x, "y": y, "z": z},
+        "orientation": {"x": 0.0, "y": 0.0, "z": math.sin(yaw / 2), "w": math.cos(yaw / 2)},
+    }
+
+
+def _placement(pose: Any) -> Placement:
+    q = pose.orientation
+    return Placement(vector(pose.position), np.array((q.w, q.x, q.y, q.z)))
+
+
+def _planar(pose: Any) -> Pose:
+    return Pose(pose.position.x, pose.position.y, yaw_from(pose.orientation))

@@ -1,0 +1,25 @@
+"""What the laser and the gyro do in the same way in every physics engine."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from course_agv.perception.scan import Scan
+from course_agv.settings.hardware import ImuSettings, LaserSettings
+
+
+def laser_scan(laser: LaserSettings, stamp: float, ranges: np.ndarray, time_step: float = 0.0) -> Scan:
+    """From ranges in the order of the laser's own frame. Seen from above, an upside-down laser scans clockwise."""
+    first, step = (-angle if laser.upside_down else angle for angle in (laser.angle_min, laser.angle_step))
+    return Scan(stamp, ranges, first, step, laser.min_range, laser.range, laser.mount, time_step)
+
+
+class GyroErrors:
+    """A constant bias of either sign on each axis, and white noise."""
+
+    def __init__(self, imu: ImuSettings, rng: np.random.Generator) -> None:
+        self._noise, self._rng = imu.gyro_noise, rng
+        self._bias = imu.gyro_bias * rng.choice((-1.0, 1.0), 3)
+
+    def draw(self) -> np.ndarray:
+        return self._rng.normal(0, self._noise, 3) + self._bias

@@ -1,0 +1,1 @@
+"""Stands in for the gazebo_msgs package where that is not installed."""
