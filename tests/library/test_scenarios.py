@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 
 from course_agv.errors import InputError
@@ -5,7 +7,7 @@ from course_agv.geometry import Goal
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv.settings import Settings, parse_assignments
-from course_agv.simulation.scenario import bundled_names, load_scenario
+from course_agv.simulation.scenario import bundled_names, load_scenario, save_scenario
 from support import wall_gaps
 
 TEXT = """\
@@ -79,3 +81,12 @@ def test_settings_are_the_same_nested_dotted_and_assigned():
     nested = Settings().updated({"laser": {"beams": 90}})
     assert nested == Settings().updated(parse_assignments(["laser.beams=90"])) != Settings()
     assert Settings().robot.track == pytest.approx(0.2267)
+
+
+@pytest.mark.parametrize("name", bundled_names())
+def test_a_saved_scenario_reads_back(name, tmp_path):
+    scenario = load_scenario(name)
+    save_scenario(scenario, tmp_path / "copy.yaml")
+    copy = load_scenario(tmp_path / "copy.yaml")
+    assert (copy.grid.cells == scenario.grid.cells).all() and copy.grid.origin == scenario.grid.origin
+    assert dataclasses.replace(copy, grid=None, file=None) == dataclasses.replace(scenario, grid=None, file=None)

@@ -20,7 +20,7 @@ from course_agv.messages import grid_from, pose_from
 from course_agv.resources import WORLDS
 from course_agv_ros import convert
 from support import ROOT
-from support.ros import Robot, frozen, node_pid, until
+from support.ros import Robot, frozen, marked_processes, node_pid, until
 
 pytestmark = pytest.mark.ros
 OFFICE = WORLDS / "maps/office.yaml"
@@ -155,4 +155,4 @@ def test_the_demo_drives_saves_a_picture_and_leaves_nothing_running(graph):
     assert "SIGKILL" not in (graph.folder / "out/launch.log").read_text()
     assert json.loads((graph.folder / "out/result.json").read_text())["goals_reached"] == 2
     assert (graph.folder / "out/run.png").exists()
-    assert subprocess.run(f"grep -lsF '{mark}' /proc/[0-9]*/environ", shell=True, capture_output=True).stdout == b""
+    assert not marked_processes(mark)

@@ -5,12 +5,14 @@ import math
 import numpy as np
 import pytest
 import rospy
+import std_msgs.msg
 import tf2_ros
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState, LaserScan
+from std_srvs.srv import Empty
 
-from course_agv.geometry import STOP, Velocity, wrap
+from course_agv.geometry import STOP, Pose, Velocity, wrap
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv.messages import pose_from, velocity_from, yaw_from
@@ -19,6 +21,7 @@ from course_agv_ros import convert
 from support.ros import SIMULATORS, Robot, until
 
 pytestmark = pytest.mark.ros
+START = Pose(5, 4, 1.0)
 SCENARIO = """\
 map: room.yaml
 start: [5, 4, 1.0]
@@ -35,6 +38,7 @@ def robot(request, start_graph):
         (graph.folder / "s.yaml").write_text(SCENARIO)
         graph.launch("course_agv_gazebo", "world.launch", sim=request.param, scenario="s.yaml")
         robot = Robot(graph)
+        robot.simulator = request.param
         robot.scans = graph.watch("/course_agv/laser/scan", LaserScan)
         robot.imu = graph.watch("/course_agv/imu", Imu)
         robot.joints = graph.watch("/course_agv/joint_states", JointState)
@@ -135,3 +139,31 @@ def test_contact_is_reported(robot):
         hold(robot, Velocity(0, math.copysign(min(abs(error) + 0.1, 1.5), error)), 0.05)
     until(lambda: hold(robot, Velocity(0.8 if robot.pose.y < 7 else 0.2, 0), 0.05) or robot.contacts, "a contact")
     assert robot.contacts[0].data == "a wall" and robot.pose.y == pytest.approx(7.75, abs=0.04)
+
+
+def test_pause_and_both_resets(robot):
+    def call(service):
+        rospy.ServiceProxy(f"/{robot.simulator}/{service}", Empty)()
+
+    def stands_still():
+        before = robot.now
+        rospy.sleep(0.5)
+        return robot.now == before
+
+    call("pause_physics")
+    until(stands_still, "the clock to stop")
+    call("unpause_physics")
+    announced = robot.graph.watch("/course_agv/reset", std_msgs.msg.Empty)
+    hold(robot, Velocity(-0.5, 0), 1.0)
+
+    before = robot.now
+    call("reset_world")
+    until(lambda: announced and robot.pose.distance(START) < 0.1, "the robot to be back")
+    hold(robot, Velocity(0.5, 0), 1.0)
+    assert robot.now > before and robot.pose.distance(START) > 0.15
+
+    call("reset_simulation")
+    until(lambda: robot.now < before, "the clock to jump back")
+    for messages in (robot.scans, robot.imu, robot.joints):
+        until(lambda: 1 < stamps(messages[-1:]) < before, "the sensors to go on")  # noqa: B023
+    assert robot.pose == pytest.approx(START, abs=0.1) and robot.speed < 0.005 and len(announced) == 1

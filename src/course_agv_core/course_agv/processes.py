@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
 import os
@@ -15,9 +16,9 @@ import struct
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
-_PR_SET_PDEATHSIG = 1  # of prctl(2)
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36  # of prctl(2)
 _CLONE_NEWUSER, _CLONE_NEWNET = 0x10000000, 0x40000000  # of unshare(2)
 _SIOCGIFFLAGS, _SIOCSIFFLAGS, _IFF_UP = 0x8913, 0x8914, 1  # of netdevice(7)
 
@@ -33,6 +34,19 @@ def start_child(command: Sequence[object], last_signal: signal.Signals, **option
             os._exit(1)
 
     return subprocess.Popen(list(map(str, command)), start_new_session=True, preexec_fn=tie_to_parent, **options)
+
+
+@contextlib.contextmanager
+def ending_orphans() -> Iterator[None]:
+    """If a child dies in this block, its children become ours. At the end, each of our children gets a Ctrl-C."""
+    ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
+    try:
+        yield
+    finally:
+        for status in Path("/proc").glob("[0-9]*/stat"):
+            with contextlib.suppress(OSError):  # it has ended, or leads no group
+                if int(status.read_bytes().rpartition(b")")[2].split()[1]) == os.getpid():
+                    os.killpg(int(status.parent.name), signal.SIGINT)
 
 
 def without_colours(output: str) -> str:

@@ -23,7 +23,7 @@ from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
-from course_agv.processes import start_child
+from course_agv.processes import ending_orphans, start_child
 from course_agv.ros_commands import QUIET_LAUNCH, missing_gazebo_ros
 from course_agv.settings import Settings
 from course_agv.simulation.gazebo import installation
@@ -145,7 +145,8 @@ def main() -> None:
             parts.update(recording.prepare())
         rospy.set_param(params.READY, True)
         if parts.get("sim", "none") != "none" or parts.keys() & {"map_file", "bag"}:
-            launch(parts)
+            with ending_orphans():  # should that roslaunch crash
+                launch(parts)
         rospy.spin()
 
 

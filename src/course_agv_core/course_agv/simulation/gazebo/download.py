@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any, Iterator
 
 from course_agv.errors import InputError
-from course_agv.files import atomic, make_folder
+from course_agv.files import atomic, make_folder, write_text
 from course_agv.ros_commands import missing_gazebo_ros
 from course_agv.simulation.gazebo import installation
 
@@ -61,11 +61,12 @@ def conda_platform() -> str:
 
 def _no_build() -> str:
     here = f"{platform.system()} on {platform.machine()}"
-    return f"there is no usable build of Gazebo {installation.VERSION} for {here}; the built-in simulator needs none"
+    return f"Gazebo {installation.VERSION} has no usable build for {here}. The built-in simulator works without it"
 
 
 async def _install(rattler: Any, subdir: str) -> None:
     cache, folder, client = _cache_folder(), installation.folder(), rattler.Client.default_client()
+    _start_afresh(folder)
     records = await rattler.solve(
         ["conda-forge"],
         installation.PACKAGES,
@@ -77,7 +78,6 @@ async def _install(rattler: Any, subdir: str) -> None:
     cached = await packages.index()
     total = sum(record.size or 0 for record in records)
     needed = sum(record.size or 0 for record in records if not cached.contains_record(record))
-    shutil.rmtree(folder, ignore_errors=True)  # what an interrupted installation has left
     _check_space(cache, needed * _UNPACKED)
     _say(
         f"Gazebo {installation.VERSION}: {needed / _MB:.0f} of {total / _MB:.0f} MB to download, "
@@ -103,6 +103,16 @@ def _cache_folder() -> Path:
     return cache
 
 
+def _start_afresh(folder: Path) -> None:
+    """Remove an interrupted or older installation, but nothing else."""
+    receipt = installation.receipt()[0]
+    if not receipt.exists() and any(folder.iterdir()):
+        raise InputError(f"{folder}: holds other files; set COURSE_AGV_GAZEBO to a new folder")
+    write_text(receipt, "")
+    for entry in set(folder.iterdir()) - {receipt}:
+        shutil.rmtree(entry) if entry.is_dir() and not entry.is_symlink() else entry.unlink()
+
+
 def _check_space(folder: Path, needed: float) -> None:
     free = shutil.disk_usage(folder).free
     if free < needed:
@@ -124,9 +134,13 @@ def _alone() -> Iterator[None]:
     """Waits for any other process that installs into the same folder."""
     import fcntl  # not on Windows
 
-    with open(installation.folder().with_suffix(".lock"), "w") as lock:
+    make_folder(installation.folder())
+    lock = os.open(installation.folder(), os.O_RDONLY)
+    try:
         fcntl.flock(lock, fcntl.LOCK_EX)
         yield
+    finally:
+        os.close(lock)
 
 
 @contextlib.contextmanager
@@ -195,4 +209,4 @@ if __name__ == "__main__":
     try:
         ensure_gazebo()
     except InputError as refusal:
-        sys.exit(f"[agv] {str(refusal)[0].upper()}{str(refusal)[1:]}.")
+        sys.exit(f"[agv] {refusal}")

@@ -31,8 +31,8 @@ HOW_TO_INSTALL = "./agv setup --gazebo"
 
 
 def folder() -> Path:
-    """Inside the virtual environment, which holds the Python packages that go with it."""
-    return Path(sys.prefix, "gazebo")
+    """By default inside the virtual environment, which holds the Python packages that go with it."""
+    return Path(os.getenv("COURSE_AGV_GAZEBO") or Path(sys.prefix, "gazebo")).expanduser().absolute()
 
 
 def program(name: str) -> Path:
@@ -45,7 +45,7 @@ def message_definitions() -> Path:
 
 
 def receipt() -> tuple[Path, str]:
-    """The file that an installation writes last, and its text. Gazebo's files name their folder, so it cannot move."""
+    """A file that is empty until the installation is complete, and its text then. The folder cannot be moved."""
     return folder() / "installed.txt", "\n".join((os.path.realpath(folder()), *PACKAGES, ""))
 
 

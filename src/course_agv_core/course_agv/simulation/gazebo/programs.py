@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -17,9 +18,10 @@ from course_agv.processes import describe_exit, start_child, without_colours
 from course_agv.simulation.gazebo import installation
 from course_agv.simulation.gazebo.transport import LOOPBACK
 
-_ERROR = re.compile(r"^(?:\[Err\]|Error)(?: \[[^]]*\])? ?(.+)")
-# Neither sound nor rendering is needed in the server, and ignition's discovery finds no network to search.
-_HARMLESS = re.compile(r"audio device|open display|render|socket option|glx visual", re.IGNORECASE)
+_ERROR = re.compile(r"^(?:\[Err\]|Error)(?: \[[^]]*\])?[: ]*(?:Code \d+ Msg: )?(.+)")
+# The server needs neither sound nor a display. And it tries a world that it cannot read as a URDF too.
+_HARMLESS = re.compile(r"audio device|open display|'robot' element")
+_WINDOW = "[geometry]\nx=0\ny=0\nwidth=1000\nheight=700\n"  # without a size, it fills the screen and hides rviz
 _QUOTED_LINES = 3
 
 
@@ -43,7 +45,9 @@ class Programs:
         self._start("gzserver", ("--verbose", "--pause", "--seed", seed, world), variables, world.parent)
 
     def open_window(self) -> None:
-        self._start("gzclient", (), self._environment, self._folder)
+        write_text(self._folder / "gui.ini", _WINDOW)
+        variables = {"GAZEBO_GUI_INI_FILE": str(self._folder / "gui.ini"), **self._environment}
+        self._start("gzclient", (), variables, Path.cwd())
 
     def convert(self, urdf: str) -> str:
         """To SDF."""
@@ -73,6 +77,8 @@ class Programs:
                 with contextlib.suppress(ProcessLookupError):
                     os.killpg(child.pid, signal.SIGKILL)
             child.wait()
+        for program in ("server", "client", "gz"):  # each leaves its log in a folder that is named for the port
+            shutil.rmtree(Path.home() / ".gazebo" / f"{program}-{self.port}", ignore_errors=True)
         self._reservation.close()
 
     def _start(self, name: str, arguments: tuple[object, ...], variables: dict[str, str], cwd: Path) -> None:

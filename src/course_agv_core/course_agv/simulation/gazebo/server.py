@@ -41,6 +41,9 @@ class Server:
         heard: deque[Any] = deque(maxlen=1)
         self.subscribe("world_stats", "WorldStatistics", heard.append)
         self.wait_for("loaded it", lambda: heard)
+        errors = self._programs.errors()
+        if any(error.startswith("Unable to read sdf file") for error in errors):  # it has started an empty world
+            raise InputError(f"{self._world}: Gazebo cannot read it: {errors[0]}")
 
     def subscribe(self, topic: str, kind: str, callback: Callable[[Any], object]) -> None:
         self._transport.subscribe(self._prefix + topic, kind, callback)

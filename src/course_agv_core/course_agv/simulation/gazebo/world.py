@@ -152,11 +152,14 @@ class GazeboWorld:
         self._server.subscribe("pose/local/info", "PosesStamped", self._on_poses)
         for model in self._server.models():
             self._scene.add_model(model)
+        if not self._scene.poses:
+            raise InputError(f"{launch.world}: holds no world with a floor for the robot to stand on")
         if ROBOT in self._scene.poses:
             raise InputError(f"{launch.world}: has a model named {ROBOT}; remove it, as the launch adds the robot")
         named = ((model_name(number), obstacle) for number, obstacle in enumerate(launch.obstacles, 1))
         self._moving = [(name, obstacle) for name, obstacle in named if obstacle.changes and name in self._scene.poses]
-        self._server.advertise("pose/modify", "Pose")
+        if self._moving:
+            self._server.advertise("pose/modify", "Pose")
 
     def _add_the_robot(self, model: str, start: Pose) -> None:
         self._server.advertise("factory", "Factory")
