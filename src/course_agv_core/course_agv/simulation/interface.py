@@ -50,7 +50,9 @@ class Body(Protocol):
 class Simulator(Body, Protocol):
     """A world that keeps pace with the wall clock, one TICK at a time."""
 
-    resets: int  # how often it has been reset, by `reset` or from its own window
+    @property
+    def resets(self) -> int:
+        """How often it has been reset, by `reset` or from its own window."""
 
     def wait_for_tick(self) -> bool:
         """Until it is time to `advance`. While the world is paused, this returns False after a short wait."""

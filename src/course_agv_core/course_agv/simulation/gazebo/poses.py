@@ -12,7 +12,9 @@ from course_agv.simulation.interface import Placement
 from course_agv.simulation.sdf import ROBOT
 
 _WHEELS = [f"{ROBOT}::course_agv__{side}_wheel" for side in ("left", "right")]
-_FASTEST = 30.0  # m/s and rad/s; a robot that seems faster has been put somewhere else
+_LEAP = 0.02  # metres or radians more than driving explains; such a robot has been put somewhere else
+_HARDEST = 30.0  # m/s² or rad/s²
+_AT_THE_START = 0.05  # metres or radians
 
 
 class RobotState(NamedTuple):
@@ -26,7 +28,9 @@ class RobotState(NamedTuple):
 class RobotTracker:
     """Gazebo sends no speeds and no joint angles, so they are taken from one physics step to the next."""
 
-    def __init__(self) -> None:
+    def __init__(self, start: Pose) -> None:
+        self._start = start
+        self.times_put_back = 0  # at its start, while the clock ran on
         self._time, self._pose, self._spins = math.inf, Pose(), (0.0, 0.0)
         self._velocity, self._angles, self._speeds = STOP, (0.0, 0.0), (0.0, 0.0)
 
@@ -38,8 +42,10 @@ class RobotTracker:
         left, right = (poses[wheel].orientation for wheel in _WHEELS)
         spun, self._spins = self._spins, (2 * math.atan2(left.y, left.w), 2 * math.atan2(right.y, right.w))
         turn = wrap(self._pose.yaw - before.yaw)
-        if max(self._pose.distance(before), abs(turn)) > _FASTEST * dt:
+        driven = (2 * (abs(self._velocity.v) + abs(self._velocity.w)) + _HARDEST * dt) * dt  # at most
+        if dt < 0 or _apart(self._pose, before) > _LEAP + driven:
             self._velocity, self._speeds = STOP, (0.0, 0.0)
+            self.times_put_back += dt > 0 and _apart(self._pose, self._start) < _AT_THE_START + driven
             return
         heading = before.yaw + turn / 2
         ahead = (self._pose.x - before.x) * math.cos(heading) + (self._pose.y - before.y) * math.sin(heading)
@@ -71,6 +77,10 @@ def pose_fields(x: float, y: float, z: float, yaw: float) -> dict[str, Any]:
         "position": {"x": x, "y": y, "z": z},
         "orientation": {"x": 0.0, "y": 0.0, "z": math.sin(yaw / 2), "w": math.cos(yaw / 2)},
     }
+
+
+def _apart(one: Pose, other: Pose) -> float:
+    return one.distance(other) + abs(wrap(one.yaw - other.yaw))
 
 
 def _placement(pose: Any) -> Placement:

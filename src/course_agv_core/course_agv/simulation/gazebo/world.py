@@ -52,20 +52,20 @@ class Launch(NamedTuple):
 class GazeboWorld:
     """Starts Gazebo and puts the robot into it. `meanwhile` is called during that, and may raise to give up.
 
-    Any method raises InputError, with the cause, once gzserver has ended.
+    `wait_for_tick` raises InputError, with the cause, once gzserver has ended.
     """
 
     def __init__(
         self, launch: Launch, settings: Settings, rng: np.random.Generator, meanwhile: Callable[[], None]
     ) -> None:
         self._settings, self._gyro_errors = settings, GyroErrors(settings.imu, rng)
-        self._scene, self._tracker = Scene(), RobotTracker()
+        self._scene, self._tracker = Scene(), RobotTracker(launch.start)
         self._ticks: deque[RobotState] = deque(maxlen=_BACKLOG)
         self._scans: Stamped[Any] = deque()
         self._imu: Stamped[Any] = deque()
         self._touched: str | None = None
         self._newest = 0.0  # Gazebo's time in its last message
-        self.time, self.resets = 0.0, 0
+        self.time, self._clock_resets = 0.0, 0
         with contextlib.ExitStack() as stack:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="course_agv_gazebo_")))
             self._programs = stack.enter_context(contextlib.closing(Programs(folder)))
@@ -83,6 +83,11 @@ class GazeboWorld:
             self._resources = stack.pop_all()
         self.master_uri = self._programs.master_uri
 
+    @property
+    def resets(self) -> int:
+        """They are seen from their effect, as Gazebo does not announce them."""
+        return self._clock_resets + self._tracker.times_put_back
+
     def wait_for_tick(self) -> bool:
         self._server.receive(0.0)
         deadline = time.monotonic() + _PAUSED_AFTER
@@ -96,7 +101,7 @@ class GazeboWorld:
         """The wheels keep these speeds until the next call."""
         self._server.publish(_DRIVE, **drive_command(wheel_speeds, self._settings.robot))
         self._state = self._ticks.popleft()
-        self.resets += self._state.time < self.time
+        self._clock_resets += self._state.time < self.time
         self.time = self._state.time
         for name, obstacle in self._moving:
             self._server.publish(
@@ -136,7 +141,6 @@ class GazeboWorld:
     def reset(self, clock: bool) -> None:
         self._server.publish(_DRIVE, **drive_command((0.0, 0.0), self._settings.robot))
         self._server.publish("world_control", reset={"all": clock, "model_only": not clock})
-        self.resets += not clock  # a clock that goes back is counted as it does so
 
     def pause(self, paused: bool) -> None:
         self._server.publish("world_control", pause=paused)
@@ -148,7 +152,6 @@ class GazeboWorld:
         """Ask for all models once. From then on, Gazebo tells of those that are added, moved or removed."""
         self._server.subscribe("model/info", "Model", self._scene.add_model)
         self._server.subscribe("request", "Request", self._on_request)
-        self._server.subscribe("world_control", "WorldControl", self._on_control)
         self._server.subscribe("pose/local/info", "PosesStamped", self._on_poses)
         for model in self._server.models():
             self._scene.add_model(model)
@@ -195,10 +198,6 @@ class GazeboWorld:
     def _on_contacts(self, message: Any) -> None:
         shapes = (name for contact in message.contact for name in (contact.collision1, contact.collision2))
         self._touched = contact_name(shapes) or self._touched
-
-    def _on_control(self, message: Any) -> None:
-        """From Gazebo's window, or from `gz world`."""
-        self.resets += message.reset.model_only
 
     def _on_request(self, message: Any) -> None:
         if message.request == "entity_delete":
