@@ -63,12 +63,13 @@ def test_gazebo_does_not_outlive_the_launch(graph, victim, how):
 
 @in_gazebo
 @ONLY_WITH_THE_BRIDGE
-def test_the_window_opens_and_can_be_closed(graph, display):
+def test_the_window_opens_and_its_crash_ends_nothing_else(graph, display):
     launch = MarkedLaunch(graph, {"DISPLAY": display, "LIBGL_ALWAYS_SOFTWARE": "1"}, scenario="bay")
     robot, search = Robot(graph), ["xdotool", "search", "--onlyvisible", "--name", "^Gazebo$"]
     until(lambda: subprocess.run(search, env={"DISPLAY": display}, capture_output=True).stdout, "the window")
     os.kill(launch.pid_of("bin/gzclient"), signal.SIGKILL)
-    robot.wait(1.0)
+    launch.process.says("Gazebo goes on without its window. gzclient was ended by SIGKILL")
+    robot.wait(0.5)
     assert launch.process.popen.poll() is None
 
 

@@ -21,7 +21,8 @@ from course_agv.simulation.gazebo.transport import LOOPBACK
 _ERROR = re.compile(r"^(?:\[Err\]|Error)(?: \[[^]]*\])?[: ]*(?:Code \d+ Msg: )?(.+)")
 # The server needs neither sound nor a display. And it tries a world that it cannot read as a URDF too.
 _HARMLESS = re.compile(r"audio device|open display|'robot' element")
-_WINDOW = "[geometry]\nx=0\ny=0\nwidth=1000\nheight=700\n"  # without a size, it fills the screen and hides rviz
+# To the right of rviz on a screen 1920 pixels wide. Without a size, the window fills the screen and hides rviz.
+_WINDOW = "[geometry]\nx=920\ny=40\nwidth=1000\nheight=700\n"
 _QUOTED_LINES = 3
 
 
@@ -65,6 +66,13 @@ class Programs:
             last_words = "; ".join(self.errors()[-_QUOTED_LINES:] or self._lines()[-1:] * (status > 0))
             raise InputError(f"gzserver {describe_exit(status)}{': ' * bool(last_words)}{last_words}")
 
+    def window_failure(self) -> str | None:
+        """Once, if gzclient has crashed. Closing it is no failure."""
+        if len(self._children) < 2 or self._children[1].poll() is None:
+            return None
+        status = self._children.pop().returncode
+        return f"gzclient {describe_exit(status)}: {''.join(self._lines('gzclient')[-1:])}" if status else None
+
     def errors(self) -> list[str]:
         """What the server has complained of, such as a model or a plugin that it cannot find."""
         found = (match[1] for match in map(_ERROR.match, self._lines()) if match)
@@ -92,8 +100,8 @@ class Programs:
         except OSError as error:
             raise InputError(f"{program}: cannot be started: {error.strerror}") from None
 
-    def _lines(self) -> list[str]:
-        text = without_colours((self._folder / "gzserver.log").read_text(errors="replace"))
+    def _lines(self, program: str = "gzserver") -> list[str]:
+        text = without_colours((self._folder / f"{program}.log").read_text(errors="replace"))
         return [line.strip() for line in text.splitlines() if line.strip()]
 
 

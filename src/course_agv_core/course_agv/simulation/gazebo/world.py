@@ -101,6 +101,8 @@ class GazeboWorld:
         """The wheels keep these speeds until the next call."""
         self._server.publish(_DRIVE, **drive_command(wheel_speeds, self._settings.robot))
         self._state = self._ticks.popleft()
+        if is_due(1.0, self.time, self._state.time) and (failure := self._programs.window_failure()):
+            log.warning("Gazebo goes on without its window. %s", failure)
         self._clock_resets += self._state.time < self.time
         self.time = self._state.time
         for name, obstacle in self._moving:
