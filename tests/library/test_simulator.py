@@ -3,13 +3,19 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from course_agv.control.kinematics import Drive
 from course_agv.geometry import Pose, Velocity
 from course_agv.localization.odometry import Odometry
+from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
+from course_agv.runs.clearance import distances_to_things
 from course_agv.settings import Settings
+from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario, load_scenario
+from course_agv.simulation.surroundings import Surroundings
 from course_agv.simulation.urdf import robot_urdf
 from course_agv.simulation.world import World
 from support import session
@@ -76,6 +82,52 @@ def test_the_laser_agrees_with_the_map(name):
         expected = np.where((enters > 0) & (enters <= leaves), enters, np.inf).min(axis=1) * grid.resolution
         expected[expected < settings.laser.min_range] = -np.inf
         assert np.minimum(scan.ranges, 10) == pytest.approx(np.minimum(expected, 10), abs=1e-4)
+
+
+PLACES = st.tuples(st.floats(-6, 6), st.floats(-6, 6), st.floats(-4, 4))
+SHAPES = st.builds(
+    lambda shape, size, place: Obstacle(shape, size if shape == "box" else size[:1] * 2, (place[:2],), place[2]),
+    st.sampled_from(("box", "cylinder")),
+    st.tuples(st.floats(0.05, 5), st.floats(0.05, 5)),
+    PLACES,
+)
+
+
+@given(st.lists(SHAPES, max_size=5), PLACES, PLACES, st.sampled_from((0.1, -0.1, 0.02)))
+def test_a_beam_ends_where_it_first_meets_something(obstacles, origin, laser, step):
+    grid = Grid(room(3, 2).cells, 0.05, Pose(*origin))
+    scenario, laser = Scenario("", grid, Pose(), obstacles=tuple(obstacles)), Pose(*laser)
+    surroundings = Surroundings(grid, scenario.obstacles, Settings().robot.footprint, 8.0)
+    surroundings.update(laser, 0.0)
+    ranges, angles = surroundings.cast(laser, step, 63, 8.0), step * np.arange(63)
+    beams, hit = np.column_stack((np.cos(angles), np.sin(angles))), np.isfinite(ranges)
+    assume(ranges.min() > 0.01)  # the laser is inside nothing
+    ends = laser.to_parent(beams[hit] * ranges[hit, None])
+    assert not hit.any() or distances_to_things(scenario, ends).max() < 1e-6
+    before = beams[:, None] * (np.minimum(ranges, 8)[:, None] * np.linspace(0, 0.999, 60))[..., None]
+    before = laser.to_parent(before.reshape(-1, 2))
+    assert not any(each.covers(before, -1e-6).any() for each in obstacles)
+    cells = np.floor(grid.to_cells(before) + 1e-9).astype(int), np.floor(grid.to_cells(before) - 1e-9).astype(int)
+    walls = np.pad(grid.occupied(), 1)
+    assert not np.all(
+        [walls[(at[:, 1] + 1).clip(0, grid.height + 1), (at[:, 0] + 1).clip(0, grid.width + 1)] for at in cells], axis=0
+    ).any()
+
+
+@given(SHAPES, st.floats(-3, 3), st.sampled_from((0.0, 0.12)))
+def test_the_robot_touches_an_obstacle_when_its_outline_does(obstacle, heading, corner):
+    """A rounded body fills its footprint, and the other one does except beside its wheels."""
+    changed = Settings().updated({"robot.corner_radius": corner, "robot.body_offset": 0.05})
+    start = Pose(*obstacle.route[0], heading).compose(Pose(-math.hypot(*obstacle.size) / 2 - 0.4))
+    scenario = Scenario("", Grid.blank(-20, -20, 20, 20), start, obstacles=(obstacle,))
+    world, outline = World(scenario, changed, np.random.default_rng(0)), changed.robot.footprint.outline(0.002)
+    while not world.contact():
+        assert world.time < 20
+        world.advance((6, 6), 0.01)
+    assert (
+        world.contact() == "obstacle 1" and distances_to_things(scenario, world.pose().to_parent(outline)).min() < 0.005
+    )
+    assert distances_to_things(scenario, world.pose().compose(Pose(-0.15)).to_parent(outline)).min() > 0
 
 
 def test_contact_is_judged_by_the_model_whose_size_follows_the_settings():

@@ -1,4 +1,4 @@
-"""The MuJoCo model: the robot's URDF, given motors and sensors, in a scenario's world."""
+"""The MuJoCo model: the robot's URDF, given motors and sensors, on a floor with a few movable solids."""
 
 from __future__ import annotations
 
@@ -13,26 +13,25 @@ import numpy as np
 
 from course_agv.geometry import Pose
 from course_agv.settings import Settings
-from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_JOINTS
-from course_agv.simulation.obstacles import HEIGHT
-from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.names import IMU_FRAME, WHEEL_JOINTS
+from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.urdf import robot_urdf
-from course_agv.simulation.walls import wall_boxes
 
 TIMESTEP = 0.01
-SOLID_GROUP = 2  # walls and obstacles: what the laser sees
+SOLIDS = 12  # walls and obstacles that the robot can touch at once
 _ON_FLOOR, _ON_SOLID = 1, 2  # contact bits
 _MOTOR_INERTIA = 0.5  # kg·m², as felt at the wheel
-_TILE = 2.0  # metres; MuJoCo skips a whole body that a beam or the robot is not near
 
 
-def build_model(scenario: Scenario, settings: Settings) -> mujoco.MjModel:
+def build_model(start: Pose, settings: Settings) -> mujoco.MjModel:
     root = _robot_from_urdf(settings)
-    _add(root, "option", timestep=TIMESTEP, cone="elliptic", impratio=10)
-    _equip_robot(root, scenario.start, settings)
+    option = _add(root, "option", timestep=TIMESTEP, cone="elliptic", impratio=10)
+    _add(option, "flag", midphase="disable")  # its bounding boxes would not follow the solids' changes of size
+    _equip_robot(root, start, settings)
     world = _find(root, "worldbody")
     _add(world, "geom", name="floor", type="plane", size=(0, 0, 1), contype=0, conaffinity=_ON_FLOOR)
-    _add_solids(world, scenario)
+    for number in range(SOLIDS):
+        _add_solid(world, number)
     return mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
 
 
@@ -75,42 +74,16 @@ def _equip_robot(root: Element, start: Pose, settings: Settings) -> None:
         # integrator would be stable too, but lets the body run ahead of its wheels as it speeds up.
         _set(_find(wheel, "joint"), armature=_MOTOR_INERTIA, actuatorfrclimited="false")
         _add(motors, "velocity", joint=joint, kv=0.9 * _MOTOR_INERTIA / TIMESTEP)
-    _add(_find(base, f".//body[@name='{LASER_FRAME}']"), "site", name="laser")
     _add(_find(base, f".//body[@name='{IMU_FRAME}']"), "site", name="imu")
     sensors = SubElement(root, "sensor")
     _add(sensors, "gyro", site="imu")
     _add(sensors, "accelerometer", site="imu")
 
 
-def _add_solids(world: Element, scenario: Scenario) -> None:
-    tiles: dict[tuple[int, int], Element] = {}
-
-    def tile_of(x: float, y: float) -> Element:
-        key = (int(x // _TILE), int(y // _TILE))
-        if key not in tiles:
-            tiles[key] = SubElement(world, "body")
-            # mj_multiRay misplaces the bounds of a body whose inertial frame is turned, and beams then miss it.
-            _add(tiles[key], "inertial", pos=(0, 0, 0), mass=1, diaginertia=(1, 1, 1))
-        return tiles[key]
-
-    for x, y, length, width in wall_boxes(scenario.grid):
-        _add_solid(tile_of(x, y), "box", (length, width), Pose(x, y, scenario.grid.origin.yaw))
-    for number, obstacle in enumerate(scenario.obstacles, 1):
-        if obstacle.changes:
-            body, place = (
-                _add(world, "body", name=f"obstacle {number}", mocap="true"),
-                Pose(0, 0, obstacle.yaw),
-            )
-        else:
-            body, place = tile_of(*obstacle.route[0]), Pose(*obstacle.route[0], obstacle.yaw)
-        _set(_add_solid(body, obstacle.shape, obstacle.size, place), name=f"obstacle {number}")
-
-
-def _add_solid(body: Element, shape: str, size: tuple[float, float], place: Pose) -> Element:
-    half = np.array((*(size if shape == "box" else size[:1]), HEIGHT)) / 2
-    geom = _add(body, "geom", type=shape, size=half, pos=(place.x, place.y, HEIGHT / 2), euler=(0, 0, place.yaw))
-    _set(geom, group=SOLID_GROUP, contype=0, conaffinity=_ON_SOLID)
-    return geom
+def _add_solid(world: Element, number: int) -> None:
+    """Out of reach, until `Solids` gives it a shape and a place."""
+    body = _add(world, "body", mocap="true", pos=(2 * number, 0, ABSENT_HEIGHT))
+    _add(body, "geom", name=f"solid {number}", type="box", size=(0.5, 0.5, 0.5), contype=0, conaffinity=_ON_SOLID)
 
 
 def _find(element: Element, path: str) -> Element:

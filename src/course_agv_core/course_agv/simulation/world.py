@@ -7,19 +7,18 @@ import math
 import mujoco
 import numpy as np
 
-from course_agv.geometry import Pose, Velocity
+from course_agv.geometry import STOP, Pose, Velocity
 from course_agv.perception.scan import Scan
 from course_agv.settings import Settings
 from course_agv.simulation.interface import ImuReading, Placement
-from course_agv.simulation.mjcf import SOLID_GROUP, TIMESTEP, build_model
+from course_agv.simulation.mjcf import TIMESTEP, build_model
 from course_agv.simulation.names import WHEEL_JOINTS
-from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.sensors import GyroErrors, laser_scan
+from course_agv.simulation.solids import Solids
+from course_agv.simulation.surroundings import Surroundings
 
-# Later versions of MuJoCo can also return the surface normals, and want an argument for them.
-_RAY_EXTRAS = {"normal": None} if "normal:" in (mujoco.mj_multiRay.__doc__ or "") else {}
-_SEEN_GROUPS = (np.arange(6) == SOLID_GROUP).astype(np.uint8)
+_NOISE_REACH = 6.0  # standard deviations beyond the laser's range, from which noise may still bring a surface into it
 
 
 class World:
@@ -27,22 +26,16 @@ class World:
 
     def __init__(self, scenario: Scenario, settings: Settings, rng: np.random.Generator) -> None:
         self._settings, self._rng = settings, rng
-        self._model = model = build_model(scenario, settings)
+        self._model = model = build_model(scenario.start, settings)
         self._data = data = mujoco.MjData(model)
         # Views of MuJoCo's own memory, as asking for them anew takes as long as a step.
         self._motors, self._sensors, self._placement = data.ctrl, data.sensordata, data.qpos[:7]
-        self._laser = data.site("laser")
-        self._contacts: dict[int, np.ndarray] = {}  # by their number; they always lie at the start of that memory
-        self._changing = [
-            (obstacle, data.mocap_pos[model.body(f"obstacle {number}").mocapid[0]])
-            for number, obstacle in enumerate(scenario.obstacles, 1)
-            if obstacle.changes
-        ]
-        self._solid = set(np.flatnonzero(model.geom_group == SOLID_GROUP).tolist())
         self._wheels = [self._data.joint(name) for name in WHEEL_JOINTS]
         laser = settings.laser
-        self._angles = laser.angle_min + laser.angle_step * np.arange(laser.beams)
-        self._beams = _unit_vectors(self._angles)
+        self._mount, self._reach = laser.mount, laser.range + _NOISE_REACH * laser.noise
+        reach = self._reach + math.hypot(laser.x, laser.y)
+        self._surroundings = Surroundings(scenario.grid, scenario.obstacles, settings.robot.footprint, reach)
+        self._solids = Solids(model, data)
         self._ranges = np.empty(laser.beams)  # of the sweep that is under way
         self._gyro_errors = GyroErrors(settings.imu, rng)
         self.reset()
@@ -53,30 +46,26 @@ class World:
         if clock:
             self.time, self._steps = 0.0, 0
             self._scans = self._swept = 0  # scans finished, and beams of the next one
+        self._pose = self._read_pose()
         self._place_obstacles()
         mujoco.mj_forward(self._model, self._data)
-        self._pose = self._read_pose()
         self._imu_sum, self._imu_count = np.zeros(6), 0
 
     def advance(self, wheel_speeds: tuple[float, float], seconds: float) -> None:
         """Drive the left and right wheel at these rad/s."""
-        steps = max(round(seconds / TIMESTEP), 1)
         self._motors[0], self._motors[1] = wheel_speeds
-        self._steps += steps
-        self.time = round(self._steps * TIMESTEP, 6)
-        self._place_obstacles()
-        mujoco.mj_step(self._model, self._data, nstep=steps)
-        self._pose = self._read_pose()
+        for _ in range(max(round(seconds / TIMESTEP), 1)):
+            self._steps += 1
+            self.time = round(self._steps * TIMESTEP, 6)
+            self._place_obstacles()
+            mujoco.mj_step(self._model, self._data)
+            self._pose = self._read_pose()
         self._imu_sum += self._sensors
         self._imu_count += 1
 
     def contact(self) -> str | None:
         """What the robot touches besides the floor: "a wall", "obstacle 2", or None."""
-        count = self._data.ncon
-        if count not in self._contacts:
-            self._contacts[count] = self._data.contact.geom
-        touched = self._solid.intersection(self._contacts[count].ravel().tolist())
-        return (self._model.geom(min(touched)).name or "a wall") if touched else None
+        return self._solids.touched()
 
     def placement(self) -> Placement:
         return Placement(self._data.qpos[:3].copy(), self._data.qpos[3:7].copy())
@@ -104,7 +93,7 @@ class World:
 
     def scan(self) -> Scan:
         """An ideal one: all beams at this instant."""
-        return laser_scan(self._settings.laser, self.time, self._cast(self._beams, np.zeros(3)))
+        return laser_scan(self._settings.laser, self.time, self._cast(0, self._settings.laser.beams))
 
     def new_scans(self) -> list[Scan]:
         """Those that the laser has finished since the last call. Call it after each step."""
@@ -121,45 +110,25 @@ class World:
         stamp, time_step = self._scans / laser.rate, laser.angle_step / math.tau / laser.rate
         passed = min(math.floor((self.time - stamp) / time_step) + 1, laser.beams)
         if passed > self._swept:
-            beams, ages = slice(self._swept, passed), self.time - stamp - time_step * np.arange(self._swept, passed)
-            self._ranges[beams], self._swept = self._ranges_lately(beams, ages), passed
+            age = self.time - stamp - time_step * self._swept
+            self._ranges[self._swept : passed] = self._cast(self._swept, passed - self._swept, age, time_step)
+            self._swept = passed
         if passed < laser.beams:
             return []
         self._scans, self._swept = self._scans + 1, 0
         return [laser_scan(laser, stamp, self._ranges.copy(), time_step), *self._sweep()]
 
-    def _ranges_lately(self, beams: slice, ages: np.ndarray) -> np.ndarray:
-        """What these beams read so many seconds ago, within the last step."""
-        (v, w), pose, age = self.velocity(), self.pose(), ages.mean()
-        mount = self._settings.laser.mount
-        then, now = pose.compose(Pose(-v * age, 0.0, -w * age)).compose(mount), pose.compose(mount)
-        directions = _unit_vectors(self._angles[beams] - self._sense * w * ages)
-        return self._cast(directions, np.array((then.x - now.x, then.y - now.y, 0.0)))
+    def _cast(self, first: int, count: int, age: float = 0.0, time_step: float = 0.0) -> np.ndarray:
+        """The ranges of so many beams from the `first` on: +inf for nothing in range, -inf for too close.
 
-    @property
-    def _sense(self) -> float:
-        return -1.0 if self._settings.laser.upside_down else 1.0
-
-    def _cast(self, directions: np.ndarray, shift: np.ndarray) -> np.ndarray:
-        """Ranges along unit vectors (N, 3) of the laser's frame: +inf for nothing in range, -inf for too close."""
-        laser, data, count = self._settings.laser, self._data, len(directions)
-        mujoco.mj_kinematics(self._model, data)  # a step leaves the sites where they were before it
-        site, ranges = self._laser, np.empty(count)
-        mujoco.mj_multiRay(
-            m=self._model,
-            d=data,
-            pnt=site.xpos + shift,
-            vec=(directions @ site.xmat.reshape(3, 3).T).ravel(),
-            geomgroup=_SEEN_GROUPS,
-            flg_static=True,
-            bodyexclude=-1,
-            geomid=np.empty(count, np.int32),
-            dist=ranges,
-            nray=count,
-            cutoff=laser.range,
-            **_RAY_EXTRAS,
-        )
-        ranges[ranges < 0] = np.inf
+        The first was cast `age` seconds ago, within the last step, and each other one `time_step` after the one before.
+        """
+        laser, (v, w) = self._settings.laser, self.velocity() if age else STOP
+        sense, mean_age = -1.0 if laser.upside_down else 1.0, age - time_step * (count - 1) / 2
+        x, y, _ = self._pose.compose(Pose(-v * mean_age, 0.0, -w * mean_age)).compose(self._mount)
+        angle = self._pose.yaw - w * age + self._mount.yaw + sense * (laser.angle_min + first * laser.angle_step)
+        step = sense * laser.angle_step + w * time_step
+        ranges = self._surroundings.cast(Pose(x, y, angle), step, count, self._reach)
         ranges += self._rng.normal(0, laser.noise, count)
         ranges[ranges > laser.range] = np.inf
         ranges[ranges < laser.min_range] = -np.inf
@@ -170,10 +139,5 @@ class World:
         return Pose(x, y, math.atan2(2 * (qw * qz + qx * qy), 1 - 2 * (qy * qy + qz * qz)))
 
     def _place_obstacles(self) -> None:
-        for obstacle, place in self._changing:
-            pose = obstacle.pose_at(self.time)
-            place[0], place[1], place[2] = (0.0, 0.0, ABSENT_HEIGHT) if pose is None else (pose.x, pose.y, 0.0)
-
-
-def _unit_vectors(angles: np.ndarray) -> np.ndarray:
-    return np.column_stack((np.cos(angles), np.sin(angles), np.zeros(len(angles))))
+        self._surroundings.update(self._pose, self.time)
+        self._solids.place(self._surroundings, self._pose)
