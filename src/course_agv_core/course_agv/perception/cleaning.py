@@ -22,6 +22,7 @@ _ENCLOSED = 0.9  # share of beams with a return, above which the next scan canno
 _MOVED = 0.02  # metres or radians, after which a working laser no longer gives the very same ranges
 _AT_REST = 1e-4  # metres or radians
 _NOISY = 0.3  # share of beams that change from scan to scan
+_AT_RANGE_MIN = 0.04  # metres beyond it, within which a surface may be about to pass inside
 _JUST_BEYOND = 0.15  # metres from the nose and the tail: the ground that must be in view to drive that way
 
 
@@ -32,7 +33,7 @@ class ScanCleaner:
         self._footprint, self._too_close = footprint, TooClose(footprint)
         self._ahead = np.array([(footprint.nose + _JUST_BEYOND, 0.0)])
         self._behind = np.linspace(-1, 1, 9)[:, None] * (0.0, footprint.half_width) - (footprint.tail + _JUST_BEYOND, 0)
-        self._writes_inf = self._enclosed = self._noisy = False
+        self._writes_inf = self._tells_too_close = self._enclosed = self._noisy = False
         self._last_ranges, self._last_pose = np.empty(0), Pose()
 
     def clean(self, scan: Scan, pose_at: Callable[[float], Pose | None]) -> tuple[CleanScan, Pose] | None:
@@ -49,19 +50,23 @@ class ScanCleaner:
         ):
             return None  # blinded
         self._enclosed = len(returns) > _ENCLOSED * len(ranges)
+        too_close = raw == -np.inf
+        self._tells_too_close = self._tells_too_close or bool(too_close.any())
+        if not self._tells_too_close:
+            _mark_hidden_surfaces(ranges, float(scan.range_min), abs(scan.angle_step), too_close)
         laser = scan.mount.compose(Pose(yaw=scan.angle_min))
         instant = CleanScan(
             stamp=scan.end,
             began=scan.stamp,
             returns=returns,
-            too_close=self._too_close.obstacles(scan, raw == -np.inf, poses[-1]),
+            too_close=self._too_close.obstacles(scan, too_close, poses[-1]),
             ranges=ranges,
             angle_min=scan.angle_min,
             angle_step=scan.angle_step,
             range_min=scan.range_min,
             range_max=scan.range_max,
             mount=scan.mount,
-            tells_too_close=self._writes_inf,
+            tells_too_close=self._tells_too_close,
             sees_ahead=has_in_view(ranges, scan.angle_step, seen_from(laser, self._ahead)),
             sees_behind=has_in_view(ranges, scan.angle_step, seen_from(laser, self._behind)),
         )
@@ -126,6 +131,22 @@ def _ranges_of(raw: np.ndarray, shortest: float, range_max: float, writes_inf: b
         if blanks_are_open and row > _LONE:
             ranges[i - _LONE : i + 1] = np.inf
     return ranges
+
+
+@compiled
+def _mark_hidden_surfaces(ranges: np.ndarray, range_min: float, step: float, too_close: np.ndarray) -> None:
+    """Many lasers write the same for "too close" as for "nothing met".
+
+    A row of such beams between two points at about range_min is a surface that passes inside that range.
+    """
+    count, last = len(ranges), -1  # the last beam that met something
+    for beam in range(2 * count if (count + 0.5) * step >= math.tau else count):
+        if math.isfinite(ranges[beam % count]):
+            is_gap = last >= 0 and last + 1 < beam and (beam - last) * step < math.pi
+            if is_gap and max(ranges[last % count], ranges[beam % count]) < range_min + _AT_RANGE_MIN:
+                for hidden in range(last + 1, beam):
+                    ranges[hidden % count], too_close[hidden % count] = np.nan, True
+            last = beam
 
 
 @compiled

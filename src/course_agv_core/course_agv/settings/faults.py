@@ -16,6 +16,7 @@ class FaultSettings:
     dropped_scans: float = option(0.0, "Share of the scans that never arrive", "", 0.0, 1.0)
     sweep: bool = option(False, "The laser turns once a period, and stamps a scan at its first beam")
     no_return: str = option("inf", "What a beam that meets nothing reads", choices=("inf", "0", "nan", "range_max"))
+    hides_too_close: bool = option(False, "A beam that ends inside range_min reads as one that meets nothing")
     odometry_scale: float = option(0.0, "The encoders count this share too much", "", -0.5, 0.5)
     slip: float = option(0.0, "Mean share by which a wheel spins beyond the ground it covers", "", 0.0, 0.5)
 

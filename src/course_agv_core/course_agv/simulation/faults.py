@@ -94,6 +94,8 @@ class ScanDelivery(DelayLine[Thing]):
 
 def as_written(ranges: np.ndarray, range_max: float, faults: FaultSettings) -> np.ndarray:
     """A laser that does not write +inf for nothing does not write -inf for too close either, but 0 or NaN."""
+    if faults.hides_too_close:
+        ranges = np.abs(ranges)
     if faults.no_return == "inf":
         return ranges
     nothing = range_max if faults.no_return == "range_max" else float(faults.no_return)

@@ -71,7 +71,7 @@ def _laser(rng: np.random.Generator, nose: float) -> dict[str, Any]:
 def _faults(rng: np.random.Generator) -> dict[str, Any]:
     delay, lateness = rng.uniform(0.05, 0.25), rng.uniform(0, 0.15)
     jitter = lateness * rng.uniform(0, 0.5)
-    return {
+    drawn: dict[str, Any] = {
         "command_delay": delay,
         "motor_lag": delay * rng.uniform(0.3, 1.0),
         "scan_latency": lateness - jitter,
@@ -82,3 +82,5 @@ def _faults(rng: np.random.Generator) -> dict[str, Any]:
         "odometry_scale": rng.uniform(-0.03, 0.03),
         "slip": rng.uniform(0, 0.03),
     }
+    # Half of the lasers that write +inf. It takes no further draw, so that each seed keeps its robot and place.
+    return {**drawn, "hides_too_close": drawn["no_return"] == "inf" and drawn["odometry_scale"] > 0}
