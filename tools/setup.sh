@@ -28,7 +28,7 @@ test_tools=(git liburdfdom-tools xauth xdotool xvfb)
 # Not every release has these: Debian 13 lacks sdformat, for one.
 optional_test_tools=(catkin-lint chromium-driver libsdformat12-12)
 
-# apt_install PACKAGE...: installs those that are missing. Fails where that cannot be done.
+# apt_install PACKAGE...: installs those that are missing, and never removes any. Fails where that cannot be done.
 apt_install() {
   command -v apt-get >/dev/null || return 1
   local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
@@ -41,12 +41,16 @@ apt_install() {
     command -v sudo >/dev/null && sudo true || return 1
     apt=(sudo "${apt[@]}")
   fi
-  step "Installing system packages: ${#missing[@]}, ${missing[0]} first" apt_get "${missing[@]}"
+  step "Installing system packages: ${#missing[@]}, ${missing[0]} first" apt_get "${missing[@]}" && return
+  local conflicts
+  conflicts=$(LC_ALL=C apt-get install --simulate --no-install-recommends "${missing[@]}" 2>/dev/null | awk '$1 == "Remv" {print $2}' | xargs)
+  [ -z "$conflicts" ] || say "Nothing was installed, as apt would have to remove: $conflicts. Use a container for ROS 1, or remove those yourself."
+  return 1
 }
 
 apt_get() {
   "${apt[@]}" update || true # one unreachable source need not stop the others
-  "${apt[@]}" install -y --no-install-recommends "$@"
+  "${apt[@]}" install -y --no-remove --no-install-recommends "$@"
 }
 
 # Names and contents of the matching files under src, and where the checkout is.

@@ -54,3 +54,22 @@ def test_the_systems_packages_serve_the_user_and_cannot_break_ours(tmp_path):
     (packages / "their_driver.py").write_text("print('found')\n")
     environment = {**os.environ, "PYTHONUSERBASE": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-c", "import numba, their_driver"], env=environment) == b"found\n"
+
+
+def test_no_system_package_is_removed(tmp_path):
+    """With an apt-get that, like the real one beside ROS 2, installs catkin only by removing a package."""
+    programs = {
+        "id": "echo 0",
+        "dpkg-query": "exit 1",
+        "apt-get": f"""case "$*" in
+            *--simulate*) echo "Remv python3-catkin-pkg-modules [1.0]" ;;
+            *--no-remove*) exit 100 ;;
+            *install*) touch {tmp_path}/removed ;;
+            esac""",
+    }
+    for name, script in programs.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    result = shell("apt_install catkin || echo refused", tmp_path, PATH=f"{tmp_path}:/usr/bin:/bin")
+    assert result.stdout == "refused\n" and not (tmp_path / "removed").exists()
+    assert "would have to remove: python3-catkin-pkg-modules" in result.stderr
