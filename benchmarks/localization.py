@@ -8,8 +8,7 @@ import click
 import numpy as np
 from common import DATA, milliseconds
 
-from course_agv.bags.frames import scan_topic, scans_with_odometry
-from course_agv.bags.reader import open_bag
+from course_agv.bags.logs import open_log
 from course_agv.geometry import Pose, wrap
 from course_agv.localization.mcl import Mcl
 from course_agv.maps.reader import load_map
@@ -26,11 +25,9 @@ class Log:
     def __init__(self, name: str) -> None:
         self.name, self.grid = name, load_map(DATA / f"laser/{name}.yaml")
         self.reference = np.loadtxt(DATA / f"laser/{name}_reference.csv", delimiter=",", skiprows=1)[:, 1:]
-        with open_bag(DATA / f"laser/{name}.bag") as bag:
+        with open_log(DATA / f"laser/{name}.bag") as (scans, _):
             cleaner = ScanCleaner(Settings().robot.footprint)
-            self.scans, self.odometry = zip(
-                *(cleaner.clean(*each) for each in scans_with_odometry(bag, scan_topic(bag)))
-            )
+            self.scans, self.odometry = zip(*(cleaner.clean(*each) for each in scans))
 
     def filter(self, seed: int, first: int | None, settings: Settings | None = None) -> Mcl:
         mcl = Mcl(self.grid, settings or Settings(), np.random.default_rng(seed))

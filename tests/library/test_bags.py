@@ -41,7 +41,7 @@ def copy_messages(writer, convert=lambda reader, raw, kind: raw):
 
 def scan_times(path):
     with open_bag(path) as bag:
-        return [time for time, _ in bag.messages("/scan")]
+        return [time for time, _ in bag.messages("/scan", "LaserScan")]
 
 
 @pytest.mark.parametrize("compression", [None, "BZ2", "LZ4"])

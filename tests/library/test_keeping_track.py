@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from course_agv import load_run, save_run
-from course_agv.bags.frames import scan_topic, scans_with_odometry
-from course_agv.bags.reader import open_bag
+from course_agv.bags.logs import open_log
 from course_agv.geometry import ORIGIN, Pose
 from course_agv.localization.calibration import Calibration, LearnedHitNoise
 from course_agv.localization.clusters import heaviest_cluster
@@ -189,10 +188,8 @@ def test_the_hit_noise_is_learned(error, least, most):
 def test_on_a_map_that_is_out_of_date_the_pose_never_jumps():
     mcl = Mcl(load_map(next(DATA.glob("bags/**/meeting.yaml"))), Settings(), np.random.default_rng(0))
     cleaner, jumps = ScanCleaner(Settings().robot.footprint), []
-    with open_bag(next(DATA.glob("bags/**/trace0.bag"))) as bag:
-        for scan, odometry in filter(
-            None, (cleaner.clean(*each) for each in scans_with_odometry(bag, scan_topic(bag)))
-        ):
+    with open_log(next(DATA.glob("bags/**/trace0.bag"))) as (recorded, _):
+        for scan, odometry in filter(None, (cleaner.clean(*each) for each in recorded)):
             predicted, is_locked = mcl.correction.compose(odometry), mcl.trusted or bool(jumps)
             mcl.observe(scan, odometry)
             jumps += [mcl.correction.compose(odometry).distance(predicted)] * is_locked

@@ -63,7 +63,7 @@ def test_the_parser_would_notice_a_broken_world(tmp_path):
 def test_bundled_worlds_are_in_step_with_their_scenarios(name):
     text = (WORLDS / f"{name}.world").read_text()
     same = text == world_sdf(load_scenario(name))
-    assert same, f"run: ./agv world {name} --out {WORLDS / name}.world"
+    assert same, f"delete it, and run: ./agv world {name} --out {WORLDS / name}.world"
     assert "model://" not in text and "http" not in text
 
 

@@ -9,8 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from course_agv.bags.frames import scan_topic, scans_with_odometry
-from course_agv.bags.reader import open_bag
+from course_agv.bags.logs import open_log
 from course_agv.geometry import Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
@@ -169,6 +168,25 @@ def test_what_is_inside_range_min_is_an_obstacle(nothing, x):
     assert running.world.pose().x < x - 0.25
 
 
+NOSE_LASER = {"laser.x": 0.19, "laser.min_range": 0.15, "faults.hides_too_close": True}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_box_inside_range_min_is_kept_by_a_laser_that_writes_inf_for_it(seed):
+    running = session(HALL, (0, 0, 0), [(1.45, 0, 0), (4, 0)], [box(2, 0, 0.5, 0.5)], NOSE_LASER, seed=seed)
+    nearest = []
+    altering(running, lambda scan: nearest.append(scan.ranges[180]) or scan)
+    assert running.run().outcome == "succeeded" and math.inf in nearest[:40] and -math.inf not in nearest
+
+
+def test_a_pedestrian_who_stops_inside_range_min_is_not_driven_into():
+    person = {"shape": "cylinder", "radius": 0.25, "keyframes": [[0, 2, 0], [1.5, 0.52, 0], [99, 0.52, 0]]}
+    running = session(HALL, (0, 0, 0), [], [person], NOSE_LASER)
+    advance(running, 1.6)
+    reckless(running)
+    advance(running, 4)
+
+
 @pytest.mark.parametrize("beams", [range(178, 184), [*range(43, 47), *range(313, 317)], range(30)])
 def test_too_close_beams_that_stay_put_are_the_robots_own_body(beams):
     running = session(room(), (1, 2, 0), [(5, 3)], changes={"laser.min_range": 0.4})
@@ -180,6 +198,6 @@ def test_too_close_beams_that_stay_put_are_the_robots_own_body(beams):
 def test_the_zeros_of_a_real_turtlebot3_are_open_space(tmp_path):
     zipfile.ZipFile(DATA / "bags/turtlebot3_69s.ros2.zip").extractall(tmp_path)
     cleaner = ScanCleaner(FOOTPRINT)
-    with open_bag(next(tmp_path.rglob("metadata.yaml")).parent) as bag:
-        scans = [cleaner.clean(*each) for each in scans_with_odometry(bag, scan_topic(bag))]
+    with open_log(next(tmp_path.rglob("metadata.yaml")).parent) as (recorded, _):
+        scans = [cleaner.clean(*each) for each in recorded]
     assert all(scans) and min(np.isinf(scan.ranges).mean() for scan, _ in scans[-50:]) > 0.1

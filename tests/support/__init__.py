@@ -1,6 +1,7 @@
 """What the tests share."""
 
 import math
+import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -24,9 +25,14 @@ DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public test data is not in ../shared/data")
 
 
-def agv(*arguments, cwd=None):
+def agv(*arguments, cwd=None, **options):
     command = [sys.executable, "-m", "course_agv", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=cwd)
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, **options)
+
+
+def cap_memory():
+    """For a child process's `preexec_fn`."""
+    resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
 
 
 def refusal(result):

@@ -7,9 +7,7 @@ from __future__ import annotations
 
 import functools
 import math
-import os
 import sys
-from pathlib import Path
 from typing import Any, Callable, TypeVar, cast
 
 import numba
@@ -18,11 +16,12 @@ from numba.core import event, ir
 from numba.cpython.unsafe import numbers
 from numba.extending import overload
 
+from course_agv.code_cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These let the compiler use vector instructions. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
-_changed_at: dict[str, float] = {}
 
 # Marks a constant as 32-bit in a compiled loop, where one 64-bit number would halve the speed of the rest.
 single = cast(Callable[[Any], float], np.float32)
@@ -119,22 +118,7 @@ def _layout(*fields: Any) -> Any:
 
 
 def _compile(function: Any, **more: Any) -> Any:
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH, **more}
-    result = cast(Any, numba.njit)(**options)(function)
-    if result is not function and function.__module__ not in _changed_at:
-        _drop_stale_code(function, Path(result.stats.cache_path))
+    result = cast(Any, numba.njit)(nogil=True, error_model="numpy", fastmath=_FAST_MATH, **more)(function)
+    if result is not function:
+        result._cache = cache_for(function)  # what cache=True does, with a cache of our own
     return result
-
-
-def _drop_stale_code(function: Any, cache: Path) -> None:
-    """numba notices an edit to a function's own file, but not to the file of a helper that it calls."""
-    source = Path(function.__code__.co_filename)
-    helpers = (getattr(value, "py_func", None) for value in function.__globals__.values())
-    newest = max((_changed_at.get(helper.__module__, 0.0) for helper in helpers if helper), default=0.0)
-    _changed_at[function.__module__] = max(newest, os.path.getmtime(source))
-    for index in cache.glob(f"{source.stem}.*.nbi"):
-        try:
-            if index.stat().st_mtime < newest:
-                index.unlink()
-        except FileNotFoundError:
-            continue  # another node, starting at the same moment, was quicker

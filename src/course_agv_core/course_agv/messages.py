@@ -40,6 +40,13 @@ def velocity_from(message: Any) -> Velocity:
     return Velocity(message.linear.x, message.angular.z)
 
 
+def is_sound_map(message: Any) -> bool:
+    """Whether it has cells, and its size, resolution and origin make sense."""
+    info = message.info
+    is_placed = all(abs(value) < 1e8 for value in pose_from(info.origin)) and 1e-4 <= info.resolution <= 1e3
+    return bool(0 < len(message.data) == info.width * info.height and is_placed)
+
+
 def grid_from(message: Any) -> Grid:
     info = message.info
     return Grid(

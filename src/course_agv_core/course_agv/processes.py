@@ -15,6 +15,7 @@ import socket
 import struct
 import subprocess
 import sys
+import threading
 from pathlib import Path
 from typing import Any, Iterator, Sequence
 
@@ -47,6 +48,22 @@ def ending_orphans() -> Iterator[None]:
             with contextlib.suppress(OSError):  # it has ended, or leads no group
                 if int(status.read_bytes().rpartition(b")")[2].split()[1]) == os.getpid():
                     os.killpg(int(status.parent.name), signal.SIGINT)
+
+
+@contextlib.contextmanager
+def deferred_interrupt() -> Iterator[threading.Event]:
+    """Ctrl-C only sets the event, and raises KeyboardInterrupt when the block has ended. On any system."""
+    pressed = threading.Event()
+    if threading.current_thread() is not threading.main_thread() or not callable(signal.getsignal(signal.SIGINT)):
+        yield pressed
+        return
+    handler: Any = signal.signal(signal.SIGINT, lambda *_: pressed.set())
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed.is_set():
+        handler(signal.SIGINT, None)
 
 
 def without_colours(output: str) -> str:

@@ -24,13 +24,20 @@ def shown(value: Any) -> str:
     """A value as it may stand in a one-line message."""
     if isinstance(value, (list, tuple, dict)):
         return f"a {'mapping' if isinstance(value, dict) else 'list'} of {len(value)}"
-    return "nothing" if value is None else repr(str(value)[:60])
+    return "nothing" if value is None else repr(_text(value)[:60])
+
+
+def _text(value: Any) -> str:
+    """Never a whole collection, which may be huge, nor a number with thousands of digits."""
+    if isinstance(value, (list, tuple, dict, set)):
+        return ""
+    return "a huge number" if isinstance(value, int) and value.bit_length() > 1024 else str(value)
 
 
 def number(value: Any, key: str, low: float = -math.inf, high: float = math.inf) -> float:
     try:
         result = float(value.replace("\u2212", "-") if isinstance(value, str) else value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         result = math.nan
     if not math.isfinite(result) or isinstance(value, bool):
         hint = " (write decimals with a point)" if isinstance(value, str) and "," in value else ""
@@ -55,8 +62,27 @@ def numbers(value: Any, key: str, *counts: int) -> list[float]:
     return [number(item, key, -1e8, 1e8) for item in value]
 
 
+def items(value: Any, key: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"{key}: expected a list, got {shown(value)}")
+    return value
+
+
+def mapping(value: Any, key: str, *required: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{key}: expected keys and values, got {shown(value)}")
+    require_keys(value, required)
+    return value
+
+
+def text(value: Any, key: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{key}: expected text, got {shown(value)}")
+    return value
+
+
 def truth(value: Any, key: str) -> bool:
-    word = str(value).strip().lower()
+    word = _text(value).strip().lower()
     word = word[:-2] if word in ("0.0", "1.0") else word
     if word not in _TRUTH:
         raise InputError(f"{key}: expected true or false, got {shown(value)}")
@@ -64,14 +90,14 @@ def truth(value: Any, key: str) -> bool:
 
 
 def choice(value: Any, key: str, options: Iterable[str]) -> str:
-    word, options = str(value).strip().lower(), list(options)
+    word, options = _text(value).strip().lower(), list(options)
     if word not in options:
         raise InputError(f"{key}: expected one of {', '.join(options)}, got {shown(value)}")
     return word
 
 
 def did_you_mean(word: str, options: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word, list(options), n=1)
+    close = difflib.get_close_matches(word[:100], list(options), n=1)
     return f" (did you mean '{close[0]}'?)" if close else ""
 
 

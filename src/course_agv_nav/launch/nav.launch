@@ -19,6 +19,7 @@
 
   <arg name="global_planner" default="true" doc="false leaves this node out, to run your own"/>
   <arg name="local_planner" default="true" doc="false leaves this node out, to run your own"/>
+  <arg name="allow_plugins" default="false" doc="true lets dynamic_reconfigure load any .py file as a plug-in"/>
   <arg name="map_frame" default="map"/>
   <arg name="odom_frame" default="odom"/>
   <arg name="base_frame" default="robot_base"/>
@@ -30,6 +31,7 @@
     <arg name="record_topics" value="$(arg scan_topic) $(arg velocity_topic) odom"/>
   </include>
 
+  <param name="course_agv/allow_plugins" value="$(arg allow_plugins)"/>
   <param name="course_agv/map_frame" value="$(arg map_frame)"/>
   <param name="course_agv/odom_frame" value="$(arg odom_frame)"/>
   <param name="course_agv/base_frame" value="$(arg base_frame)"/>

@@ -44,6 +44,7 @@ class GlobalPlannerNode:
         self._inbox, self._frames, self._resets = Inbox(), Frames(), clock.ResetWatch()
         self._display = GlobalDisplay(self._frames.map)
         self._paths = rospy.Publisher("course_agv/global_path", PathMessage, queue_size=1, latch=True)
+        self._navfn_paths = rospy.Publisher("move_base/NavfnROS/plan", PathMessage, queue_size=1, latch=True)
         self._plan_seconds = rospy.Publisher("course_agv/plan_seconds", Float64, queue_size=5)
         self._cleared = rospy.Publisher("course_agv/cleared", Empty, queue_size=1)
         self._roam = rospy.Publisher("course_agv/roam", Empty, queue_size=1, tcp_nodelay=True)
@@ -190,6 +191,7 @@ class GlobalPlannerNode:
         message = convert.path_message(path, self._frames.map)
         self._path_stamp = message.header.stamp
         self._paths.publish(message)
+        self._navfn_paths.publish(message)
         self._display.show_reversing(path)
         if path and self._navigator.plan:
             self._plan_seconds.publish(self._navigator.plan.seconds)

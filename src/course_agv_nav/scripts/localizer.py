@@ -14,6 +14,7 @@ import numpy as np
 import rospy
 from course_agv_nav.srv import SaveMap, SaveMapRequest
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
+from nav_msgs.srv import SetMap, SetMapRequest
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
 
@@ -22,7 +23,7 @@ from course_agv.footprint import Footprint
 from course_agv.geometry import Pose, all_finite
 from course_agv.localization.localizer import Localizer
 from course_agv.maps.growth import Growth
-from course_agv.messages import pose_from
+from course_agv.messages import grid_from, is_sound_map, pose_from
 from course_agv.settings import Settings
 from course_agv_ros import clock, convert, node, params
 from course_agv_ros.arguments import map_file_named
@@ -53,6 +54,7 @@ class LocalizerNode:
         )
         self._inbox.service("global_localization", Empty, lambda request: self._ask(self._localizer.forget))
         self._inbox.service("request_nomotion_update", Empty, lambda request: self._ask(self._localizer.look_again))
+        self._inbox.service("set_map", SetMap, self._set_map)
         self._spin(settings.robot.footprint)
 
     def _first_localizer(self) -> Localizer | None:
@@ -99,14 +101,31 @@ class LocalizerNode:
         self._estimates.publish(convert.estimate_message(header, mcl.estimate.pose, mcl.estimate.covariance))
         self._clouds.publish(convert.cloud_message(header, mcl.filter.poses))
 
-    def _place(self, message: PoseWithCovarianceStamped) -> None:
+    def _place(self, message: PoseWithCovarianceStamped) -> bool:
         frames, pose, variances = self._frames, pose_from(message.pose.pose), message.pose.covariance
-        frame, odometry = frames.in_map(message.header.frame_id), frames.lookup(frames.odom, frames.base)
+        # The pose is that of its stamp. What the robot has driven since is added, if tf still knows it.
+        frame, then = (
+            frames.in_map(message.header.frame_id),
+            frames.lookup(frames.odom, frames.base, message.header.stamp),
+        )
+        odometry = then or frames.lookup(frames.odom, frames.base)
         if frame is None or odometry is None or not all_finite(*pose, *variances):
             rospy.logwarn("ignored an initial pose that is not finite, or whose frame is unknown")
-            return
+            return False
         spread = tuple(math.sqrt(min(max(variances[index], 1e-4), 25.0)) for index in (0, 7, 35))
         self._localizer.place(frame.compose(pose), pose_from(odometry.transform), spread)
+        return True
+
+    def _set_map(self, request: SetMapRequest) -> bool:
+        """As in amcl, only the localizer takes this map."""
+        try:
+            if not is_sound_map(request.map):
+                raise InputError("its size, resolution or origin makes no sense")
+            self._localizer.use_map(grid_from(request.map))
+        except InputError as error:
+            rospy.logwarn("set_map: %s", error)
+            return False
+        return self._place(request.initial_pose)
 
     def _ask(self, action: Callable[[], None]) -> tuple[()]:
         action()

@@ -6,6 +6,7 @@ import numpy as np
 import rospy
 from geometry_msgs.msg import Point, PoseStamped
 from nav_msgs.msg import OccupancyGrid
+from rospy.numpy_msg import numpy_msg
 from visualization_msgs.msg import Marker, MarkerArray
 
 from course_agv.geometry import Pose
@@ -21,6 +22,7 @@ from course_agv_ros.markers import marker
 
 GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
 MAGENTA = (0.78, 0.1, 0.65, 1.0)
+_MOVE_BASE_COSTMAP = "move_base/global_costmap/costmap"
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
 _SHOWN_ROLLOUTS = 40
 _SHOWN_COURSE = 2.0  # seconds of a dynamic obstacle's
@@ -44,6 +46,7 @@ class GlobalDisplay:
         self._frame, self._words, self._footnote = frame, "", ""
         self._label: Marker | None = None
         self._costmap = rospy.Publisher("course_agv/costmap", OccupancyGrid, queue_size=1)
+        self._whole_costmap = rospy.Publisher(_MOVE_BASE_COSTMAP, numpy_msg(OccupancyGrid), queue_size=1)
         self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
         self._potential = rospy.Publisher("course_agv/potential", OccupancyGrid, queue_size=1)
         self._tree = rospy.Publisher("course_agv/tree", Marker, queue_size=1)
@@ -82,10 +85,13 @@ class GlobalDisplay:
 
     @property
     def wants_costmap(self) -> bool:
-        return self._costmap.get_num_connections() > 0
+        return self._costmap.get_num_connections() + self._whole_costmap.get_num_connections() > 0
 
     def show_costmap(self, costmap: Costmap, pose: Pose) -> None:
         grid, cost = costmap.grid, costmap.cost[1:-1, 1:-1]
+        if self._whole_costmap.get_num_connections():
+            header = convert.header(self._frame)
+            self._whole_costmap.publish(header, convert.grid_info(grid, header.stamp), _COST_TO_OCCUPANCY[cost].ravel())
         centre = grid.to_cells(np.array(pose[:2]))
         left, bottom = (
             np.minimum(centre - _WINDOW // 2, (grid.width - _WINDOW, grid.height - _WINDOW)).clip(0).astype(int)

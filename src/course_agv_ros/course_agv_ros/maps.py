@@ -11,10 +11,9 @@ from nav_msgs.msg import MapMetaData, OccupancyGrid
 from nav_msgs.srv import GetMap
 from rospy.numpy_msg import numpy_msg
 
-from course_agv.geometry import all_finite
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth, MapHistory
-from course_agv.messages import grid_from, pose_from
+from course_agv.messages import grid_from, is_sound_map
 from course_agv_ros import params
 from course_agv_ros.node import wait_for
 
@@ -30,6 +29,7 @@ class MapFeed:
     def __init__(self, on_map: Callable[[Grid], None] = lambda grid: None) -> None:
         self._on_map, self._history, self._lock = on_map, MapHistory(), threading.Lock()
         self._info, self._by_slam = MapMetaData(), params.localizer_name() == "slam"
+        self._rule = params.read_settings().map_topic
         self.fetch()
         rospy.Subscriber("map", numpy_msg(OccupancyGrid), self._take, queue_size=1, buff_size=_BUFFER)
         rospy.Subscriber("map_metadata", MapMetaData, self._on_metadata, queue_size=1)
@@ -64,25 +64,28 @@ class MapFeed:
             self.fetch()
 
     def _take(self, message: OccupancyGrid) -> None:
-        info, cells = message.info, len(message.data)
-        if not cells or (self._by_slam and message._connection_header["callerid"] in _map_servers()):
+        servers, loaders = _providers("static_map", "change_map")
+        sender = (getattr(message, "_connection_header", None) or {}).get("callerid")  # a service's answer has none
+        if not len(message.data) or (self._by_slam and sender in servers):
             return
-        if (
-            cells != info.width * info.height
-            or info.resolution <= 0
-            or not all_finite(info.resolution, *pose_from(info.origin))
-        ):
+        if not is_sound_map(message):
             rospy.logwarn_throttle(10, "ignored a map whose size, resolution or origin makes no sense")
             return
         with self._lock:
+            # A stored map's graded cells are costs, and SLAM's are probabilities.
             grid = grid_from(message)
-            if self._history.add(grid, rospy.get_time(), bool(_map_servers())):
+            if sender and sender not in servers:
+                grid = grid.classified(self._rule.free_threshold, self._rule.occupied_threshold)
+            if self._history.add(
+                grid, rospy.get_time(), bool(servers), from_a_file=bool(loaders) and sender in (None, *loaders)
+            ):
                 self._on_map(grid)
 
 
-def _map_servers() -> list[str]:
+def _providers(*services: str) -> list[list[str]]:
+    """The nodes that offer each."""
     try:
-        services = dict(rosgraph.Master(rospy.get_name()).getSystemState()[2])
+        offered = dict(rosgraph.Master(rospy.get_name()).getSystemState()[2])
     except (rosgraph.MasterError, OSError):
-        return []
-    return list(services.get(rospy.resolve_name("static_map"), ()))
+        offered = {}
+    return [list(offered.get(rospy.resolve_name(service), ())) for service in services]

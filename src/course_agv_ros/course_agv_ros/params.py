@@ -18,6 +18,7 @@ ROOT = "course_agv"
 READY = f"{ROOT}/settings_ready"
 SEED = f"{ROOT}/seed"
 START = f"{ROOT}/start"  # x, y and yaw at which the simulated robot was spawned
+ANY_PLUGIN = f"{ROOT}/allow_plugins"
 SCENARIO = f"{ROOT}/scenario"
 
 

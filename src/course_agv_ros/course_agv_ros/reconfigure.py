@@ -9,9 +9,11 @@ from typing import Any, Callable
 import rospy
 from dynamic_reconfigure.server import Server
 
+from course_agv import plugins
 from course_agv.errors import InputError
 from course_agv.settings import OPTIONS, RENAMED, Settings
 from course_agv.settings.option import Option
+from course_agv.values import shown, truth
 from course_agv_ros import params
 
 
@@ -24,6 +26,8 @@ class LiveSettings:
     def __init__(self, settings: Settings, sections: tuple[str, ...], on_change: Callable[[Settings], None]) -> None:
         self._settings, self._on_change = settings, on_change
         self._keys = {key.replace(".", "_"): key for key in (*OPTIONS, *RENAMED) if key.split(".")[0] in sections}
+        self._launched_with = set(self._values().values())
+        self._any_plugin = truth(rospy.get_param(params.ANY_PLUGIN, False), "allow_plugins")  # read only now
         for name in self._keys:
             with contextlib.suppress(KeyError):
                 rospy.delete_param(f"~{name}")  # the server would prefer what an earlier run left there
@@ -52,6 +56,7 @@ class LiveSettings:
     def _on_request(self, config: dict[str, Any], level: int) -> dict[str, Any]:
         changes = {self._keys[name]: config[name] for name, value in self._values().items() if config[name] != value}
         try:
+            self._refuse_new_plugins(changes)
             changed = self._settings.updated(changes)
             if changes:
                 self._on_change(changed)
@@ -62,6 +67,12 @@ class LiveSettings:
             rospy.logerr("%s", error)
         config.update(self._values())
         return config
+
+    def _refuse_new_plugins(self, changes: dict[str, Any]) -> None:
+        """Loading a file runs it, and anyone who can reach the ROS master can send a request."""
+        for key, value in changes.items():
+            if plugins.is_plugin(value) and not self._any_plugin and value.strip() not in self._launched_with:
+                raise InputError(f"{key}: {shown(value)} was not named at launch; allow_plugins:=true allows any file")
 
 
 def _entry(name: str, option: Option, value: Any) -> dict[str, Any]:

@@ -34,6 +34,7 @@ _USUAL_BEAMS = 180, 181, 360, 361  # over half a turn
 _TWIN_WITHIN = 8  # scans, for a log that has each in both forms
 _STEADY, _LONGEST_ARM = 0.05, 2.0  # metres: how much the laser's place on the robot may vary, and its distance at most
 _FARTHEST = 1e8  # metres
+_LONGEST_LINE = 10**6  # characters
 _MOST_DAMAGED = 0.1  # share of the scans' lines
 
 
@@ -141,7 +142,11 @@ def _text_lines(path: Path) -> Iterator[str]:
         with _opened(path) as file:
             is_wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
             file.seek(0)
-            yield from io.TextIOWrapper(file, "utf-16" if is_wide else "utf-8-sig", errors="replace")
+            text = io.TextIOWrapper(file, "utf-16" if is_wide else "utf-8-sig", errors="replace")
+            for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE + 1), ""), 1):
+                if len(line) > _LONGEST_LINE and line.strip("\0"):  # a crash may leave zeros at the end
+                    raise InputError(f"line {number}: is longer than the limit of {_LONGEST_LINE:,} characters")
+                yield line
     except EOFError:
         log.warning("%s: is cut off; it is read as far as it is whole", path)
     except (OSError, zlib.error) as error:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from pathlib import Path
-from typing import Callable, Iterator, Tuple
+from typing import Callable, Iterator, Sequence, Tuple
 
 from course_agv.bags.carmen import read_carmen
 from course_agv.errors import InputError
@@ -17,15 +18,14 @@ _BAG_SUFFIXES = ".bag", ".active", ".db3", ".mcap", ".zip"
 
 
 @contextlib.contextmanager
-def open_log(path: Path, topic: str | None = None) -> Iterator[tuple[Scans, int]]:
+def open_log(paths: Path | Sequence[Path], topic: str | None = None) -> Iterator[tuple[Scans, int]]:
     """The scans, and how many they are. Any InputError raised inside is made to name the file."""
-    if path.is_dir() or path.suffix in _BAG_SUFFIXES:
-        from course_agv.bags.frames import scan_topic, scans_with_odometry  # with rosbags, which is slow to import
-        from course_agv.bags.reader import open_bag
+    path, *others = [paths] if isinstance(paths, Path) else paths
+    if others or os.path.isdir(path) or path.suffix in _BAG_SUFFIXES:
+        from course_agv.bags.recording import open_recording  # with rosbags, which is slow to import
 
-        with open_bag(path) as bag:
-            topic = scan_topic(bag, topic)
-            yield scans_with_odometry(bag, topic), bag.count(topic)
+        with open_recording(paths, topic) as recording:
+            yield ((scan, recording.odometry.at) for scan in recording.scans()), recording.scan_count()
         return
     if topic:
         raise InputError(f"{path}: is no bag, and so has no topics")

@@ -1,113 +1,98 @@
-"""A ROS 1 or ROS 2 bag's messages, by topic or by type."""
+"""The messages of a ROS 1 or ROS 2 recording, by topic or by type. A recording may be split into several files."""
 
 from __future__ import annotations
 
 import contextlib
+import heapq
 import logging
 import os
-import tempfile
+from collections import defaultdict
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Iterator, Mapping, Sequence, Union
 
-from rosbags.highlevel import AnyReader
-from rosbags.rosbag2 import Reader as Ros2Reader
-from rosbags.typesys import Stores, get_typestore
+import numpy as np
+from rosbags import rosbag1
 
-from course_agv.bags.salvage import is_unfinished, salvage
+from course_agv.bags.decoding import decoder, kind_of, stamp_of
+from course_agv.bags.pieces import as_input_error, open_pieces
 from course_agv.errors import InputError
 from course_agv.files import naming
 
 log = logging.getLogger(__name__)
 
-_METADATA, _ROS2_SUFFIXES = "metadata.yaml", (".db3", ".mcap")
+Paths = Union[Path, Sequence[Path]]
+_OVERLAP, _GAP = 1.0, 10.0  # seconds between one piece's end and the next one's start, beyond which it is no split
 
 
 class Bag:
-    def __init__(self, reader: AnyReader) -> None:
-        self._reader = reader
+    """Every topic's name begins with a slash here, whether or not it was recorded with one."""
+
+    def __init__(self, readers: Mapping[Path, Any]) -> None:
+        self._readers = readers
+        # By topic and type, and then by file. A topic may have been published with several types.
+        self._connections: dict[tuple[str, str], dict[Path, list[Any]]] = defaultdict(lambda: defaultdict(list))
+        for file, reader in readers.items():
+            for connection in filter(lambda each: each.msgcount, reader.connections):
+                self._connections[absolute(connection.topic), kind_of(connection)][file].append(connection)
+        self._check_that_it_is_one_recording()
 
     def topics(self, kind: str) -> list[str]:
         """Those with messages of a type such as "LaserScan", the busiest first."""
-        found = (
-            (topic.msgcount, name)
-            for name, topic in self._reader.topics.items()
-            if str(topic.msgtype).endswith(f"/{kind}")
-        )
-        return [name for count, name in sorted(found, reverse=True) if count]
+        found = [topic for topic, its_kind in self._connections if its_kind == kind]
+        return sorted(found, key=lambda topic: (self.count(topic, kind), topic), reverse=True)
 
-    def find(self, kind: str, *endings: str) -> str | None:
-        """The topic of this type whose name has the earliest of these endings."""
-        topics = self.topics(kind)
-        return next((topic for ending in endings for topic in topics if topic.endswith(ending)), None)
+    def count(self, topic: str, kind: str) -> int:
+        return sum(each.msgcount for listed in self._connections[topic, kind].values() for each in listed)
 
-    def count(self, topic: str) -> int:
-        return int(self._reader.topics[topic].msgcount)
-
-    def messages(self, topic: str | None) -> Iterator[tuple[float, Any]]:
+    def messages(self, topic: str | None, kind: str) -> Iterator[tuple[float, Any]]:
         """Each with the time at which it was recorded."""
-        connections = [each for each in self._reader.connections if each.topic == topic]
-        entries = self._reader.messages(connections) if connections else ()
-        with _as_input_error():
-            for connection, time, raw in entries:
-                yield time / 1e9, self._reader.deserialize(raw, connection.msgtype)
+        decoders = {}
+        with as_input_error():
+            for time, raw, connection, is_ros1 in self._entries(topic, kind):
+                if id(connection) not in decoders:
+                    decoders[id(connection)] = decoder(connection, is_ros1)
+                yield time, decoders[id(connection)](raw)
+
+    def times(self, topic: str, kind: str) -> np.ndarray:
+        """Rows of each message's time of recording and its header's stamp."""
+        with as_input_error():
+            rows = [(time, stamp_of(raw, is_ros1)) for time, raw, _, is_ros1 in self._entries(topic, kind)]
+        return np.array(rows).reshape(-1, 2)
+
+    def _entries(self, topic: str | None, kind: str) -> Iterator[tuple[float, bytes, Any, bool]]:
+        def of_file(reader: Any, connections: list[Any]) -> Iterator[tuple[float, bytes, Any, bool]]:
+            is_ros1 = isinstance(reader, rosbag1.Reader)
+            return ((time / 1e9, raw, each, is_ros1) for each, time, raw in reader.messages(connections))
+
+        files = self._connections.get((topic or "", kind), {})
+        streams = [of_file(self._readers[file], connections) for file, connections in files.items()]
+        return heapq.merge(*streams, key=lambda entry: entry[0])
+
+    def _check_that_it_is_one_recording(self) -> None:
+        """Judged by the files that have the same laser or odometry."""
+        busiest = [(topic, kind) for kind in ("LaserScan", "Odometry") for topic in self.topics(kind)[:1]]
+        for topic, kind in busiest:
+            files = sorted(self._connections[topic, kind], key=lambda file: self._readers[file].start_time)
+            for one, following in zip(files, files[1:]):
+                gap = (self._readers[following].start_time - self._readers[one].end_time) / 1e9
+                if not -_OVERLAP < gap < _GAP:
+                    fault = "cover the same time" if gap < 0 else f"are {gap:.0f} s apart"
+                    raise InputError(f"{one.name} and {following.name} {fault}, so they are not one recording")
 
 
-def is_ros2_folder(path: Path) -> bool:
-    return (path / _METADATA).is_file() or bool(_storage_files(path))
+def absolute(topic: str) -> str:
+    return f"/{topic.lstrip('/')}"
 
 
-def bag_name(path: Path) -> str:
-    """`drive`, of drive.bag, drive.bag.active, drive.mcap, or the folder drive."""
-    path = Path(os.path.abspath(path))
-    return path.name if path.is_dir() else Path(path.stem if path.suffix == ".active" else path).stem
-
-
-@contextlib.contextmanager
-def open_bag(path: Path) -> Iterator[Bag]:
-    """Any InputError raised inside is made to name the file."""
-    with naming(path), contextlib.ExitStack() as stack:
-        if not os.path.exists(path):
-            raise InputError("no such file")
-        with _as_input_error():
-            readable = _ros2_bag(path) or _ros1_bag(path, stack)
-            reader = stack.enter_context(AnyReader([readable], default_typestore=get_typestore(Stores.LATEST)))
-        yield Bag(reader)
-
-
-def _storage_files(folder: Path) -> list[Path]:
-    return [file for suffix in _ROS2_SUFFIXES for file in folder.glob(f"*{suffix}")]
-
-
-def _ros2_bag(path: Path) -> Path | None:
-    if path.is_dir():
-        files = _storage_files(path)
-        # A recorder that crashed has written no metadata.
-        return _ros2_bag(files[0]) if len(files) == 1 and not (path / _METADATA).exists() else path
-    if path.suffix not in _ROS2_SUFFIXES:
-        return None
-    if path.suffix in getattr(Ros2Reader, "STORAGE_PLUGINS", ()):
-        return path
-    if not path.with_name(_METADATA).exists():
-        raise InputError(f"on Python 3.8 and 3.9, rosbags needs its {_METADATA} beside it")
-    return path.parent
-
-
-def _ros1_bag(path: Path, stack: contextlib.ExitStack) -> Path:
-    if is_unfinished(path):
-        copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), "salvaged.bag")
-        if not (count := salvage(path, copy)):
-            raise InputError("its recording ended before any message was written whole")
-        log.warning("%s: its recording was cut short; the %d whole messages are read", path, count)
-        return copy
-    if path.suffix != ".bag":
-        raise InputError("unpack it first" if path.suffix == ".zip" else "it is no .bag, .bag.active, .db3 or .mcap")
-    return path
+def as_list(paths: Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, (str, os.PathLike)) else list(paths)
 
 
 @contextlib.contextmanager
-def _as_input_error() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # a damaged file fails in the parser, the decompressor or the decoder
-        hint = "; if recording was cut short, `rosbag reindex` mends it" if "index" in str(error).lower() else ""
-        raise InputError(f"cannot be read as a bag: {str(error).rstrip('.') or type(error).__name__}{hint}") from None
+def open_bag(paths: Paths) -> Iterator[Bag]:
+    """Any InputError raised inside is made to name the recording."""
+    first, *others = as_list(paths)
+    with contextlib.ExitStack() as stack:
+        readers = open_pieces([first, *others], stack)
+        with naming(f"{first} and {len(others)} more" if others else first):
+            yield Bag(readers)

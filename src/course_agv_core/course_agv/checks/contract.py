@@ -125,6 +125,10 @@ _CONTROLLER_CASES = (
 _TIME_LIMIT = 45.0
 
 
+def case_names(of_planners: bool) -> list[str]:
+    return [case.name for case in (_PLANNER_CASES if of_planners else _CONTROLLER_CASES)]
+
+
 def check_planner(settings: Settings, seed: int) -> Iterator[Verdict]:
     for case in _PLANNER_CASES:
         costmap = Costmap(case.grid, settings)

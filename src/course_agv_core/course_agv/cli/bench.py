@@ -10,9 +10,10 @@ from typing import Any
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.cli.sweeping import Sweep, sweep_options
+from course_agv.cli.sweeping import SEED_COUNT, Sweep, sweep_options
 from course_agv.cli.tables import print_table
-from course_agv.files import make_folder
+from course_agv.outputs.output import Output
+from course_agv.outputs.released import SURVEY_FILES
 from course_agv.settings import Settings
 
 _STANDSTILL = 0.05  # m/s
@@ -45,13 +46,14 @@ def barn(data: Path, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 
 @bench.command()
 @click.option("--data", type=PATH, required=True, help="The DynaBARN worlds.json, or its folder.")
-@click.option("--seeds", type=click.IntRange(min=1), default=1, show_default=True, help="Phases, from --seed on.")
+@click.option("--seeds", type=SEED_COUNT, default=1, show_default=True, help="Phases, from --seed on.")
 @sweep_options
 @common_options
 def dynabarn(data: Path, seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
     """DynaBARN's protocol: across a hall of obstacles that move at up to 1.9 m/s."""
     from course_agv.suites.dynabarn import LEVELS, dynabarn_scenarios, score
 
+    sweep.check(seeds * len(dynabarn_scenarios(data, seed)))
     worlds = [(*world, each) for each in range(seed, seed + seeds) for world in dynabarn_scenarios(data, each)]
 
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -73,7 +75,7 @@ def dynabarn(data: Path, seeds: int, sweep: Sweep, changes: dict[str, Any], seed
 
 
 @bench.command()
-@click.option("--seeds", type=click.IntRange(min=1), default=100, show_default=True, help="Scenarios, from --seed on.")
+@click.option("--seeds", type=SEED_COUNT, default=100, show_default=True, help="Scenarios, from --seed on.")
 @sweep_options
 @common_options
 def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
@@ -96,7 +98,7 @@ def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 
 
 @bench.command()
-@click.option("--seeds", type=click.IntRange(min=1), default=100, show_default=True, help="Tasks, from --seed on.")
+@click.option("--seeds", type=SEED_COUNT, default=100, show_default=True, help="Tasks, from --seed on.")
 @sweep_options
 @common_options
 def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
@@ -109,6 +111,7 @@ def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
         drawn = soak_scenarios(range(seed, seed + seeds), changed, sweep.workers, sweep.scheduler)
         return [(scenario, each, None) for each, scenario in sorted(with_progress(drawn, "Tasks", seeds, 5.0))]
 
+    sweep.check(seeds)
     return sweep.run("Soak", cases, changes, results.summary, results.labels, results.breakdowns)
 
 
@@ -120,19 +123,19 @@ def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 def slam(data: Path, out: Path | None, as_json: bool, changes: dict[str, Any], seed: int) -> None:
     """SLAM on recorded logs, and its optimizer on pose graphs."""
     from course_agv.cli.progress import with_progress
-    from course_agv.reports.survey_folder import save_survey
+    from course_agv.reports.survey_folder import write_survey
     from course_agv.suites.slam import logs_and_graphs, measure_graph, measure_log, name_of
     from course_agv.warmup import warm_slam
 
     settings, (logs, graphs), rows = Settings().updated(changes), logs_and_graphs(data), []
-    if out:
-        make_folder(out)
+    outputs = {log: Output(out / name_of(log), "bench slam", SURVEY_FILES) for log in logs} if out else {}
     warm_slam()
     for log in with_progress(logs, "Logs", len(logs)):
         survey, row = measure_log(log, settings)
         rows.append(row)
         if out:
-            save_survey(survey, out / name_of(log))
+            with outputs[log].saving() as scratch:
+                write_survey(survey, scratch)
     for title, table in (("Logs", rows), ("Pose graphs", [measure_graph(graph, seed) for graph in graphs])):
         if table:
             print_table(title, table, as_json)

@@ -9,12 +9,12 @@ from typing import Any
 import click
 
 from course_agv.cli.options import common_options
-from course_agv.cli.sweeping import Sweep, sweep_options
+from course_agv.cli.sweeping import SEED_COUNT, Sweep, sweep_options
 
 
 @click.command()
 @click.argument("scenario")
-@click.option("--seeds", type=click.IntRange(min=1), default=10, show_default=True, help="Runs of each variant.")
+@click.option("--seeds", type=SEED_COUNT, default=10, show_default=True, help="Runs of each variant.")
 @sweep_options
 @common_options
 def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
@@ -30,7 +30,8 @@ def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], se
             cells[column] = None if math.isnan(mean) else f"{mean:.2f}" + f" ± {high - mean:.2f}" * math.isfinite(high)
         return cells
 
+    sweep = sweep._replace(out=sweep.out or Path("runs", f"compare_{Path(scenario).stem}"))
+    sweep.check(seeds)
     numbers = range(seed, seed + seeds)
     cases = [(each, number, None) for each, number in zip(missions(scenario, numbers, changes), numbers)]
-    sweep = sweep._replace(out=sweep.out or Path("runs", f"compare_{Path(scenario).stem}"))
     return sweep.run(cases[0][0].name, cases, changes, summary)

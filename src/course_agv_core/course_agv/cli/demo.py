@@ -10,7 +10,7 @@ import click
 
 from course_agv.cli.options import PATH, common_options
 from course_agv.errors import InputError
-from course_agv.files import make_folder
+from course_agv.outputs.output import Output
 from course_agv.ros_commands import NO_WORKSPACE, has_workspace
 
 _NEWS = re.compile(
@@ -32,7 +32,7 @@ def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, An
     """Start the ROS graph, drive a round trip, and save a picture of it."""
     from course_agv.bags.over_ros import LaunchFailed, drive_over_ros, quote_log
     from course_agv.reports.figures import run_figure, save_figure
-    from course_agv.reports.run_folder import save_run
+    from course_agv.reports.run_folder import run_output, write_run
     from course_agv.runs.runner import simulate
     from course_agv.simulation.gazebo.download import ensure_gazebo
     from course_agv.simulation.scenario import load_mission
@@ -44,10 +44,11 @@ def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, An
     sim = "gazebo" if gazebo else sim
     if sim == "gazebo" and not has_ros:
         raise InputError(f"the demo in Gazebo {NO_WORKSPACE}")
-    make_folder(out)
+    output = run_output(out, "demo", ["run.png"])
     if gazebo:
         ensure_gazebo()
     if has_ros:
+        Output(out, "demo", [log.name]).claim()
         click.echo(f"Starting ROS, the simulator and the planners; their messages go to {log}", err=True)
         try:
             run = drive_over_ros(len(mission.goals), changes, log, _tell_news, scenario=scenario, sim=sim, seed=seed)
@@ -57,8 +58,9 @@ def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, An
     else:
         click.echo("ROS is not available here, so the same scenario runs headless.", err=True)
         run = simulate(mission, settings, seed)
-    save_run(run, out)
-    save_figure(run_figure(run), out / "run.png")
+    with output.saving() as scratch:
+        write_run(run, scratch)
+        save_figure(run_figure(run), scratch / "run.png")
     click.echo(f"{run.summary()}\nPicture: {out / 'run.png'}\nReport:  {out / 'report.html'}")
     if run.outcome == "succeeded":
         click.echo(_NEXT if has_ros else _NEXT_WITHOUT_ROS)

@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.files import make_folder
+from course_agv.outputs.released import MAP_FILES
+from course_agv.processes import deferred_interrupt
 
 
 @click.command()
@@ -19,10 +20,10 @@ def explore(scenario: str, out: Path | None, changes: dict[str, Any], seed: int)
     """Map the world of SCENARIO by SLAM, driving to frontiers until none is left, and return to the start.
 
     SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office and warehouse. The robot is told
-    nothing of it.
+    nothing of it. Ctrl-C saves the map so far.
     """
     from course_agv.maps.writer import export_map, refuse_taken
-    from course_agv.reports.run_folder import save_run
+    from course_agv.reports.run_folder import run_output, write_run
     from course_agv.runs.exploration import WITH_SLAM, Exploration
     from course_agv.simulation.scenario import load_scenario
 
@@ -30,9 +31,12 @@ def explore(scenario: str, out: Path | None, changes: dict[str, Any], seed: int)
     exploration = Exploration(loaded, loaded.settings_with(changes), seed)
     out = out or Path("runs", f"{Path(scenario).stem}_explored")
     refuse_taken(out / "map.yaml")
-    make_folder(out)
-    result = exploration.run()
-    export_map(exploration.own_map(), out / "map.yaml")
-    save_run(result, out)
-    click.echo(f"{result.summary()}\nMap:    {out / 'map.yaml'}\nReport: {out / 'report.html'}")
+    output = run_output(out, "explore", MAP_FILES)
+    exploration.warm_up()
+    with deferred_interrupt() as pressed:
+        result = exploration.run(pressed.is_set)
+        with output.saving() as scratch:
+            export_map(exploration.own_map(), scratch / "map.yaml")
+            write_run(result, scratch)
+        click.echo(f"{result.summary()}\nMap:    {out / 'map.yaml'}\nReport: {out / 'report.html'}")
     return int(result.outcome != "succeeded")

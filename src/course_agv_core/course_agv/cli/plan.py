@@ -12,6 +12,7 @@ import click
 from course_agv.cli.options import PATH, common_options
 from course_agv.errors import NavigationFailure
 from course_agv.geometry import Goal, Pose
+from course_agv.outputs.output import OutputFile
 
 if TYPE_CHECKING:
     from course_agv.maps.costmap import Costmap
@@ -62,6 +63,7 @@ def plan(
         from course_agv.reports.figures import check_picture_name, plan_figure, save_figure
 
         check_picture_name(plot)
+        picture = OutputFile(plot, "plan")
     costmap = load_costmap(map_file, changes)
     planner = GlobalPlanner(costmap.settings, np.random.default_rng(seed))
     driving = Driving(costmap.settings.reverse_share(), heading_known=start_yaw is not None and not queries)
@@ -86,7 +88,8 @@ def plan(
             click.echo(json.dumps(facts) if as_json else _SENTENCE.format(**facts, ms=1000 * found.seconds))
             plans += [found] if plot else []
     if plot:
-        save_figure(plan_figure(costmap, pairs, plans), plot)
+        with picture.saving() as scratch:
+            save_figure(plan_figure(costmap, pairs, plans), scratch)
     return int(failed)
 
 

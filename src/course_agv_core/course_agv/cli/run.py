@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.files import make_folder
 
 
 @click.command()
@@ -21,15 +20,15 @@ def run(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> 
     SCENARIO is a file, or one of arena, bay, crossing, office, warehouse and soccer; or soak, for
     that seed of the soak suite.
     """
-    from course_agv.reports.run_folder import save_run
+    from course_agv.reports.run_folder import run_output, write_run
     from course_agv.runs.runner import simulate
     from course_agv.suites.missions import missions
 
     (loaded,) = missions(scenario, [seed], changes)
     settings = loaded.settings_with(changes)
-    out = out or Path("runs", Path(scenario).stem)
-    make_folder(out)
+    output = run_output(out or Path("runs", Path(scenario).stem), "run")
     result = simulate(loaded, settings, seed)
-    save_run(result, out)
-    click.echo(f"{result.summary()}\nReport: {out / 'report.html'}")
+    with output.saving() as scratch:
+        write_run(result, scratch)
+    click.echo(f"{result.summary()}\nReport: {output.folder / 'report.html'}")
     return int(result.outcome != "succeeded")

@@ -14,6 +14,8 @@ from course_agv.cli.options import PATH
 from course_agv.cli.tables import print_table
 from course_agv.errors import InputError
 from course_agv.files import make_folder, naming
+from course_agv.outputs.output import Output
+from course_agv.outputs.released import SWEEP_FILES
 from course_agv.ros_commands import NO_WORKSPACE, has_workspace
 
 if TYPE_CHECKING:
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
     Cases = Sequence[tuple[Scenario, int, Any]]
 
 Rows = List[Dict[str, Any]]
+MOST_RUNS = 100_000
+SEED_COUNT = click.IntRange(1, MOST_RUNS)
 
 
 class Sweep(NamedTuple):
@@ -51,10 +55,8 @@ class Sweep(NamedTuple):
         from course_agv.reports.comparison_page import write_comparison_page
         from course_agv.reports.spreadsheet import write_csv
         from course_agv.sweeps.sweep import Trial
-        from course_agv.sweeps.variations import variations
 
-        with naming("--vary"):
-            variants = variations(self.vary)
+        variants, output = self.check(1 if callable(cases) else len(cases))
         trials = []
         for variant in variants:
             changed = {**changes, **variant}
@@ -66,18 +68,30 @@ class Sweep(NamedTuple):
         groups = [(variant, rows[each * i : each * (i + 1)]) for i, variant in enumerate(variants)]
         table = [{**_labels(variant), "runs": len(group), **summary(group)} for variant, group in groups]
         more = breakdowns(rows)
-        if self.out:
-            write_csv(self.out / "results.csv", [*{key: 0 for row in rows for key in row if key != "track"}], rows)
+        if output:
             shared = trials[0].scenario if all(trial.scenario is trials[0].scenario for trial in trials) else None
             labelled = {", ".join(map(str, _labels(variant).values())) or "all": group for variant, group in groups}
-            write_comparison_page(self.out / "report.html", title, table, labelled, shared, more)
-            click.echo(f"Results: {self.out / 'results.csv'}\nReport:  {self.out / 'report.html'}", err=True)
+            with output.saving() as scratch:
+                write_csv(scratch / "results.csv", [*{key: 0 for row in rows for key in row if key != "track"}], rows)
+                write_comparison_page(scratch / "report.html", title, table, labelled, shared, more)
+            click.echo(f"Results: {output.folder / 'results.csv'}\nReport:  {output.folder / 'report.html'}", err=True)
         for heading, shown in {title: table, **({} if self.as_json else more)}.items():
             print_table(heading, shown, self.as_json)
         crashes = [row["reason"] for row in rows if row["outcome"] == "crashed"]
         if crashes:
             click.echo(f"warning: {len(crashes)} of {len(rows)} runs crashed; the first: {crashes[0]}", err=True)
         return int(len(crashes) == len(rows))
+
+    def check(self, cases: int) -> tuple[list[dict[str, Any]], Output | None]:
+        """The variants and the output, for so many cases. A command whose cases take long to make calls this first."""
+        from course_agv.sweeps.variations import variations
+
+        with naming("--vary"):
+            variants = variations(self.vary, MOST_RUNS)
+        if cases * len(variants) > MOST_RUNS:
+            raise InputError(f"{cases * len(variants):,} runs are more than the limit of {MOST_RUNS:,}")
+        command = click.get_current_context().command_path.partition(" ")[2]
+        return variants, Output(self.out, command, SWEEP_FILES) if self.out else None
 
     @property
     def workers(self) -> int:

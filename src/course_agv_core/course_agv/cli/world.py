@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from course_agv.cli.options import PATH, common_options
-from course_agv.files import refuse_overwriting, write_text
+from course_agv.files import write_text
+from course_agv.outputs.output import OutputFile
 
 
 @click.command()
@@ -21,6 +22,6 @@ def world(source: str, out: Path, **_: Any) -> None:
     from course_agv.simulation.sdf import world_sdf
 
     scenario = load_scenario(source, {"localizer.name": "slam"})  # a world needs no map
-    refuse_overwriting(out, scenario.file)
-    write_text(out, world_sdf(scenario))
+    with OutputFile(out, "world").saving() as scratch:
+        write_text(scratch, world_sdf(scenario))
     click.echo(out)

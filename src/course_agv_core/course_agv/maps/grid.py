@@ -77,6 +77,14 @@ class Grid:
         """Walls. Raw maps can hold 101 to 254, stored as int8; those are walls too, to be safe."""
         return (self.cells >= OCCUPIED) | (self.cells < UNKNOWN)
 
+    def classified(self, free: int, occupied: int) -> Grid:
+        """From probabilities in percent to free, occupied and unknown. Both thresholds are inclusive."""
+        values = np.arange(256).astype(np.uint8).view(np.int8)
+        kinds = np.select(
+            [(values >= occupied) | (values < UNKNOWN), (values >= 0) & (values <= free)], [OCCUPIED, FREE], UNKNOWN
+        )
+        return Grid(kinds.astype(np.int8)[self.cells.view(np.uint8)], self.resolution, self.origin)
+
     def counts(self) -> dict[str, int]:
         kinds = {"occupied": OCCUPIED, "free": FREE, "unknown": UNKNOWN}
         return {name: int(np.count_nonzero(self.cells == value)) for name, value in kinds.items()}

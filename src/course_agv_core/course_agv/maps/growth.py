@@ -23,12 +23,15 @@ class MapHistory:
         self.grid: Grid | None = None
         self._served, self._changed_at = False, (-math.inf, -math.inf)
 
-    def add(self, grid: Grid, now: float, served: bool) -> bool:
-        """False if it is the last map again. `served` says whether a map server runs."""
+    def add(self, grid: Grid, now: float, served: bool, from_a_file: bool = False) -> bool:
+        """False if it is the last map again. `served` says whether a map server runs.
+
+        A map that is `from_a_file` is no sign of SLAM, however often it is swapped.
+        """
         self._served = served
         if self.grid and _same(grid, self.grid):
             return False
-        if self.grid:
+        if self.grid and not from_a_file:
             self._changed_at = (self._changed_at[1], now)
         self.grid = grid
         return True

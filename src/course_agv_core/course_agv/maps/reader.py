@@ -11,11 +11,12 @@ import numpy as np
 
 from course_agv import values
 from course_agv.errors import InputError
-from course_agv.files import naming, read_yaml
+from course_agv.files import naming
 from course_agv.geometry import Pose
 from course_agv.maps.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from course_agv.maps.image import MapImage, read_image
 from course_agv.maps.movingai import read_movingai_map
+from course_agv.yaml_files import read_yaml
 
 log = logging.getLogger(__name__)
 

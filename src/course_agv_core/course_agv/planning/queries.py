@@ -11,12 +11,13 @@ from course_agv.errors import InputError
 from course_agv.files import naming, read_text
 from course_agv.geometry import Goal, Pose
 
+_LARGEST_FILE = 20 * 10**6  # bytes
 _COLUMNS = ["start_x", "start_y", "goal_x", "goal_y"]
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?,;\t])")  # but not a spreadsheet's #N/A or #DIV/0!
 
 
 def read_queries(path: Path) -> list[tuple[Pose, Goal]]:
-    numbered = enumerate(read_text(path).split("\n"), 1)
+    numbered = enumerate(read_text(path, _LARGEST_FILE).split("\n"), 1)
     lines = [(number, line.strip()) for number, line in numbered if line.strip(' \t,;"') and not _COMMENT.match(line)]
     with naming(path):
         rows = _scen_rows(lines) if lines and lines[0][1].startswith("version") else _csv_rows(lines)
@@ -35,7 +36,7 @@ def _csv_rows(lines: list[tuple[int, str]]) -> list[tuple[int, list[str]]]:
     header = next((i for i, (_, line) in enumerate(lines) if "start_x" in line.lower().replace(" ", "_")), None)
     lines = lines[header or 0 :]
     delimiter = next((mark for mark in "\t;|" if lines and mark in lines[0][1]), ",")
-    rows = [(number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for number, line in lines]
+    rows = [(number, _cells(number, line, delimiter)) for number, line in lines]
     if delimiter == ";":  # as spreadsheets write where the decimal mark is a comma
         rows = [(number, [cell.replace(",", ".") for cell in row]) for number, row in rows]
     if header is None:
@@ -47,6 +48,13 @@ def _csv_rows(lines: list[tuple[int, str]]) -> list[tuple[int, list[str]]]:
             raise InputError(f"line {number}: has more values than the header has columns")
     places = [names.index(name) for name in _COLUMNS]
     return [(number, [row[place] for place in places if place < len(row)]) for number, row in rows[1:]]
+
+
+def _cells(number: int, line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:  # its message names the limit
+        raise InputError(f"line {number}: {error}") from None
 
 
 def _query(number: int, row: list[str]) -> tuple[Pose, Goal]:

@@ -14,12 +14,12 @@ from course_agv.reports.palette import GOAL, TRACK, map_shades
 from course_agv.reports.spreadsheet import write_numbers
 from course_agv.slam.offline import Survey
 
-FILES = "map.yaml", "map.pgm", "trajectory.csv", "slam.png"
 _LEAST_SIDE, _FOOT = 1000, 30  # pixels
 
 
-def save_survey(survey: Survey, folder: Path) -> None:
-    export_map(survey.grid, folder / "map.yaml", overwrite=True)
+def write_survey(survey: Survey, folder: Path) -> None:
+    """SURVEY_FILES, into a scratch folder."""
+    export_map(survey.grid, folder / "map.yaml")
     write_numbers(folder / "trajectory.csv", ("t", "x", "y", "yaw"), survey.trajectory)
     with atomic(folder / "slam.png") as scratch:
         survey_picture(survey).save(scratch, compress_level=3)

@@ -14,6 +14,8 @@ def mapping_figures(run: Run) -> dict[str, float]:
     """The share of the floor that is mapped, and the metres from the worst wall cell to anything real."""
     if not run.maps or np.array_equal(run.maps[-1].grid.cells, run.scenario.grid.cells):
         return {}  # a bag has no true world to compare with
+    if not run.scenario.grid.contains(*run.scenario.start[:2]):
+        return {}
     drawn = run.maps[-1].grid
     errors = distances_to_things(run.scenario, _centres(drawn, drawn.occupied()))
     is_mapped = _classes_at(drawn, _centres(run.scenario.grid, reachable_floor(run.scenario))) != UNKNOWN

@@ -17,6 +17,7 @@ from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
 COLUMNS = ("t", "x", "y", "yaw", "v", "w", "cmd_v", "cmd_w")
+OUTCOMES = ("succeeded", "collided", "timed_out", "failed")
 REVERSING_SPEED = 0.01  # m/s; less is noise
 _MOST_SNAPSHOTS, _MOST_MAPS = 600, 60
 
@@ -45,7 +46,7 @@ class Event(NamedTuple):
 
 @dataclasses.dataclass
 class Run:
-    """`outcome` is succeeded, collided, timed_out or failed. `trajectory` has a row of COLUMNS a control step."""
+    """`outcome` is one of OUTCOMES. `trajectory` has a row of COLUMNS a control step."""
 
     scenario: Scenario
     settings: Settings

@@ -69,16 +69,22 @@ class Session:
         self.odometry = Odometry(settings.robot)
         self.recorder = Recorder()
         self.command = STOP
+        self._is_interrupted: Callable[[], bool] = lambda: False
         self._poses, self._true_poses, self._cycles = PoseHistory(), PoseHistory(), 0
 
-    def run(self) -> Run:
-        """Visit the goals in order, until one fails, the robot touches something, or time is up."""
+    def warm_up(self) -> None:
+        """Compile the hot loops, or load them, so that the drive does not wait for them."""
         warm_navigator(self.settings.planner.name)
         warm_follower(self.settings.controller.name)
         if self.localizer:
             warm_localizer()
         if self.slam:
             warm_slam()
+
+    def run(self, is_interrupted: Callable[[], bool] = lambda: False) -> Run:
+        """Visit the goals in order, until one fails, the robot touches something, or time is up."""
+        self.warm_up()
+        self._is_interrupted = is_interrupted
         began = time.perf_counter()
         outcome, reason = self._visit_goals()
         self._record()
@@ -174,6 +180,8 @@ class Session:
             return "collided", f"touched {touched}"
         if self.world.time >= self.scenario.time_limit:
             return "timed_out", f"the limit is {self.scenario.time_limit:g} s"
+        if self._is_interrupted() and self._cycles:
+            return "failed", "interrupted"
         return None
 
     def _publish(self, path: Path | None) -> None:

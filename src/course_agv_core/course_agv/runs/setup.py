@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
+from course_agv import values
 from course_agv.files import naming
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.grid import Grid
 from course_agv.settings import Settings, released_name
 from course_agv.simulation.obstacles import read_obstacle
 from course_agv.simulation.scenario import Scenario
+
+_KEYS = "name", "start", "goals", "time_limit", "walker", "obstacles"
 
 
 def describe_setup(scenario: Scenario, settings: Settings, seed: int) -> dict[str, Any]:
@@ -23,11 +26,22 @@ def describe_setup(scenario: Scenario, settings: Settings, seed: int) -> dict[st
     return {"scenario": {**plain, "obstacles": obstacles}, "settings": stored, "seed": seed}
 
 
-def read_setup(facts: dict[str, Any], grid: Grid) -> tuple[Scenario, Settings, int]:
-    keys = facts["scenario"]
-    goals, obstacles = tuple(Goal(*goal) for goal in keys["goals"]), tuple(map(read_obstacle, keys["obstacles"]))
-    scenario = Scenario(
-        str(keys["name"]), grid, Pose(*keys["start"]), goals, keys["time_limit"], obstacles, walker=keys["walker"]
+def read_setup(facts: Any, grid: Grid) -> tuple[Scenario, Settings, int]:
+    """Raises InputError."""
+    keys = values.mapping(
+        values.mapping(facts, "the setup", "scenario", "settings", "seed")["scenario"], "scenario", *_KEYS
     )
+    goals = tuple(
+        Goal(*values.numbers(_without_null_yaw(goal), "goal", 2, 3)) for goal in values.items(keys["goals"], "goals")
+    )
+    obstacles = tuple(map(read_obstacle, values.items(keys["obstacles"], "obstacles")))
+    start, limit = Pose(*values.numbers(keys["start"], "start", 3)), values.number(keys["time_limit"], "time_limit")
+    walker = values.truth(keys["walker"], "walker")
+    scenario = Scenario(values.text(keys["name"], "name"), grid, start, goals, limit, obstacles, walker=walker)
+    seed = facts["seed"] if isinstance(facts["seed"], int) else values.whole_number(facts["seed"], "seed", 0)
     with naming("settings"):
-        return scenario, Settings().updated(facts["settings"]), int(facts["seed"])
+        return scenario, Settings().updated(facts["settings"]), seed
+
+
+def _without_null_yaw(goal: Any) -> Any:
+    return goal[:2] if isinstance(goal, list) and goal[2:] == [None] else goal

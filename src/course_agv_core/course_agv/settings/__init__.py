@@ -9,11 +9,12 @@ from typing import Any, Iterable, Mapping
 
 from course_agv import values
 from course_agv.errors import InputError
-from course_agv.files import naming, read_yaml
+from course_agv.files import naming
 from course_agv.resources import ROBOTS
 from course_agv.settings import control, hardware, localization, planning
 from course_agv.settings.faults import FaultSettings
 from course_agv.settings.option import Option
+from course_agv.yaml_files import read_yaml
 
 # Released keys, which go on working, and those that the manual has for them.
 RENAMED = {"critics.movers": "critics.dynamic_obstacles", "critics.mover_range": "critics.dynamic_obstacle_range"}
@@ -28,6 +29,7 @@ class Settings:
     laser: hardware.LaserSettings = hardware.LaserSettings()
     imu: hardware.ImuSettings = hardware.ImuSettings()
     goal: planning.GoalSettings = planning.GoalSettings()
+    map_topic: planning.MapTopicSettings = planning.MapTopicSettings()
     costmap: planning.CostmapSettings = planning.CostmapSettings()
     planner: planning.PlannerSettings = planning.PlannerSettings()
     potential: planning.PotentialSettings = planning.PotentialSettings()
@@ -107,6 +109,16 @@ def check_changes(changes: Any, folder: Path = Path()) -> dict[str, Any]:
     return checked
 
 
+def check_written_changes(tree: Any, folder: Path) -> dict[str, Any]:
+    """As `check_changes`, for a file, in which a key may stand only once."""
+    checked = check_changes(tree, folder)
+    for key in tree:
+        section, _, name = key.partition(".")
+        if name and name in (tree.get(section) or ()):
+            raise InputError(f"'{key}' is given twice: on its own, and under '{section}'")
+    return checked
+
+
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Checked changes from texts of the form key=value."""
     changes = {}
@@ -131,4 +143,4 @@ def read_changes(name_or_file: str | os.PathLike[str], folder: Path = Path()) ->
         raise InputError(f"{name_or_file}: no such file, nor a bundled robot ({', '.join(bundled_robots())})")
     tree = read_yaml(path)
     with naming(path):
-        return check_changes(tree, path.parent)
+        return check_written_changes(tree, path.parent)

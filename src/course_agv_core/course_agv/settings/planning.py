@@ -33,6 +33,18 @@ class GoalSettings:
 
 
 @dataclass(frozen=True)
+class MapTopicSettings:
+    """For a /map that no map server sends. Cartographer's has probabilities, where others have only 0 and 100."""
+
+    occupied_threshold: int = option(65, "A cell of SLAM's /map with this value or more is a wall", "%", 1, 100)
+    free_threshold: int = option(49, "With this or less it is free, and between the two unknown", "%", 0, 99)
+
+    def __post_init__(self) -> None:
+        if self.free_threshold >= self.occupied_threshold:
+            raise InputError("map_topic.free_threshold: must be below map_topic.occupied_threshold")
+
+
+@dataclass(frozen=True)
 class CostmapSettings:
     padding: float = option(0.04, "Room that a path must leave beside the robot", "m", 0.0, 1.0)
     inflation: float = option(0.5, "Width of the costly band beyond that", "m", 0.0, 3.0)

@@ -13,14 +13,15 @@ import yaml
 
 from course_agv import values
 from course_agv.errors import InputError
-from course_agv.files import naming, read_yaml, write_text
+from course_agv.files import naming, write_text
 from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.grid import FREE, Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
 from course_agv.resources import WORLDS
-from course_agv.settings import Settings, check_changes, read_changes
+from course_agv.settings import Settings, check_changes, check_written_changes, read_changes
 from course_agv.simulation.obstacles import Obstacle, read_obstacle
+from course_agv.yaml_files import read_yaml
 
 _KEYS = ("name", "map", "bounds", "start", "goals", "time_limit", "obstacles", "settings")
 _MARGIN = 2.0  # metres
@@ -157,7 +158,7 @@ def _changes(given: Any, folder: Path) -> dict[str, Any]:
     """A tree of settings, the name of a settings file or bundled robot, or a list of such, in which later ones win."""
     changes: dict[str, Any] = {}
     for each in given if isinstance(given, list) else [given]:
-        changes.update(read_changes(each, folder) if isinstance(each, str) else check_changes(each, folder))
+        changes.update(read_changes(each, folder) if isinstance(each, str) else check_written_changes(each, folder))
     return changes
 
 
@@ -170,10 +171,7 @@ def _blank_grid(bounds: Any) -> Grid:
 
 
 def _items(keys: dict[str, Any], key: str) -> enumerate[Any]:
-    items = keys.get(key, [])
-    if not isinstance(items, list):
-        raise InputError(f"{key}: expected a list, got {values.shown(items)}")
-    return enumerate(items, 1)
+    return enumerate(values.items(keys.get(key, []), key), 1)
 
 
 def _text(value: Any, key: str) -> str:

@@ -12,6 +12,7 @@ from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
 _START, _GOAL = Pose(-6.0, 0.0, 0.0), Goal(6.0, 0.0)
+_FLOOR = Grid.blank(-9, -5, 9, 5)
 _PACE = 0.78  # m/s of the default robot on a clear run
 _HEAD_START = 1.5  # metres between the robot and any walker at time 0
 
@@ -25,7 +26,7 @@ def crowd_scenario(seed: int) -> Scenario:
         walker = _walker(rng, str(rng.choice(("crossing", "crossing", "head-on", "overtaken"))))
         if math.dist(walker.route[0], _START[:2]) > _HEAD_START:
             walkers.append(walker)
-    return Scenario(str(seed), Grid.blank(-9, -5, 9, 5), _START, (_GOAL,), 90.0, tuple(walkers))
+    return Scenario(str(seed), _FLOOR, _START, (_GOAL,), 90.0, tuple(walkers))
 
 
 def _walker(rng: np.random.Generator, kind: str) -> Obstacle:

@@ -87,7 +87,9 @@ def sweep(
 
 
 def _stored(file: Path) -> Result | None:
+    """A crash is no result: its cause may have been the machine, as when a worker is killed for lack of memory."""
     try:
-        return json.loads(file.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+        result = json.loads(file.read_text(encoding="utf-8"))
+        return None if result["outcome"] == "crashed" else result
+    except (OSError, ValueError, LookupError, TypeError):
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from typing import Any, Iterable
 
 from course_agv import values
@@ -10,7 +11,7 @@ from course_agv.errors import InputError
 from course_agv.settings import check_changes
 
 
-def variations(texts: Iterable[str]) -> list[dict[str, Any]]:
+def variations(texts: Iterable[str], most: int) -> list[dict[str, Any]]:
     """Every combination, as checked changes, of texts such as "planner.name=astar,rrt"."""
     axes: dict[str, list[Any]] = {}
     for text in texts:
@@ -18,4 +19,7 @@ def variations(texts: Iterable[str]) -> list[dict[str, Any]]:
         if not equals:
             raise InputError(f"expected key=value,value, got {values.shown(text)}")
         axes.setdefault(key, []).extend(check_changes({key: value})[key] for value in listed.split(","))
+    count = math.prod(len(set(axis)) for axis in axes.values())
+    if count > most:
+        raise InputError(f"{count:,} combinations are more than the limit of {most:,}")
     return [dict(zip(axes, chosen)) for chosen in itertools.product(*map(dict.fromkeys, axes.values()))]

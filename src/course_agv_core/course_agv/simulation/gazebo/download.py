@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any, Iterator
 
 from course_agv.errors import InputError
-from course_agv.files import atomic, make_folder, write_text
+from course_agv.files import atomic, locked, make_folder, write_text
 from course_agv.ros_commands import missing_gazebo_ros
 from course_agv.simulation.gazebo import installation
 
@@ -40,8 +40,9 @@ def ensure_gazebo() -> None:
         from rattler.exceptions import GatewayError, InstallerError, SolverError
     except ImportError:
         raise InputError(f"Gazebo's installer is missing: run {installation.HOW_TO_INSTALL} in a checkout") from None
+    make_folder(installation.folder())
     try:
-        with _alone(), _interruptible():
+        with locked(installation.folder(), writing=True), _interruptible():
             if not installation.is_installed():  # by the process that this one has waited for
                 asyncio.run(_install(rattler, subdir))
     except SolverError:
@@ -127,20 +128,6 @@ def _compile_messages() -> None:
     result = subprocess.run(command, cwd=sources, capture_output=True, text=True)
     if result.returncode:
         raise OSError(f"protoc failed: {result.stderr[-200:]}")
-
-
-@contextlib.contextmanager
-def _alone() -> Iterator[None]:
-    """Waits for any other process that installs into the same folder."""
-    import fcntl  # not on Windows
-
-    make_folder(installation.folder())
-    lock = os.open(installation.folder(), os.O_RDONLY)
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(lock)
 
 
 @contextlib.contextmanager

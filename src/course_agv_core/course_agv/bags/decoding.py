@@ -1,0 +1,56 @@
+"""Turning a bag's bytes into messages. A definition is read only with its topic, so a bad one harms no other."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any, Callable
+
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+_PACKAGES = (
+    "geometry_msgs/",
+    "nav_msgs/",
+    "sensor_msgs/",
+    "std_msgs/",
+    "tf2_msgs/",
+    "move_base_msgs/",
+    "course_agv_nav/",
+)
+_SAME_AS = {"tf/msg/tfMessage": "tf2_msgs/msg/TFMessage"}
+
+
+def kind_of(connection: Any) -> str:
+    """The message type, such as LaserScan. That of another package keeps its whole name, and is never asked for."""
+    kind = str(_SAME_AS.get(connection.msgtype, connection.msgtype))
+    return kind.rpartition("/")[2] if kind.startswith(_PACKAGES) else kind
+
+
+def decoder(connection: Any, is_ros1: bool) -> Callable[[bytes], Any]:
+    """A standard type needs no definition in the bag, and rosserial leaves it empty."""
+    store, kind = _standard_store(is_ros1), _SAME_AS.get(connection.msgtype, connection.msgtype)
+    if kind not in store.types:
+        store = _store_of(getattr(connection.msgdef, "data", connection.msgdef), kind)
+        if is_ros1 and store.generate_msgdef(kind)[1] != connection.digest:
+            raise ValueError(f"the definition of {kind} does not match its checksum")
+    return functools.partial(store.deserialize_ros1 if is_ros1 else store.deserialize_cdr, typename=kind)
+
+
+def stamp_of(raw: bytes, is_ros1: bool) -> float:
+    """Of a message that begins with a header. ROS 1 has a count before the stamp, and ROS 2 its byte order."""
+    order: Any = "little" if is_ros1 or raw[1] & 1 else "big"
+    return int.from_bytes(raw[4:8], order, signed=not is_ros1) + int.from_bytes(raw[8:12], order) / 1e9
+
+
+@functools.lru_cache(maxsize=64)
+def _store_of(text: str, kind: str) -> Any:
+    store = get_typestore(Stores.EMPTY)
+    store.register(get_types_from_msg(text, kind))
+    return store
+
+
+@functools.lru_cache(maxsize=None)
+def _standard_store(is_ros1: bool) -> Any:
+    store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST)
+    if "tf2_msgs/msg/TFMessage" not in store.types:
+        store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage"))
+    return store

@@ -1,0 +1,101 @@
+"""arrays.npz, the numbers of a run folder."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from course_agv.errors import InputError
+from course_agv.files import atomic, naming
+from course_agv.geometry import Pose
+from course_agv.maps.grid import Grid, check_size
+from course_agv.runs.record import COLUMNS, MapSnapshot, Run, Snapshot
+
+LARGEST = 1e12  # metres or seconds; a stored number beyond this is damaged
+
+
+class Arrays(NamedTuple):
+    trajectory: np.ndarray
+    grid: Grid
+    scans: list[Snapshot]
+    paths: list[Snapshot]
+    timings: dict[str, np.ndarray]
+    estimates: np.ndarray | None
+    maps: list[MapSnapshot]
+
+
+def write_arrays(run: Run, file: Path) -> None:
+    grid = run.scenario.grid
+    arrays: dict[str, Any] = {
+        "trajectory": run.trajectory,
+        "map": grid.cells,
+        "map_place": (grid.resolution, *grid.origin),
+    }
+    if run.estimates is not None:
+        arrays["estimates"] = run.estimates
+    arrays.update({f"seconds_{part}": seconds for part, seconds in run.timings.items()})
+    for name, snapshots in (("scans", run.scans), ("paths", run.paths)):
+        arrays[f"{name}_index"] = np.array([(each.time, len(each.points)) for each in snapshots]).reshape(-1, 2)
+        arrays[name] = np.vstack([np.empty((0, 2), np.float32), *(each.points for each in snapshots)])
+    for number, (time, drawn) in enumerate(run.maps):
+        arrays[f"slam_{number}"], arrays[f"slam_{number}_place"] = drawn.cells, (drawn.resolution, *drawn.origin, time)
+    with atomic(file) as scratch:
+        np.savez_compressed(scratch, **arrays)
+
+
+def read_arrays(file: Path) -> Arrays:
+    """Raises InputError."""
+    with naming(file):
+        try:
+            with np.load(file) as stored:
+                arrays = dict(stored)
+        except Exception as error:  # a damaged file fails in the archive, the decompressor or numpy's parser
+            raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or 'it is damaged'}") from None
+        trajectory = _numbers(arrays, "trajectory", None, len(COLUMNS))
+        if not len(trajectory) or (np.diff(trajectory[:, 0]) <= 0).any() or trajectory[0, 0] < 0:
+            raise InputError("is damaged: 'trajectory' is empty, or its times do not rise from 0")
+        maps: list[MapSnapshot] = []
+        while (name := f"slam_{len(maps)}") in arrays:
+            *place, time = _numbers(arrays, f"{name}_place", 5).tolist()
+            maps.append(MapSnapshot(time, _grid(arrays, name, *place)))
+        parts = (name[len("seconds_") :] for name in arrays if name.startswith("seconds_"))
+        timings = {part: _numbers(arrays, f"seconds_{part}", None) for part in parts}
+        estimates = _numbers(arrays, "estimates", None, 6) if "estimates" in arrays else None
+        return Arrays(
+            trajectory,
+            _grid(arrays, "map", *_numbers(arrays, "map_place", 4).tolist()),
+            _snapshots(arrays, "scans"),
+            _snapshots(arrays, "paths"),
+            {part: seconds for part, seconds in timings.items() if len(seconds)},
+            estimates if estimates is not None and len(estimates) else None,
+            maps,
+        )
+
+
+def _numbers(arrays: dict[str, Any], name: str, *shape: int | None) -> np.ndarray:
+    """None stands for any length."""
+    array = arrays.get(name)
+    if not isinstance(array, np.ndarray) or array.dtype.kind not in "fiu" or array.ndim != len(shape):
+        raise InputError(f"is damaged: it has no table of numbers named '{name}'")
+    if any(wanted not in (None, size) for wanted, size in zip(shape, array.shape)):
+        raise InputError(f"is damaged: '{name}' has the shape {array.shape}")
+    if array.size and not -LARGEST < float(array.min()) <= float(array.max()) < LARGEST:
+        raise InputError(f"is damaged: '{name}' has a number that is not finite, or far too large")
+    return array
+
+
+def _snapshots(arrays: dict[str, Any], name: str) -> list[Snapshot]:
+    (times, counts), points = _numbers(arrays, f"{name}_index", None, 2).T, _numbers(arrays, name, None, 2)
+    if (counts < 0).any() or counts.sum() != len(points):
+        raise InputError(f"is damaged: '{name}' does not match its index")
+    return list(map(Snapshot, times.tolist(), np.split(points, np.cumsum(counts).astype(int))))
+
+
+def _grid(arrays: dict[str, Any], name: str, resolution: float, x: float, y: float, yaw: float) -> Grid:
+    cells = _numbers(arrays, name, None, None)
+    check_size(*cells.shape)
+    if not cells.size or cells.dtype != np.int8 or resolution < 1e-5:
+        raise InputError(f"is damaged: '{name}' is no map")
+    return Grid(cells, resolution, Pose(x, y, yaw))
