@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from course_agv.bags.over_ros import LaunchFailed, drive_over_ros, simulate_over_ros
+from course_agv.bags.launched import LaunchFailed, drive_over_ros, simulate_over_ros
 from course_agv.geometry import Goal
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import load_scenario

@@ -191,6 +191,7 @@ def compiled_forms():
     modules = [module for name, module in list(sys.modules.items()) if name.startswith("course_agv")]
     return {(str(f), form) for m in modules for f in vars(m).values() if hasattr(f, "py_func") for form in f.signatures}
 
+warmup.warm_simulator()
 warmup.warm_navigator("astar")
 warmup.warm_follower("pursuit")
 before = compiled_forms()

@@ -24,6 +24,7 @@ EVERY_FAULT = {
     "dropped_scans": 0.05,
     "sweep": True,
     "no_return": "0",
+    "hides_too_close": True,
     "odometry_scale": 0.02,
     "slip": 0.02,
 }

@@ -102,6 +102,15 @@ def test_stamps_of_zero(tmp_path, plain, caplog, topic, share):
     assert "times of recording are used" in caplog.text
 
 
+def test_a_robot_whose_clock_is_set_during_the_drive(tmp_path, plain, caplog):
+    entries = drive(12)
+    for entry in entries[: len(entries) // 3]:
+        for each in entry.headers:
+            each.stamp = stamp(entry.time + DAYS)
+    assert scans_of(write_bag(tmp_path / "a.bag", entries)) == pytest.approx(plain, abs=0.03)
+    assert "3.0 days" in caplog.text
+
+
 def test_right_stamps_are_believed_in_a_bag_that_was_written_topic_by_topic(tmp_path, plain):
     entries = sorted(drive(12), key=lambda entry: entry.topic)
     for number, entry in enumerate(entries):
@@ -167,7 +176,8 @@ def test_an_old_format_and_a_rejected_header_say_how_to_convert(tmp_path):
 
 
 @needs_data
-def test_the_real_turtlebot3s_commands_are_in_its_report(tmp_path):
+def test_the_real_turtlebot3s_two_clocks(tmp_path, caplog):
     zipfile.ZipFile(DATA / "bags/turtlebot3_69s.ros2.zip").extractall(tmp_path)
-    speeds, commands = run_from_bag(next(tmp_path.iterdir()), {}).trajectory[:, [4, 6]].T
-    assert np.corrcoef(speeds, commands)[0, 1] > 0.8
+    run = run_from_bag(next(tmp_path.iterdir()), {})
+    assert "21.2 days" in caplog.text and "shifted" not in caplog.text
+    assert run.distance == pytest.approx(11.0, abs=0.1) and 0 <= run.scans[-1].time < run.time + 1

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import math
-import subprocess
 
 import numpy as np
 import pytest
@@ -11,8 +10,7 @@ import pytest
 from course_agv.errors import InputError
 from course_agv.geometry import ORIGIN, Pose
 from course_agv.settings import Settings
-from course_agv.simulation.gazebo import installation
-from course_agv.simulation.gazebo.programs import environment
+from course_agv.simulation.gazebo.transport import Transport
 from course_agv.simulation.gazebo.world import GazeboWorld, Launch
 from course_agv.simulation.interface import TICK
 from support.ros import IN_GAZEBO, ONLY_WITH_THE_BRIDGE, marked_processes, until
@@ -53,10 +51,20 @@ def drive(gazebo, wheels, seconds):
     until(lambda: tick(gazebo, wheels) or gazebo.time >= end, "the clock")
 
 
-def gz(gazebo, folder, *arguments):
-    """Gazebo's own command sends what its window sends."""
-    variables = environment(gazebo.master_uri, folder)
-    subprocess.run([installation.program("gz"), *arguments], env=variables, check=True, timeout=60)
+@contextlib.contextmanager
+def window(gazebo):
+    """A second client, to send what Gazebo's window sends."""
+    with contextlib.closing(Transport()) as client:
+        assert client.connect(int(gazebo.master_uri.rpartition(":")[2]))
+
+        def send(topic, kind, **fields):
+            topic = f"/gazebo/my world/{topic}"
+            until(lambda: client.receive(0.01) or tick(gazebo) or client.advertise(topic, kind), "a subscriber")
+            end = gazebo.time + 1.0  # for the other subscriber to connect too
+            until(lambda: client.receive(0.0) or tick(gazebo) or gazebo.time > end, "the clock")
+            client.publish(topic, **fields)
+
+        yield send
 
 
 def test_the_fastest_turn_that_the_settings_allow(start):
@@ -85,7 +93,7 @@ def test_two_servers_do_not_disturb_each_other(start, monkeypatch):
     assert other.resets == 0 and other.placement().position[:2] == pytest.approx((3, 0), abs=0.01)
 
 
-def test_links_of_nested_models_and_what_is_done_in_the_window(start, tmp_path):
+def test_links_of_nested_models_and_what_is_done_in_the_window(start):
     gazebo = start(world_text(FLOOR, NESTED))
     states = gazebo.link_states()
     assert "a::b" not in states.names
@@ -93,13 +101,14 @@ def test_links_of_nested_models_and_what_is_done_in_the_window(start, tmp_path):
     assert states.poses[states.names.index("a::b::c")] == pytest.approx((2, 2, 0.5, 0, 0, half, half), abs=1e-4)
 
     drive(gazebo, (5, 5), 1.0)
-    gz(gazebo, tmp_path, "world", "--reset-models")
-    until(lambda: tick(gazebo) or gazebo.resets == 1, "the reset to be noticed")
-    gz(gazebo, tmp_path, "model", "--model-name", "a", "--delete")
-    until(lambda: tick(gazebo) or "a" not in gazebo.link_states().names, "the model to go")
-    gz(gazebo, tmp_path, "model", "--model-name", "course_agv", "--delete")
-    with pytest.raises(InputError, match="the robot has been deleted"):
-        drive(gazebo, (0, 0), 60)
+    with window(gazebo) as send:
+        send("world_control", "WorldControl", reset={"all": False, "model_only": True})
+        until(lambda: tick(gazebo) or gazebo.resets == 1, "the reset to be noticed")
+        send("request", "Request", id=2, request="entity_delete", data="a")
+        until(lambda: tick(gazebo) or "a" not in gazebo.link_states().names, "the model to go")
+        with pytest.raises(InputError, match="the robot has been deleted"):
+            send("request", "Request", id=3, request="entity_delete", data="course_agv")
+            drive(gazebo, (0, 0), 60)
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,12 @@ import subprocess
 import sys
 
 import pytest
+import rosgraph
 import rospy
 
 from course_agv.ros_commands import GAZEBO_PACKAGES
 from course_agv.simulation.gazebo import installation
+from course_agv_ros.parts import is_alive
 from support import ROOT, agv
 from support.ros import HAS_GAZEBO_ROS, IN_GAZEBO, ONLY_WITH_THE_BRIDGE, Robot, marked_processes, node_pid, until
 
@@ -148,3 +150,5 @@ def test_gazebo_ros_is_the_first_choice(graph):
         launch.says(f"process[{node}-")
     assert "scenario.world" in rospy.get_param("/course_agv/world_name") and "process[gazebo-" not in launch.output
     assert "gazebo_bridge" in rospy.get_param("/watchdog/parts")
+    for node in ("/robot_tf", "/map_server", "/watchdog", "/odometry", "/kinematics"):  # or they end in a traceback
+        until(lambda: is_alive(rosgraph.Master("/test"), node), node)  # noqa: B023

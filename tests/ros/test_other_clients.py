@@ -85,11 +85,11 @@ class TestOneLaunch:
         robot.until_still()
         poses.publish(guess(then._replace(y=then.y + 0.4), stamp))
 
-        def believed():
+        def is_placed():
             found = frames.lookup("map", "robot_base")
-            return found and pose_from(found.transform).y > robot.pose.y + 0.2 and pose_from(found.transform)
+            return found and pose_from(found.transform).distance(Goal(robot.pose.x, robot.pose.y + 0.4)) < 0.05
 
-        assert until(believed, "the new pose").distance(Goal(robot.pose.x, robot.pose.y + 0.4)) < 0.05
+        assert until(is_placed, "the new pose, half a metre beyond the one that was sent")
 
     def test_only_plug_ins_that_were_named_at_launch_are_loaded(self, robot):
         file, tuner = robot.graph.folder / "other.py", Client("/global_planner", timeout=30)

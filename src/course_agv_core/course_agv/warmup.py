@@ -93,7 +93,17 @@ def warm_slam() -> None:
     slam.grid()
 
 
+def warm_simulator() -> None:
+    from course_agv.simulation.surroundings import Surroundings  # which no node of the stack needs
+
+    walled = Grid(np.pad(_ROOM.cells, 1, constant_values=OCCUPIED), _ROOM.resolution)
+    surroundings = Surroundings(walled, (), Settings().robot.footprint, 1.0)
+    surroundings.next_to(Pose(), np.empty(1, np.int64))
+    surroundings.cast(Pose(), 0.1, 4, 1.0)
+
+
 def warm_everything() -> None:
+    warm_simulator()
     warm_localizer()
     warm_slam()
     for planner in PLANNERS:

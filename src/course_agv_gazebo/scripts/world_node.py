@@ -30,6 +30,7 @@ from course_agv_ros import clock, convert, node, params
 from course_agv_ros.inbox import Inbox
 
 _STATE_RATE = 50.0  # Hz
+_HELD_TICKS = 20  # for which the wheels stand after a reset, as commands from before it may still arrive
 _FASTEST_WHEEL = 100.0  # rad/s
 
 
@@ -62,6 +63,7 @@ class WorldNode:
     def __init__(self, simulator: Simulator, settings: Settings, rng: np.random.Generator) -> None:
         self._simulator, self._settings, self._rng = simulator, settings, rng
         self._hardware, self._wheels = Hardware(simulator, settings, rng), [0.0, 0.0]
+        self._held = 0  # ticks
         self._time, self._resets_seen = simulator.time, simulator.resets
 
         def publisher(topic: str, kind: Any, queue_size: int = 5) -> rospy.Publisher:
@@ -85,8 +87,8 @@ class WorldNode:
         for index, topic in enumerate(WHEEL_COMMANDS):
             rospy.Subscriber(topic, Float64, self._on_wheel, index, queue_size=1, tcp_nodelay=True)
         self._inbox = Inbox()
-        self._offer("~reset_simulation", lambda: simulator.reset(clock=True))
-        self._offer("~reset_world", lambda: simulator.reset(clock=False))
+        self._offer("~reset_simulation", lambda: self._reset(clock=True))
+        self._offer("~reset_world", lambda: self._reset(clock=False))
         self._offer("~pause_physics", lambda: simulator.pause(True))
         self._offer("~unpause_physics", lambda: simulator.pause(False))
 
@@ -95,7 +97,8 @@ class WorldNode:
             self._inbox.work()
             self._notice_a_reset()
             if self._simulator.wait_for_tick():
-                self._hardware.advance((self._wheels[0], self._wheels[1]), TICK)
+                self._held = max(self._held - 1, 0)
+                self._hardware.advance((0.0, 0.0) if self._held else (self._wheels[0], self._wheels[1]), TICK)
                 self._notice_a_reset()
                 self._publish()
 
@@ -110,10 +113,14 @@ class WorldNode:
         if math.isfinite(message.data):
             self._wheels[index] = min(max(message.data, -_FASTEST_WHEEL), _FASTEST_WHEEL)
 
+    def _reset(self, clock: bool) -> None:
+        self._held = _HELD_TICKS
+        self._simulator.reset(clock)
+
     def _notice_a_reset(self) -> None:
         """The other nodes see a clock that jumps back for themselves."""
         if self._simulator.resets != self._resets_seen:
-            self._resets_seen = self._simulator.resets
+            self._resets_seen, self._held = self._simulator.resets, _HELD_TICKS
             self._hardware, self._wheels = Hardware(self._simulator, self._settings, self._rng), [0.0, 0.0]
             if self._simulator.time >= self._time:
                 self._resets.publish()

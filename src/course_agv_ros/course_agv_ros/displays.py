@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import rospy
 from geometry_msgs.msg import Point, PoseStamped
@@ -29,6 +31,13 @@ _SHOWN_COURSE = 2.0  # seconds of a dynamic obstacle's
 _MOST_EDGES = 5000
 # rviz's costmap colours: 1 to 98 graded, 99 inscribed, 100 lethal, -1 unknown.
 _COST_TO_OCCUPANCY = np.array([0, *(1 + 97 * np.arange(252) // 251), 99, 100, -1], np.int8)
+
+
+class _Cells(np.ndarray):
+    """genpy calls `tostring`, which numpy 2.3 has removed."""
+
+    def tostring(self, order: Any = "C") -> bytes:
+        return self.tobytes(order)
 
 
 def _shaded(field: np.ndarray | None, frame: Grid) -> Grid:
@@ -91,7 +100,9 @@ class GlobalDisplay:
         grid, cost = costmap.grid, costmap.cost[1:-1, 1:-1]
         if self._whole_costmap.get_num_connections():
             header = convert.header(self._frame)
-            self._whole_costmap.publish(header, convert.grid_info(grid, header.stamp), _COST_TO_OCCUPANCY[cost].ravel())
+            self._whole_costmap.publish(
+                header, convert.grid_info(grid, header.stamp), _COST_TO_OCCUPANCY[cost].ravel().view(_Cells)
+            )
         centre = grid.to_cells(np.array(pose[:2]))
         left, bottom = (
             np.minimum(centre - _WINDOW // 2, (grid.width - _WINDOW, grid.height - _WINDOW)).clip(0).astype(int)

@@ -26,19 +26,14 @@ def kind_of(connection: Any) -> str:
 
 
 def decoder(connection: Any, is_ros1: bool) -> Callable[[bytes], Any]:
-    """A standard type needs no definition in the bag, and rosserial leaves it empty."""
-    store, kind = _standard_store(is_ros1), _SAME_AS.get(connection.msgtype, connection.msgtype)
-    if kind not in store.types:
-        store = _store_of(getattr(connection.msgdef, "data", connection.msgdef), kind)
-        if is_ros1 and store.generate_msgdef(kind)[1] != connection.digest:
-            raise ValueError(f"the definition of {kind} does not match its checksum")
+    """By the bag's own definition. By the standard one if that is empty, as from rosserial, or damaged, or is IDL."""
+    text, kind = getattr(connection.msgdef, "data", connection.msgdef) or "", connection.msgtype
+    store = None
+    if text.strip() and not text.lstrip("=\n").startswith(("IDL:", "module", "//", "#include")):
+        store = _store_of(text, kind)
+    if store is None or (is_ros1 and store.generate_msgdef(kind)[1] != connection.digest):
+        store, kind = _standard_store(is_ros1), _SAME_AS.get(kind, kind)
     return functools.partial(store.deserialize_ros1 if is_ros1 else store.deserialize_cdr, typename=kind)
-
-
-def stamp_of(raw: bytes, is_ros1: bool) -> float:
-    """Of a message that begins with a header. ROS 1 has a count before the stamp, and ROS 2 its byte order."""
-    order: Any = "little" if is_ros1 or raw[1] & 1 else "big"
-    return int.from_bytes(raw[4:8], order, signed=not is_ros1) + int.from_bytes(raw[8:12], order) / 1e9
 
 
 @functools.lru_cache(maxsize=64)

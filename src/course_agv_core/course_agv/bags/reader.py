@@ -10,10 +10,9 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any, Iterator, Mapping, Sequence, Union
 
-import numpy as np
 from rosbags import rosbag1
 
-from course_agv.bags.decoding import decoder, kind_of, stamp_of
+from course_agv.bags.decoding import decoder, kind_of
 from course_agv.bags.pieces import as_input_error, open_pieces
 from course_agv.errors import InputError
 from course_agv.files import naming
@@ -52,12 +51,6 @@ class Bag:
                 if id(connection) not in decoders:
                     decoders[id(connection)] = decoder(connection, is_ros1)
                 yield time, decoders[id(connection)](raw)
-
-    def times(self, topic: str, kind: str) -> np.ndarray:
-        """Rows of each message's time of recording and its header's stamp."""
-        with as_input_error():
-            rows = [(time, stamp_of(raw, is_ros1)) for time, raw, _, is_ros1 in self._entries(topic, kind)]
-        return np.array(rows).reshape(-1, 2)
 
     def _entries(self, topic: str | None, kind: str) -> Iterator[tuple[float, bytes, Any, bool]]:
         def of_file(reader: Any, connections: list[Any]) -> Iterator[tuple[float, bytes, Any, bool]]:

@@ -71,7 +71,8 @@ class Recording:
         """Each with its stamp on the timeline, and the laser's mounting on `base`, by default the odometry's frame."""
         if self.topics.scan is None or self._first_scan is None:
             return
-        times = self.bag.times(self.topics.scan, "LaserScan")
+        recorded = self.bag.messages(self.topics.scan, "LaserScan")
+        times = np.array([(time, messages.seconds(message.header.stamp)) for time, message in recorded])
         first = messages.scan_from(self._first_scan, Pose(), True)
         stamps, mounts = self._timeline.of_stamps(times, self.topics.scan, age=max(first.duration, 0.0)), {}
         self._check_that_the_odometry_covers(stamps)

@@ -1,7 +1,7 @@
 """One clock for all that is in a bag.
 
 Each message has the recorder's time, and many have a stamp from the computer that sent them. These clocks may differ by
-days. The timeline is the odometry's clock, or the recorder's if the odometry's stamps do not advance.
+days. The timeline is the odometry's clock, or the recorder's if the odometry's stamps stand still or jump.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import numpy as np
 log = logging.getLogger(__name__)
 
 IN_STEP = 1.0  # seconds; a larger difference is no delay in transport, but another clock
+_CLOCK_STEP = 60.0  # seconds
 _BLOCK = 51  # messages, over which the delays in transport are evened out
 
 
@@ -22,6 +23,8 @@ class Timeline:
     def __init__(self, times: np.ndarray) -> None:
         times = times[times[:, 1] > 0] if len(np.unique(times[:, 1])) > 1 else times[:0]
         times = times[np.argsort(times[:, 0], kind="stable")]
+        if (np.abs(np.diff(times[:, 1] - times[:, 0])) > _CLOCK_STEP).any():  # its clock was set during the drive
+            times = times[:0]
         self._span = (times[:, 1].min(), times[:, 1].max()) if len(times) else (-np.inf, np.inf)
         self._recorded, self._offsets = np.zeros(1), np.zeros(1)
         offsets = times[:, 1] - times[:, 0]

@@ -30,11 +30,11 @@ _NEXT_WITHOUT_ROS = "Next, try another planner:  agv run office --set planner.na
 @common_options
 def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, Any], seed: int) -> int:
     """Start the ROS graph, drive a round trip, and save a picture of it."""
-    from course_agv.bags.over_ros import LaunchFailed, drive_over_ros, quote_log
+    from course_agv.bags.launched import LaunchFailed, drive_over_ros, quote_log
     from course_agv.reports.figures import run_figure, save_figure
     from course_agv.reports.run_folder import run_output, write_run
     from course_agv.runs.runner import simulate
-    from course_agv.simulation.gazebo.download import ensure_gazebo
+    from course_agv.simulation.gazebo.download import install_in_a_new_process
     from course_agv.simulation.scenario import load_mission
 
     mission, has_ros, log = load_mission(scenario, changes), has_workspace(), out / "launch.log"
@@ -45,8 +45,8 @@ def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, An
     if sim == "gazebo" and not has_ros:
         raise InputError(f"the demo in Gazebo {NO_WORKSPACE}")
     output = run_output(out, "demo", ["run.png"])
-    if gazebo:
-        ensure_gazebo()
+    if gazebo and not install_in_a_new_process():
+        return 2
     if has_ros:
         Output(out, "demo", [log.name]).claim()
         click.echo(f"Starting ROS, the simulator and the planners; their messages go to {log}", err=True)

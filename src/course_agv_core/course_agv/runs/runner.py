@@ -25,7 +25,7 @@ from course_agv.settings import Settings
 from course_agv.simulation.hardware import Hardware
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
-from course_agv.warmup import warm_follower, warm_localizer, warm_navigator, warm_slam
+from course_agv.warmup import warm_follower, warm_localizer, warm_navigator, warm_simulator, warm_slam
 
 if TYPE_CHECKING:
     from course_agv.slam.live import Slam
@@ -74,6 +74,7 @@ class Session:
 
     def warm_up(self) -> None:
         """Compile the hot loops, or load them, so that the drive does not wait for them."""
+        warm_simulator()
         warm_navigator(self.settings.planner.name)
         warm_follower(self.settings.controller.name)
         if self.localizer:

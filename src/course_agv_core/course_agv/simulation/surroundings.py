@@ -48,14 +48,14 @@ class Surroundings:
 
     def next_to(self, robot: Pose, rows: np.ndarray) -> int:
         """Fill `rows` with those of `shapes` that the robot touches or nearly does, the nearest first. Counts them."""
-        return _next_to(self.shapes, *robot, *self._footprint, rows)
+        return _next_to(self.shapes, Pose(*map(float, robot)), self._footprint, rows)
 
     def name_of(self, row: int) -> str:
         return f"obstacle {self._numbers[row] + 1}" if row < len(self._numbers) else "a wall"
 
     def cast(self, laser: Pose, step: float, count: int, reach: float) -> np.ndarray:
         """The ranges of beams that are `step` radians apart, from the laser's heading on. +inf beyond `reach`."""
-        ranges = np.full(count, reach)
+        ranges, laser = np.full(count, reach), Pose(*map(float, laser))
         beams.cast_on_shapes(self.shapes[: len(self._numbers)], *laser, step, reach, ranges)
         if self._has_walls:
             grid = self._grid
@@ -102,18 +102,9 @@ def _area(obstacle: Obstacle) -> tuple[float, ...]:
 
 
 @compiled
-def _next_to(
-    shapes: np.ndarray,
-    x: float,
-    y: float,
-    yaw: float,
-    half_length: float,
-    half_width: float,
-    offset: float,
-    corner: float,
-    rows: np.ndarray,
-) -> int:
+def _next_to(shapes: np.ndarray, robot: Pose, footprint: Footprint, rows: np.ndarray) -> int:
     """The gap is the widest along a few separating axes. It is at most the true one, so no contact is missed."""
+    (x, y, yaw), (half_length, half_width, offset, corner) = robot, footprint
     gaps, count = np.empty(len(rows)), 0
     x, y = x + offset * math.cos(yaw), y + offset * math.sin(yaw)
     for row in range(len(shapes)):

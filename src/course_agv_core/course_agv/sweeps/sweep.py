@@ -55,7 +55,7 @@ def run_trial(trial: Trial) -> Result:
 def _drive(trial: Trial) -> Run:
     if trial.sim is None:
         return simulate(trial.scenario, trial.settings, trial.seed)
-    from course_agv.bags.over_ros import simulate_over_ros  # with rosbags, which is slow to import
+    from course_agv.bags.launched import simulate_over_ros  # with rosbags, which is slow to import
 
     return simulate_over_ros(trial.scenario, trial.settings, trial.seed, trial.sim)
 

@@ -192,8 +192,15 @@ def _say(text: str) -> None:
     print(f"[agv] {text}", end="", file=sys.stderr, flush=True)
 
 
+def install_in_a_new_process() -> bool:
+    """Whether Gazebo is there afterwards. The other process says why not."""
+    return subprocess.run([sys.executable, "-m", __name__]).returncode == 0
+
+
 if __name__ == "__main__":
     try:
         ensure_gazebo()
     except InputError as refusal:
-        sys.exit(f"[agv] {refusal}")
+        _say(f"{refusal}\n")
+        os._exit(1)
+    os._exit(0)  # rattler's threads can crash an interpreter that shuts down in the usual way
