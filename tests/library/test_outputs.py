@@ -82,6 +82,13 @@ def test_a_new_run_takes_the_old_ones_exports_with_it(folder, released):
     assert left == {"arrays.npz", "run.json", "trajectory.csv", "report.html", "result.json", "notes.txt"}
 
 
+@pytest.mark.parametrize("command", ["localize", "slam"])
+def test_the_output_of_a_release_without_a_ledger_is_recognized(folder, command):
+    agv(*COMMANDS[command][0], cwd=folder)
+    (folder / "out/.agv_outputs.json").unlink()
+    assert agv(*COMMANDS[command][0], cwd=folder).returncode == 0
+
+
 def test_a_full_disk_leaves_the_old_run_whole(folder):
     agv(*COMMANDS["run"][0], cwd=folder)
     before = contents(folder / "out")

@@ -26,10 +26,11 @@ def visit(robot, goals):
 
 
 @pytest.mark.timeout(900)
-def test_ten_goals_in_arena(graph):
+@pytest.mark.parametrize("count", [3, pytest.param(10, marks=pytest.mark.thorough)])
+def test_random_goals_in_arena(graph, count):
     robot = graph.navigate(sim="auto")
     assert node_pid("/gazebo")
-    visit(robot, random_goals(load_scenario("arena"), 10, seed=0).goals)
+    visit(robot, random_goals(load_scenario("arena"), count, seed=0).goals)
 
 
 def test_past_two_moving_obstacles(graph):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import rospy
+import tf2_ros
 from dynamic_reconfigure.client import Client
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist
 from nav_msgs.msg import OccupancyGrid, Path
@@ -15,7 +16,6 @@ from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv.messages import grid_from, path_from, pose_from
 from course_agv_ros import convert
-from course_agv_ros.frames import Frames
 from support import ROOT, wall_gaps
 from support.real_robot import RealRobot
 from support.ros import until
@@ -75,7 +75,7 @@ class TestOneLaunch:
 
     def test_the_odometry_since_an_initial_poses_stamp_is_added(self, robot):
         robot.wait(0.3)
-        then, stamp, frames = robot.pose, robot.truth[-1].header.stamp, Frames()
+        then, stamp, transforms = robot.pose, robot.truth[-1].header.stamp, tf2_ros.Buffer(debug=False)
         commands, poses = (
             robot.graph.publisher("/course_agv/velocity", Twist),
             robot.graph.publisher("/initialpose", PoseWithCovarianceStamped),
@@ -85,11 +85,16 @@ class TestOneLaunch:
         robot.until_still()
         poses.publish(guess(then._replace(y=then.y + 0.4), stamp))
 
-        def is_placed():
-            found = frames.lookup("map", "robot_base")
-            return found and pose_from(found.transform).distance(Goal(robot.pose.x, robot.pose.y + 0.4)) < 0.05
+        def believed():
+            found = transforms.lookup_transform_core("map", "robot_base", rospy.Time())
+            return pose_from(found.transform)
 
-        assert until(is_placed, "the new pose, half a metre beyond the one that was sent")
+        listener, expected = tf2_ros.TransformListener(transforms), Goal(robot.pose.x, robot.pose.y + 0.4)
+        try:
+            until(lambda: transforms.can_transform("map", "robot_base", rospy.Time()), "the transforms")
+            assert until(lambda: believed().distance(expected) < 0.05, "the pose, with the drive since its stamp")
+        finally:
+            listener.unregister()
 
     def test_only_plug_ins_that_were_named_at_launch_are_loaded(self, robot):
         file, tuner = robot.graph.folder / "other.py", Client("/global_planner", timeout=30)

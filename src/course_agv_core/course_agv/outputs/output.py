@@ -35,9 +35,13 @@ class Output:
     ) -> None:
         self.folder, self._command, self._commands = folder, command, {command, *also_replaces}
         self._names, self._leftovers = names, [name for name in leftovers if name not in names]
+        # An earlier release's files are recognized by those beside them, which may be replaced first.
+        self._recognized: dict[str, str | None] = {}
         if os.path.isdir(folder):
             with locked(folder):
-                self._refuse_other_files(Ledger(folder))
+                self._refuse_other_files(book := Ledger(folder))
+                unlisted = (name for name in names if name not in book.entries and os.path.isfile(folder / name))
+                self._recognized = {name: digest(folder / name) for name in unlisted}
         _check_writable(folder)
 
     @contextlib.contextmanager
@@ -105,6 +109,8 @@ class Output:
                 )
 
     def _is_ours(self, book: Ledger, name: str) -> bool:
+        if name in self._recognized and self._recognized[name] == digest(self.folder / name):
+            return True
         return bool(self._commands.intersection(book.writers(name))) and not book.is_changed(name)
 
 
