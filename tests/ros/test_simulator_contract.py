@@ -49,10 +49,25 @@ def robot(request, start_graph):
 
 
 def hold(robot, velocity, seconds):
-    end = robot.now + seconds
-    while robot.now < end:
+    """Gives the longest time between two commands, by the simulator's clock."""
+    times = [robot.now]
+    while times[-1] < times[0] + seconds:
         robot.commands.publish(convert.twist_message(velocity))
         rospy.sleep(0.02)
+        times.append(robot.now)
+    return np.diff(times).max()
+
+
+def hold_without_a_pause(robot, velocity, seconds):
+    """Gives the number of the first true pose. The clock runs on while a busy machine holds this process up."""
+    for _ in range(4):
+        robot.imu.clear()
+        began = len(robot.truth)
+        if hold(robot, velocity, seconds) < 0.3:
+            return began
+        rospy.ServiceProxy(f"/{robot.simulator}/reset_world", Empty)()
+        hold(robot, STOP, 1.5)
+    pytest.fail("this machine is too busy to send steady commands")
 
 
 def stamps(messages):
@@ -109,9 +124,8 @@ def test_no_drift_at_rest(robot):
 
 @pytest.mark.parametrize("velocity", [(0.8, 0), (-0.8, 0), (0, 1.5), (0, -0.5), (0.5, 1.0)])
 def test_true_speeds_imu_signs_and_pitch(robot, velocity):
-    robot.imu.clear()
-    began, yaw = len(robot.truth), robot.pose.yaw
-    hold(robot, Velocity(*velocity), 2.2)
+    began = hold_without_a_pause(robot, Velocity(*velocity), 2.2)
+    yaw = pose_from(robot.truth[began].pose.pose).yaw
     true = np.mean([velocity_from(each.twist.twist) for each in robot.truth[-40:]], axis=0)
     assert true == pytest.approx(velocity, rel=0.03, abs=0.01)
     assert velocity_from(robot.odom[-1].twist.twist) == pytest.approx(velocity, rel=0.05, abs=0.03)

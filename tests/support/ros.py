@@ -1,6 +1,7 @@
 """Starting ROS processes in tests, and watching their topics."""
 
 import contextlib
+import gc
 import itertools
 import os
 import signal
@@ -109,6 +110,7 @@ class Graph:
 
     def __init__(self, folder):
         self.folder, self.processes, self._topics = folder, [], []
+        gc.freeze()  # a full collection of what earlier tests have left stops this node for a second or more
 
     def start(self, *command, **options):
         self.processes.append(Process(command, self.folder / f"{len(self.processes)}.log", **options))
@@ -143,6 +145,7 @@ class Graph:
         return publisher
 
     def close(self):
+        gc.unfreeze()
         for topic in self._topics:
             topic.unregister()
         for process in reversed(self.processes):

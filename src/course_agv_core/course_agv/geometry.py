@@ -49,6 +49,10 @@ class Pose(NamedTuple):
     def distance(self, other: Pose | Goal) -> float:
         return math.hypot(other.x - self.x, other.y - self.y)
 
+    def separation(self, other: Pose) -> float:
+        """The metres and the radians between two poses, added up: a rough measure of how much they differ."""
+        return self.distance(other) + abs(wrap(self.yaw - other.yaw))
+
     def _rotation(self) -> np.ndarray:
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         return np.array(((cos, -sin), (sin, cos)))

@@ -25,7 +25,7 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Empty
 
-from course_agv.geometry import Pose, wrap
+from course_agv.geometry import Pose
 from course_agv.messages import pose_from
 from course_agv_ros import clock, node, params
 
@@ -82,11 +82,7 @@ class GazeboRelay:
         before, after, twist = pose_from(last.pose.pose), pose_from(new.pose.pose), last.twist.twist
         speed = math.hypot(twist.linear.x, twist.linear.y) + abs(twist.angular.z)
         driven = speed * (new.header.stamp - last.header.stamp).to_sec()
-        return _apart(after, self._start) < _AT_THE_START + driven and _apart(after, before) > _LEAP + driven
-
-
-def _apart(one: Pose, other: Pose) -> float:
-    return one.distance(other) + abs(wrap(one.yaw - other.yaw))
+        return after.separation(self._start) < _AT_THE_START + driven and after.separation(before) > _LEAP + driven
 
 
 def _controllers_run() -> bool:

@@ -29,7 +29,7 @@ class Roaming:
 
     def command(self, now: float, safety: SafetyFilter) -> Velocity:
         pose = safety.pose
-        if pose.distance(self._rest) + abs(wrap(pose.yaw - self._rest.yaw)) > _THERE:
+        if pose.separation(self._rest) > _THERE:
             self._rest, self._moved_at = pose, now
         if self._target and (pose.to_child(np.array(self._target[:2]))[0] < _THERE and self._faces(pose)):
             self._target = None

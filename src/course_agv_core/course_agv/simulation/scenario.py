@@ -133,7 +133,7 @@ def _from_keys(keys: dict[str, Any], path: Path, changes: dict[str, Any]) -> Sce
     if not grid.contains(start.x, start.y):
         raise InputError(f"start: ({start.x:g}, {start.y:g}) is off the map")
     limit = values.number(keys.get("time_limit", Scenario.time_limit), "time_limit", 0.01)
-    name = _text(keys.get("name", path.stem), "name")
+    name = _name(keys.get("name", path.stem), "name")
     return Scenario(name, grid, start, goals, limit, tuple(obstacles), settings, path.resolve())
 
 
@@ -142,7 +142,7 @@ def _given_grid(keys: dict[str, Any], folder: Path) -> Grid:
         raise InputError("give either 'map' or 'bounds'")
     if "bounds" in keys:
         return _blank_grid(keys["bounds"])
-    map_file = folder / _text(keys["map"], "map").replace("\\", "/")
+    map_file = folder / _name(keys["map"], "map").replace("\\", "/")
     with naming("map"):
         return load_map(map_file)
 
@@ -174,9 +174,11 @@ def _items(keys: dict[str, Any], key: str) -> enumerate[Any]:
     return enumerate(values.items(keys.get(key, []), key), 1)
 
 
-def _text(value: Any, key: str) -> str:
-    if not isinstance(value, str) or "\0" in value:
-        raise InputError(f"{key}: expected text, got {values.shown(value)}")
-    if "\ufffd" in value:
+def _name(value: Any, key: str) -> str:
+    """Text that can be shown, and used in a path."""
+    name = values.text(value, key)
+    if "\0" in name:
+        raise InputError(f"{key}: expected text, got {values.shown(name)}")
+    if "\ufffd" in name:
         raise InputError(f"{key}: has characters of an unknown encoding; save the file as UTF-8")
-    return value.strip()
+    return name.strip()

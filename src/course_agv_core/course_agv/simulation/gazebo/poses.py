@@ -43,9 +43,9 @@ class RobotTracker:
         spun, self._spins = self._spins, (2 * math.atan2(left.y, left.w), 2 * math.atan2(right.y, right.w))
         turn = wrap(self._pose.yaw - before.yaw)
         driven = (2 * (abs(self._velocity.v) + abs(self._velocity.w)) + _HARDEST * dt) * dt  # at most
-        if dt < 0 or _apart(self._pose, before) > _LEAP + driven:
+        if dt < 0 or self._pose.separation(before) > _LEAP + driven:
             self._velocity, self._speeds = STOP, (0.0, 0.0)
-            self.times_put_back += dt > 0 and _apart(self._pose, self._start) < _AT_THE_START + driven
+            self.times_put_back += dt > 0 and self._pose.separation(self._start) < _AT_THE_START + driven
             return
         heading = before.yaw + turn / 2
         ahead = (self._pose.x - before.x) * math.cos(heading) + (self._pose.y - before.y) * math.sin(heading)
@@ -77,10 +77,6 @@ def pose_fields(x: float, y: float, z: float, yaw: float) -> dict[str, Any]:
         "position": {"x": x, "y": y, "z": z},
         "orientation": {"x": 0.0, "y": 0.0, "z": math.sin(yaw / 2), "w": math.cos(yaw / 2)},
     }
-
-
-def _apart(one: Pose, other: Pose) -> float:
-    return one.distance(other) + abs(wrap(one.yaw - other.yaw))
 
 
 def _placement(pose: Any) -> Placement:
