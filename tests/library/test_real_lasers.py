@@ -171,20 +171,28 @@ def test_what_is_inside_range_min_is_an_obstacle(nothing, x):
 NOSE_LASER = {"laser.x": 0.19, "laser.min_range": 0.15, "faults.hides_too_close": True}
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_box_inside_range_min_is_kept_by_a_laser_that_writes_inf_for_it(seed):
-    running = session(HALL, (0, 0, 0), [(1.45, 0, 0), (4, 0)], [box(2, 0, 0.5, 0.5)], NOSE_LASER, seed=seed)
+@pytest.mark.parametrize(("width", "seed"), [(0.1, 0), (0.2, 1), (0.3, 2)])
+def test_a_box_inside_range_min_is_kept_by_a_laser_that_writes_inf_for_it(width, seed):
+    running = session(HALL, (0, 0, 0), [(1.5, 0, 0), (4, 0)], [box(2, 0, 0.5, width)], NOSE_LASER, seed=seed)
     nearest = []
     altering(running, lambda scan: nearest.append(scan.ranges[180]) or scan)
     assert running.run().outcome == "succeeded" and math.inf in nearest[:40] and -math.inf not in nearest
 
 
-def test_a_pedestrian_who_stops_inside_range_min_is_not_driven_into():
-    person = {"shape": "cylinder", "radius": 0.25, "keyframes": [[0, 2, 0], [1.5, 0.52, 0], [99, 0.52, 0]]}
-    running = session(HALL, (0, 0, 0), [], [person], NOSE_LASER)
+def test_a_leg_that_stops_inside_range_min_is_not_driven_into():
+    leg = {"shape": "cylinder", "radius": 0.06, "keyframes": [[0, 2, 0], [1.5, 0.33, 0], [99, 0.33, 0]]}
+    running = session(HALL, (0, 0, 0), [], [leg], NOSE_LASER)
     advance(running, 1.6)
     reckless(running)
     advance(running, 4)
+
+
+def test_a_leg_that_comes_out_of_range_min_again_is_forgotten():
+    leg = {"shape": "cylinder", "radius": 0.06, "keyframes": [[0, 2, 0], [1.5, 0.33, 0], [3, 0.33, 0], [6, 2, 3]]}
+    running = session(HALL, (0, 0, 0), [], [leg], NOSE_LASER)
+    for seconds, is_there in ((2.5, True), (2.5, False)):
+        advance(running, seconds)
+        assert bool(len(running.follower.obstacle_layer.too_close)) == is_there
 
 
 @pytest.mark.parametrize("beams", [range(178, 184), [*range(43, 47), *range(313, 317)], range(30)])

@@ -51,7 +51,9 @@ class ScanCleaner:
             return None  # blinded
         self._enclosed = len(returns) > _ENCLOSED * len(ranges)
         too_close = raw == -np.inf
-        self._tells_too_close = self._tells_too_close or bool(too_close.any())
+        if not self._tells_too_close:  # a laser whose range begins inside the body has nothing to tell
+            depth = -signed_gap(float(scan.mount.x), float(scan.mount.y), self._footprint)
+            self._tells_too_close = bool(depth > scan.range_min or too_close.any())
         if not self._tells_too_close:
             _mark_hidden_surfaces(ranges, float(scan.range_min), abs(scan.angle_step), too_close)
         laser = scan.mount.compose(Pose(yaw=scan.angle_min))

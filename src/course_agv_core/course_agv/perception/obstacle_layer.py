@@ -11,7 +11,7 @@ from course_agv.perception.distance import seen_from
 from course_agv.perception.memory import ObstacleMemory
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.sight import reach_beyond
-from course_agv.perception.too_close import unexplained
+from course_agv.perception.too_close import Vanished, unexplained
 from course_agv.perception.tracker import Tracker
 
 
@@ -29,6 +29,7 @@ class ObstacleLayer:
         self.returns = np.empty((0, 2))  # all of its returns, of dynamic obstacles too
         self.in_doubt = np.empty((0, 2))  # those that are not yet known to be static or dynamic
         self.too_close = np.empty((0, 2))  # where things may be that are nearer than the laser can measure
+        self._placed, self._vanished = self.too_close, Vanished()
 
     def observe(
         self, scan: CleanScan, pose: Pose, worth_keeping: Callable[[np.ndarray], np.ndarray] | None = None
@@ -41,7 +42,9 @@ class ObstacleLayer:
             returns = returns.compress(worth_keeping(returns), axis=0)
         moving, in_doubt = self.tracker.update(scan, pose, returns)
         self.memory.update(scan, pose, returns.compress(~(moving | in_doubt), axis=0))
-        self.too_close = unexplained(scan, pose, self.too_close, self.memory.points)
+        self.too_close = self._placed = unexplained(scan, pose, self._placed, self.memory.points)
+        if not scan.tells_too_close:
+            self.too_close = np.vstack((self._placed, self._vanished.places(scan, pose, returns, moving | in_doubt)))
         self.scan, self.returns, self.in_doubt = scan, returns, returns.compress(in_doubt, axis=0)
 
     def forget_in_view(self, pose: Pose, radius: float = np.inf) -> None:

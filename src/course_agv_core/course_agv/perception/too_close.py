@@ -1,4 +1,4 @@
-"""Beams that read -inf: something is inside range_min (REP 117), and may be anywhere along them."""
+"""Things inside range_min, which may be anywhere along their beams. Such beams should read -inf (REP 117)."""
 
 from __future__ import annotations
 
@@ -6,12 +6,15 @@ import numpy as np
 
 from course_agv.footprint import Footprint
 from course_agv.geometry import Pose
+from course_agv.perception.distance import near_any
 from course_agv.perception.scan import CleanScan, Scan
 
 _ROOM = 0.04  # metres from the outline at which it is taken to be: just enough to turn a little, and so tell what it is
 _TELLING_TURN = 0.07  # radians, and no less than three beams
 _BESIDE = 0.06  # metres between a beam and a known obstacle that explains it
 _SAMPLES = 50  # along a beam
+_ONE_SCAN = 0.2  # metres that a thing may move from one scan to the next
+_ALONG_A_BEAM = np.array((0.3, 0.6, 0.9))  # shares of range_min
 _NO_POINTS = np.empty((0, 2))
 
 
@@ -51,6 +54,26 @@ def _tells(scan: Scan, motion: Pose) -> bool:
     return (
         abs(motion.yaw) > max(_TELLING_TURN, 3 * abs(scan.angle_step)) or motion.distance(Pose()) > 2 * scan.range_min
     )
+
+
+class Vanished:
+    """For a laser that does not tell "too close": moving things that were last seen just beyond range_min."""
+
+    def __init__(self) -> None:
+        self._moving = self._places = _NO_POINTS
+
+    def places(self, scan: CleanScan, pose: Pose, returns: np.ndarray, moving: np.ndarray) -> np.ndarray:
+        """Where they may be (K, 2), until they are seen again or the robot has left. All in the fixed frame."""
+        laser, before, self._moving = np.array(pose.compose(scan.mount)[:2]), self._moving, returns[moving]
+        if not (len(before) or len(self._places)):
+            return _NO_POINTS
+        near = before[np.hypot(*(before - laser).T) < scan.range_min + _ONE_SCAN]
+        offsets = near[~near_any(near, returns, _ONE_SCAN)] - laser
+        on_beams = (offsets / np.hypot(*offsets.T)[:, None])[:, None] * scan.range_min * _ALONG_A_BEAM[:, None]
+        places = np.vstack((self._places, laser + on_beams.reshape(-1, 2)))
+        is_seen_again = near_any(laser[None], self._moving, scan.range_min + _ONE_SCAN)[0] and not len(offsets)
+        self._places = places[(np.hypot(*(places - laser).T) < scan.range_min) & (not is_seen_again)]
+        return self._places
 
 
 def unexplained(scan: CleanScan, pose: Pose, placed: np.ndarray, remembered: np.ndarray) -> np.ndarray:
