@@ -12,7 +12,7 @@ from typing import Any, Callable, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event, ir
+from numba.core import event, ir, types
 from numba.cpython.unsafe import numbers
 from numba.extending import overload
 
@@ -118,7 +118,11 @@ def _layout(*fields: Any) -> Any:
 
 
 def _compile(function: Any, **more: Any) -> Any:
-    result = cast(Any, numba.njit)(nogil=True, error_model="numpy", fastmath=_FAST_MATH, **more)(function)
+    options = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH, "no_cfunc_wrapper": True}
+    result = cast(Any, numba.njit)(**options, **more)(function)
     if result is not function:
         result._cache = cache_for(function)  # what cache=True does, with a cache of our own
+        # Or numba compiles the function again for each constant that another function passes to it.
+        typed_call = result.get_call_template
+        result.get_call_template = lambda kinds, named: typed_call(tuple(map(types.unliteral, kinds)), named)
     return result

@@ -134,38 +134,56 @@ def _predict(commands: np.ndarray, start: float, end: float, velocities: np.ndar
 @compiled
 def _least_motion(motions: np.ndarray, radius: float) -> float:
     """Metres that the robot's rim moves, for the least of these distances and turns (N, 2)."""
-    return (np.abs(motions[:, 0]) + radius * np.abs(motions[:, 1])).min()
+    least = math.inf
+    for i in range(len(motions)):
+        least = min(least, abs(motions[i, 0]) + radius * abs(motions[i, 1]))
+    return least
 
 
 @compiled
 def _compare(predicted: np.ndarray, measured: np.ndarray, scales: np.ndarray, sums: np.ndarray) -> bool:
     """Add to the sums, unless all hypotheses agree, or none comes near: then the robot was pushed or held."""
-    predicted, measured, telling = predicted / scales, measured / scales, False
+    telling = False
     for axis in range(2):
-        low, high = predicted[:, axis].min(), predicted[:, axis].max()
+        low, high = math.inf, -math.inf
+        for i in range(len(predicted)):
+            low, high = min(low, predicted[i, axis] / scales[axis]), max(high, predicted[i, axis] / scales[axis])
         slack = _SCALE_ERROR * max(abs(low), abs(high)) + 4 * _NOISE
-        if not low - slack <= measured[axis] <= high + slack:
+        if not low - slack <= measured[axis] / scales[axis] <= high + slack:
             return False
         telling |= high - low > 4 * _NOISE
-    if telling:
-        sums *= 1 - 1 / _MEMORY
-        sums[0] += predicted * predicted
-        sums[1] += predicted * measured
-        sums[2] += measured * measured
+    for i in range(len(predicted) if telling else 0):
+        for axis in range(2):
+            one, other = predicted[i, axis] / scales[axis], measured[axis] / scales[axis]
+            for row, product in enumerate((one * one, one * other, other * other)):
+                sums[row, i, axis] = (1 - 1 / _MEMORY) * sums[row, i, axis] + product
     return telling
 
 
 @compiled
 def _posterior(sums: np.ndarray, count: float) -> tuple[float, float, float]:
     """The mean delay and lag, and the standard deviation of their sum. Each hypothesis fits its own odometry scale."""
-    scales = np.clip((sums[1] + _NOISE**2) / (sums[0] + _NOISE**2), 1 - _SCALE_ERROR, 1 + _SCALE_ERROR)
-    errors = (sums[2] - 2 * scales * sums[1] + scales**2 * sums[0]).sum(axis=1)
-    variance = errors.min() / max(count, 1.0) + _NOISE**2
-    log_weights = _LOG_PRIOR - errors / (2 * variance)
-    weights = np.exp(log_weights - log_weights.max())
-    weights /= weights.sum()
-    delay, lag = (weights * _DELAYS).sum(), (weights * _LAGS).sum()
-    return delay, lag, math.sqrt((weights * (_DELAYS + _LAGS - delay - lag) ** 2).sum())
+    scores, least_error = np.empty(len(_DELAYS)), math.inf
+    for i in range(len(scores)):
+        scores[i] = _squared_error(sums, i, 0) + _squared_error(sums, i, 1)
+        least_error = min(least_error, scores[i])
+    variance, best = least_error / max(count, 1.0) + _NOISE**2, -math.inf
+    for i in range(len(scores)):
+        scores[i] = _LOG_PRIOR[i] - scores[i] / (2 * variance)
+        best = max(best, scores[i])
+    total = delay = lag = squares = 0.0
+    for i in range(len(scores)):
+        weight = math.exp(scores[i] - best)
+        total, delay, lag = total + weight, delay + weight * _DELAYS[i], lag + weight * _LAGS[i]
+        squares += weight * (_DELAYS[i] + _LAGS[i]) ** 2
+    return delay / total, lag / total, math.sqrt(max(squares / total - ((delay + lag) / total) ** 2, 0.0))
+
+
+@inlined
+def _squared_error(sums: np.ndarray, hypothesis: int, axis: int) -> float:
+    predicted, mixed, measured = sums[0, hypothesis, axis], sums[1, hypothesis, axis], sums[2, hypothesis, axis]
+    scale = min(max((mixed + _NOISE**2) / (predicted + _NOISE**2), 1 - _SCALE_ERROR), 1 + _SCALE_ERROR)
+    return float(measured - 2 * scale * mixed + scale**2 * predicted)
 
 
 @compiled

@@ -44,8 +44,10 @@ def stopping_poses(momentum: Momentum, command: Velocity, hold: float, braking: 
     steps = int((hold + braking) * pace / _CHECK_EVERY) + 4
     coasting = int(lag * pace / _CHECK_EVERY) + 1
     poses, dt = np.empty((known + steps + coasting, 3)), (hold + braking) / steps
-    poses[:known] = momentum.poses
-    x, y, yaw = poses[known - 1]
+    x = y = yaw = 0.0
+    for row in range(known):
+        x, y, yaw = momentum.poses[row, 0], momentum.poses[row, 1], momentum.poses[row, 2]
+        poses[row, 0], poses[row, 1], poses[row, 2] = x, y, yaw
     for step in range(steps + coasting):
         if step < steps:
             share = min((hold + braking - (step + 0.5) * dt) / (braking + 1e-9), 1.0)
@@ -80,15 +82,20 @@ def keeps_clear(obstacles: np.ndarray, poses: np.ndarray, footprint: Footprint, 
     go on as tightly past other things, down to half of it.
     """
     swing = math.hypot(footprint.half_length + abs(footprint.offset), footprint.half_width)
-    reach = math.sqrt((poses[:, 0] ** 2 + poses[:, 1] ** 2).max()) + swing + margin + extra
+    furthest, nearest = 0.0, math.inf
+    for k in range(len(poses)):
+        furthest = max(furthest, poses[k, 0] ** 2 + poses[k, 1] ** 2)
+    reach = math.sqrt(furthest) + swing + margin + extra
     xs, ys, limits, count = np.empty(len(obstacles)), np.empty(len(obstacles)), np.empty(len(obstacles)), 0
     for i in range(len(obstacles)):
         x, y = obstacles[i, 0], obstacles[i, 1]
         if x * x + y * y < reach * reach:
             xs[count], ys[count], limits[count], count = x, y, signed_gap(x, y, footprint) - _ROUNDING, count + 1
+            nearest = min(nearest, limits[count - 1])
     if count == 0:
         return True
-    limits = np.minimum(limits[:count], min(margin, max(limits[:count].min(), margin / 2)) + extra)
+    for i in range(count):
+        limits[i] = min(limits[i], min(margin, max(nearest, margin / 2)) + extra)
 
     spare = 0.0  # metres that the outline can move before anything needs checking again
     for k in range(len(poses)):

@@ -48,11 +48,13 @@ def _drop_specks(unknown: np.ndarray, size: int) -> None:
                 continue
             patch[0, 0], patch[0, 1], unknown[row, column] = row, column, False
             done, found, small = 0, 1, size > 0
+            bottom, top, left, right = row, row, column, column
             while small and done < found:
                 for y in range(max(patch[done, 0] - 1, 0), min(patch[done, 0] + 2, height)):
                     for x in range(max(patch[done, 1] - 1, 0), min(patch[done, 1] + 2, width)):
                         if unknown[y, x]:
                             patch[found, 0], patch[found, 1], unknown[y, x], found = y, x, False, found + 1
-                done, small = done + 1, bool(max(np.ptp(patch[:found, 0]), np.ptp(patch[:found, 1])) < size)
+                            bottom, top, left, right = min(bottom, y), max(top, y), min(left, x), max(right, x)
+                done, small = done + 1, max(top - bottom, right - left) < size
             for i in range(0 if small else found):
                 unknown[patch[i, 0], patch[i, 1]] = True

@@ -79,11 +79,15 @@ def restore(terrain: Terrain, mapped: Terrain, cells: np.ndarray, reach: int) ->
                 clearance[at(row), column] = mapped_clearance[at(row), column]
 
 
-@compiled
 def mark(terrain: Terrain, cells: np.ndarray, reach: int, resolution: float, inflation: Inflation) -> None:
-    """In a scattered order: taken one after the other, each return of a wall would redo half of the last one's work."""
+    """In a scattered order: taken one after the other, each point of a wall would redo half of the last one's work."""
+    _mark(terrain, cells[np.argsort(np.arange(len(cells)) * _GOLDEN % 1)], reach, resolution, inflation)
+
+
+@compiled
+def _mark(terrain: Terrain, cells: np.ndarray, reach: int, resolution: float, inflation: Inflation) -> None:
     cost, clearance = terrain.cost, terrain.clearance
-    for i in np.argsort(np.arange(len(cells)) * _GOLDEN % 1):
+    for i in range(len(cells)):
         x, y = cells[i, 0], cells[i, 1]
         left, right = _window(x, reach, cost.shape[1])
         bottom, top = _window(y, reach, cost.shape[0])

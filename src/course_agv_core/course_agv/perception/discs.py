@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined
+from course_agv.compiled import compiled, in_place, inlined
 
 LARGEST_RADIUS = 0.8  # metres; anything larger is taken to be static
 ROUGHNESS = 0.2  # radii by which a thing may not be round
@@ -35,7 +35,7 @@ def radius_of(points: np.ndarray, spacing: float) -> tuple[float, bool]:
 @compiled
 def centre_of(points: np.ndarray, laser: np.ndarray, radius: float, x: float, y: float) -> tuple[float, float]:
     """Of the disc, behind the returns, whose rim fits them best. What they leave open stays as in (x, y)."""
-    middle_x, middle_y = points[:, 0].mean(), points[:, 1].mean()
+    middle_x, middle_y = _middle(points)
     away = math.sqrt((middle_x - laser[0]) ** 2 + (middle_y - laser[1]) ** 2) + 1e-9
     away_x, away_y = (middle_x - laser[0]) / away, (middle_y - laser[1]) / away
     if (x - middle_x) * away_x + (y - middle_y) * away_y <= ROUGHNESS * radius:
@@ -92,13 +92,26 @@ def _waist(points: np.ndarray, laser: np.ndarray) -> int:
 @compiled
 def _circle_through(points: np.ndarray) -> tuple[float, float]:
     """By least squares (Kåsa, 1976): its radius, and the points' RMS distance from it."""
-    x, y = points[:, 0] - points[:, 0].mean(), points[:, 1] - points[:, 1].mean()
-    squares = x * x + y * y
-    xx, xy, yy, xs, ys = (x * x).sum(), (x * y).sum(), (y * y).sum(), (x * squares).sum(), (y * squares).sum()
+    (middle_x, middle_y), xx, xy, yy, xs, ys = _middle(points), 0.0, 0.0, 0.0, 0.0, 0.0
+    for i in range(len(points)):
+        x, y = points[i, 0] - middle_x, points[i, 1] - middle_y
+        xx, xy, yy, xs, ys = xx + x * x, xy + x * y, yy + y * y, xs + x * (x * x + y * y), ys + y * (x * x + y * y)
     twice_determinant = 2 * (xx * yy - xy * xy) + 1e-12
-    centre_x, centre_y = (xs * yy - ys * xy) / twice_determinant, (ys * xx - xs * xy) / twice_determinant
-    radii = np.sqrt((x - centre_x) ** 2 + (y - centre_y) ** 2)
-    return radii.mean(), radii.std()
+    centre_x = middle_x + (xs * yy - ys * xy) / twice_determinant
+    centre_y = middle_y + (ys * xx - xs * xy) / twice_determinant
+    mean = mean_square = 0.0
+    for i in range(len(points)):
+        squared = (points[i, 0] - centre_x) ** 2 + (points[i, 1] - centre_y) ** 2
+        mean, mean_square = mean + math.sqrt(squared) / len(points), mean_square + squared / len(points)
+    return mean, math.sqrt(max(mean_square - mean * mean, 0.0))
+
+
+@in_place
+def _middle(points: np.ndarray) -> tuple[float, float]:
+    x = y = 0.0
+    for i in range(len(points)):
+        x, y = x + points[i, 0], y + points[i, 1]
+    return x / len(points), y / len(points)
 
 
 @inlined
@@ -108,12 +121,21 @@ def _are_apart(one: np.ndarray, other: np.ndarray, laser: np.ndarray, step: floa
 
 @compiled
 def _width(points: np.ndarray) -> float:
-    return max(np.ptp(points[:, 0]), np.ptp(points[:, 1]))
+    left, right, bottom, top = math.inf, -math.inf, math.inf, -math.inf
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
+    return max(right - left, top - bottom)
 
 
 @compiled
 def _furthest(points: np.ndarray, place: np.ndarray) -> int:
-    return int(((points[:, 0] - place[0]) ** 2 + (points[:, 1] - place[1]) ** 2).argmax())
+    furthest, most = 0, 0.0
+    for i in range(len(points)):
+        squared = (points[i, 0] - place[0]) ** 2 + (points[i, 1] - place[1]) ** 2
+        if squared > most:
+            furthest, most = i, squared
+    return furthest
 
 
 @inlined

@@ -59,7 +59,10 @@ def gaps_at(costmap: Costmap, points: np.ndarray, yaws: np.ndarray) -> np.ndarra
 
 @compiled
 def _gaps_at(scene: Scene, points: np.ndarray, yaws: np.ndarray) -> np.ndarray:
-    return np.array([gap_at(scene, Pose(points[i, 0], points[i, 1], yaws[i])) for i in range(len(yaws))])
+    gaps = np.empty(len(yaws))
+    for i in range(len(yaws)):
+        gaps[i] = gap_at(scene, Pose(points[i, 0], points[i, 1], yaws[i]))
+    return gaps
 
 
 @inlined
@@ -68,7 +71,7 @@ def turning_room(scene: Scene, pose: Pose) -> float:
     return interpolate(scene.clearance, pose.x / scene.resolution, pose.y / scene.resolution) - scene.radius
 
 
-@inlined
+@in_place
 def gap_at(scene: Scene, pose: Pose) -> float:
     """Metres from the footprint to the nearest obstacle: at most `ample`, and 0 or less if it may not be here."""
     column, row = pose.x / scene.resolution, pose.y / scene.resolution
@@ -83,7 +86,7 @@ def gap_at(scene: Scene, pose: Pose) -> float:
     return min(mapped, _nearest(scene.seen, scene.footprint, pose, cos, sin, scene.ample), scene.ample)
 
 
-@inlined
+@in_place
 def _nearest(points: PointIndex, footprint: Footprint, pose: Pose, cos: float, sin: float, far: float) -> float:
     """Of the points in the squares that the footprint's bounding box, grown by `far`, touches."""
     half_length, half_width, offset, corner = footprint

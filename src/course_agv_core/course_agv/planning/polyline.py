@@ -26,9 +26,9 @@ def between(points: np.ndarray, lengths: np.ndarray, start: float, end: float, c
 def project(
     points: np.ndarray, lengths: np.ndarray, x: float, y: float, low: float, high: float
 ) -> tuple[float, float]:
-    first = min(max(int(np.searchsorted(lengths, low)) - 1, 0), len(points) - 2)
+    first = min(max(_count_below(lengths, low) - 1, 0), len(points) - 2)
     along, least = 0.0, np.inf
-    for i in range(first, min(max(int(np.searchsorted(lengths, high)), first + 1), len(points) - 1)):
+    for i in range(first, min(max(_count_below(lengths, high), first + 1), len(points) - 1)):
         step_x, step_y = points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1]
         dx, dy = x - points[i, 0], y - points[i, 1]
         share = min(max((dx * step_x + dy * step_y) / (step_x**2 + step_y**2 + 1e-18), 0.0), 1.0)
@@ -36,3 +36,13 @@ def project(
         if gap < least:
             along, least = lengths[i] + share * (lengths[i + 1] - lengths[i]), gap
     return along, least
+
+
+@compiled
+def _count_below(rising: np.ndarray, limit: float) -> int:
+    """By bisection. `np.searchsorted` takes half a second longer to compile."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rising[middle] < limit else (low, middle)
+    return low

@@ -275,12 +275,14 @@ def _state(scene: Scene, pose: Pose, route_point: int) -> int:
 
 @compiled
 def _way_to(nodes: list[Node], number: int) -> np.ndarray:
-    chain = [number][:0]
-    while number >= 0:
-        chain.append(number)
-        number = nodes[number].parent
-    way = np.empty((len(chain), 6))
-    for row, number in enumerate(chain[::-1]):
+    length, ancestor = 0, number
+    while ancestor >= 0:
+        length, ancestor = length + 1, nodes[ancestor].parent
+    way = np.empty((length, 6))
+    for row in range(length - 1, -1, -1):
         node = nodes[number]
-        way[row] = (node.pose.x, node.pose.y, node.pose.yaw, node.distance, node.turn, 1.0 * node.plain)
+        x, y, yaw = node.pose
+        for column, value in enumerate((x, y, yaw, node.distance, node.turn, 1.0 * node.plain)):
+            way[row, column] = value
+        number = node.parent
     return way
