@@ -11,7 +11,8 @@ from common import DATA, milliseconds
 
 from course_agv.control.dwa import Dwa
 from course_agv.control.mppi import Mppi
-from course_agv.runs.runner import Session
+from course_agv.runs.runner import drive_the_goals
+from course_agv.runs.simulation import Simulation
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv.suites.goals import random_goals
@@ -23,13 +24,14 @@ def show(what: str, times: np.ndarray) -> None:
 
 def scoring() -> None:
     """In the situations that a drive through `office` gives."""
-    session, seen = Session(load_scenario("office"), Settings()), []
-    command = session.follower.controller.command
-    session.follower.controller.command = lambda situation, rng: seen.append(situation) or command(situation, rng)
-    session.run()
+    sim, seen = Simulation("office"), []
+    controller = sim.robot.system.stack.follower.controller
+    command = controller.command
+    controller.command = lambda situation, rng: seen.append(situation) or command(situation, rng)
+    drive_the_goals(sim)
     rng = np.random.default_rng(0)
     for what, controller in (
-        ("DWA, 1012 rollouts", Dwa(Settings().updated({"dwa.turn_rates": 23}))),
+        ("DWA, 1012 rollouts", Dwa(Settings().updated({"dwa.turn_rates": 23, "dwa.groups": 1}))),
         ("MPPI, 1000 × 56", Mppi(Settings())),
     ):
         controller.command(seen[0], rng)
@@ -38,19 +40,20 @@ def scoring() -> None:
 
 def whole_cycles(scenario: Scenario) -> None:
     """Only the cycles in which a scan arrives, with that scan's update."""
-    session, spent = Session(scenario, Settings()), {}
+    sim, spent = Simulation(scenario), {}
+    system, follower = sim.robot.system, sim.robot.system.stack.follower
 
     def timed(method):
         def call(*arguments):
             began, result = time.perf_counter(), method(*arguments)
-            spent.setdefault(session.world.time, []).append(time.perf_counter() - began)
+            spent.setdefault(sim.time, []).append(time.perf_counter() - began)
             return result
 
         return call
 
-    session.cleaner.clean = timed(session.cleaner.clean)
-    session.follower.observe, session.follower.step = timed(session.follower.observe), timed(session.follower.step)
-    session.run()
+    system.cleaner.clean = timed(system.cleaner.clean)
+    follower.observe, follower.step = timed(follower.observe), timed(follower.step)
+    drive_the_goals(sim)
     grid = scenario.grid
     show(
         f"DWA cycle, {scenario.name} ({grid.width} × {grid.height})",
@@ -60,14 +63,14 @@ def whole_cycles(scenario: Scenario) -> None:
 
 def an_hour() -> None:
     """Without the recorder, whose job is to keep the trajectory."""
-    session = Session(random_goals(load_scenario("arena"), 1000, seed=0), Settings())
-    session.recorder.step = session.recorder.event = session.recorder.timing = lambda *arguments: None
-    goals = iter(session.scenario.goals)
+    sim = Simulation(random_goals(load_scenario("arena"), 1000, seed=0))
+    recorder, goals = sim.robot.system.recorder, iter(sim.scenario.goals)
+    recorder.step = recorder.event = recorder.timing = lambda *arguments: None
     for minutes in (10, 35, 60):
-        while session.world.time < 60 * minutes:
-            if session.navigator.goal is None:
-                session.navigator.go_to(next(goals), session.world.time)
-            session.tick()
+        while sim.time < 60 * minutes:
+            if sim.robot.status != "driving":
+                sim.robot.go_to(*next(goals))
+            sim.step()
         with open("/proc/self/statm") as file:
             pages = int(file.read().split()[1])
         print(f"after {minutes} simulated minutes: {pages * resource.getpagesize() / 2**20:.1f} MB")

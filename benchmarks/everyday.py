@@ -14,7 +14,8 @@ from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.planning.pipeline import GlobalPlanner
 from course_agv.ros_commands import private_network
-from course_agv.runs.runner import Session
+from course_agv.runs.runner import simulate
+from course_agv.runs.simulation import Simulation
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import bundled_names, load_scenario
 from course_agv.suites.goals import random_goals
@@ -32,8 +33,18 @@ def plans() -> None:
 
 def runs() -> None:
     for name in bundled_names():
-        results = [Session(load_scenario(name), Settings(), seed).run() for seed in range(3)]
+        results = [simulate(load_scenario(name), Settings(), seed) for seed in range(3)]
         print(f"agv run {name}: {np.median([run.time / run.wall_seconds for run in results]):.1f}× real time")
+
+
+def steps() -> None:
+    """As in reinforcement learning: a command, a step and the scan, with no navigation."""
+    for name in bundled_names():
+        sim, began = Simulation(name), time.perf_counter()
+        while sim.time < 300 and sim.robot.scan.ranges.size:
+            sim.robot.drive(0.2, 1.0)
+            sim.step()
+        print(f"sim.step() in {name}: {sim.time / (time.perf_counter() - began):.0f}× real time")
 
 
 def launch() -> float:
@@ -51,5 +62,6 @@ def launch() -> float:
 if __name__ == "__main__":
     plans()
     runs()
+    steps()
     if shutil.which("roslaunch"):
         print(f"second start of nav.launch: ready for a goal in {[launch(), launch()][1]:.1f} s")

@@ -11,13 +11,14 @@ import click
 
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import export_map
+from course_agv.processes import core_count
 from course_agv.runs.exploration import Exploration
 from course_agv.runs.metrics import measure
 from course_agv.runs.runner import simulate
 from course_agv.settings import read_changes
 from course_agv.simulation.scenario import load_scenario
 from course_agv.suites.goals import random_goals
-from course_agv.sweeps.workers import core_count, on_cores
+from course_agv.sweeps.workers import on_cores
 
 EXPLORED = "outcome", "time", "distance", "mapped_share", "wall_error", "least_clearance", "recoveries", "reason"
 DRIVEN = "outcome", "goals_reached", "goals_missed_unwarned", "pose_rmse", "least_clearance", "reason"
@@ -35,7 +36,7 @@ def explore_and_drive(task: tuple[str, int, int]) -> str:
         export_map(exploration.own_map(), Path(folder, "map.yaml"))
         saved = load_map(Path(folder, "map.yaml"))
     saved = dataclasses.replace(saved, origin=scenario.start.compose(saved.origin))
-    mission = dataclasses.replace(random_goals(scenario, goals, seed, settings), old_map=saved)
+    mission = dataclasses.replace(random_goals(scenario, goals, seed, settings), robot_map=saved)
     run = simulate(mission, settings.updated({"localizer.name": "mcl"}), seed)
     return f"{line}\n  then by MCL: {shown(measure(run), DRIVEN)}"
 

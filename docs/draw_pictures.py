@@ -23,9 +23,7 @@ from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import PLANNERS, GlobalPlanner
 from course_agv.reports import exports, figures
 from course_agv.runs.exploration import Exploration
-from course_agv.runs.runner import Session
 from course_agv.settings import Settings
-from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
 from course_agv.slam.offline import survey
 from course_agv.soccer import field
@@ -74,17 +72,17 @@ def manoeuvre() -> None:
 def controllers() -> None:
     figure = Figure(figsize=(12, 4), layout="constrained")
     for axes, name in zip(figure.subplots(1, 3), ("dwa", "mppi", "pursuit")):
-        session = Session(course_agv.load_scenario("arena"), Settings().updated({"controller.name": name}))
-        session.navigator.go_to(session.scenario.goals[0], 0.0)
-        while session.world.time < 1.6:
-            session.tick()
-        pose, scored = session.world.pose(), session.follower.scored
-        axes.plot(*session.follower.obstacle_layer.returns.T, ".", color=figures.GOAL, markersize=3)
-        axes.plot(*session.navigator.plan.path.points.T, color=figures.PLAN)
+        sim = course_agv.Simulation("arena", {"controller.name": name, "dwa.groups": 1})
+        sim.robot.go_to(*sim.scenario.goals[0])
+        sim.step(1.6)
+        pose, follower = sim.robot.true_pose, sim.robot.system.stack.follower
+        scored = follower.decision.scored
+        axes.plot(*follower.obstacle_layer.returns.T, ".", color=figures.GOAL, markersize=3)
+        axes.plot(*sim.robot.path.points.T, color=figures.PLAN)
         if scored:
             tried = pose.to_parent(scored.sample(150))
         else:
-            v, w = session.command
+            v, w = sim.robot.system.command
             angles = w * np.linspace(0, 1.2, 20)
             tried = pose.to_parent(v / w * np.column_stack((np.sin(angles), 1 - np.cos(angles))))[None]
         axes.add_collection(LineCollection(list(tried), color=figures.TRACK, linewidth=0.5, alpha=0.4))
@@ -109,7 +107,7 @@ def by_laser() -> None:
     mcl, here, there = Mcl(grid, settings, rng), Pose(4.5, 4, 1), Pose(11, -3, 2)
     stages = [("from nowhere", mcl.filter.poses, here)]
     for title, pose in (("after one scan", here), ("one scan after being carried off", there)):
-        scan = World(Scenario("", grid, pose), settings, rng).scan()
+        scan = World(grid).add_body("robot", pose, settings, rng).scan()
         mcl.observe(*ScanCleaner(settings.robot.footprint).clean(scan, lambda time: ORIGIN))
         stages.append((title, mcl.filter.poses, pose))
     clouds("mcl", grid, stages)
@@ -117,7 +115,7 @@ def by_laser() -> None:
 
 def laser_model() -> None:
     grid, settings, pose = course_agv.load_scenario("office").grid, Settings(), Pose(4.5, 4, 1)
-    raw = World(Scenario("", grid, pose), settings, np.random.default_rng(0)).scan()
+    raw = World(grid).add_body("robot", pose, settings, np.random.default_rng(0)).scan()
     returns = Returns.by_beam(ScanCleaner(settings.robot.footprint).clean(raw, lambda time: ORIGIN)[0], 90)
     likelihoods, figure = LikelihoodField(grid, settings.mcl.hit_noise), Figure(figsize=(11, 4), layout="constrained")
     frame, shades = likelihoods.frame, np.exp(log_likelihood(likelihoods.to_walls, settings.mcl.hit_noise))

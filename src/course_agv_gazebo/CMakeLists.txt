@@ -2,8 +2,12 @@ cmake_minimum_required(VERSION 3.10)
 project(course_agv_gazebo)
 
 find_program(PYTHON_EXECUTABLE python3 HINTS /usr/bin)  # the one that has ROS
-find_package(catkin REQUIRED COMPONENTS course_agv_core)
-catkin_package()
+find_package(catkin REQUIRED COMPONENTS course_agv_core message_generation)
+
+add_service_files(FILES AddRobot.srv)
+generate_messages()
+
+catkin_package(CATKIN_DEPENDS message_runtime)
 catkin_add_env_hooks(50.course_agv_gazebo SHELLS sh DIRECTORY "${PROJECT_SOURCE_DIR}/cmake")
 
 course_agv_install_nodes(

@@ -8,6 +8,7 @@
 
   <buildtool_depend>catkin</buildtool_depend>
   <depend>course_agv_core</depend>
+  <build_depend>message_generation</build_depend>
   <exec_depend>controller_manager</exec_depend>
   <exec_depend>controller_manager_msgs</exec_depend>
   <exec_depend>course_agv_control</exec_depend>
@@ -19,6 +20,7 @@
   <exec_depend>gazebo_ros_control</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>map_server</exec_depend>
+  <exec_depend>message_runtime</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-rospkg</exec_depend>
   <exec_depend>rosbag</exec_depend>

@@ -10,7 +10,7 @@ from course_agv.geometry import wrap
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room, two_rooms
 from course_agv.navigation.follower import CONTROLLERS
-from course_agv.runs.runner import Session
+from course_agv.runs.runner import simulate
 from course_agv.settings import OPTIONS
 from course_agv.simulation.scenario import load_scenario
 from course_agv.suites.barn import barn_worlds
@@ -21,7 +21,7 @@ FLOOR = Grid.blank(-7, -7, 7, 7)
 U_TRAP = [(2, 0, 0.1, 3), (1, 1.5, 2, 0.1), (1, -1.5, 2, 0.1)]
 
 
-def walker(start, end, speed):
+def pedestrian(start, end, speed):
     return {"shape": "cylinder", "radius": 0.25, "route": [start, end], "speed": speed}
 
 
@@ -107,16 +107,16 @@ def test_recoveries_run_in_order_and_then_the_goal_fails_by_name(chosen):
 
 @pytest.mark.parametrize(
     "obstacle",
-    [walker([4, 0], [-6, 0], 0.7), walker([0, 3.6], [0, -4], 0.7), walker([-2.5, 0], [6.5, 0], 0.3)],
+    [pedestrian([4, 0], [-6, 0], 0.7), pedestrian([0, 3.6], [0, -4], 0.7), pedestrian([-2.5, 0], [6.5, 0], 0.3)],
     ids=["head-on", "crossing", "overtaken"],
 )
-def test_a_walker_who_does_not_yield(dodging, obstacle):
+def test_a_pedestrian_who_does_not_yield(dodging, obstacle):
     assert arrives(FLOOR, (-4, 0, 0), [(4, 0)], [obstacle], dodging).time < 20
 
 
 def test_a_poor_laser_still_crosses_the_arena(dodging):
     scenario = load_scenario("crossing")
-    run = Session(scenario, scenario.settings_with({**dodging, "laser": {"beams": 30, "rate": 3, "range": 6}})).run()
+    run = simulate(scenario, scenario.settings_with({**dodging, "laser": {"beams": 30, "rate": 3, "range": 6}}))
     assert run.outcome == "succeeded", run.reason
     assert not any(event.text == "StaleScan" for event in run.events)
 
@@ -125,12 +125,12 @@ def test_a_poor_laser_still_crosses_the_arena(dodging):
 def test_a_sample_of_the_crowd_suite(dodging, seed):
     scenario = crowd_scenario(seed)
     assert 2 <= len(scenario.obstacles) <= 6 and all(0.3 <= each.speed <= 0.7 for each in scenario.obstacles)
-    assert Session(scenario, scenario.settings_with(dodging), seed).run().outcome == "succeeded"
+    assert simulate(scenario, scenario.settings_with(dodging), seed).outcome == "succeeded"
 
 
 @needs_data
 def test_a_sample_of_the_barn_worlds(dodging):
     for scenario, score in barn_worlds(DATA)[4::15]:
-        run = Session(scenario, scenario.settings_with(dodging)).run()
+        run = simulate(scenario, scenario.settings_with(dodging))
         assert score(run)["success"] and score(run)["score"] > 0.3
     assert score(dataclasses.replace(run, outcome="collided"))["score"] == 0

@@ -34,7 +34,7 @@ def runner(*keyframes, radius=0.5, **more):
 
 
 def tracks(running):
-    return running.follower.obstacle_layer.tracker.dynamic_obstacles(running.world.time)
+    return running.follower.obstacle_layer.tracker.dynamic_obstacles(running.time)
 
 
 def test_keyframes_are_joined_by_lines_and_begin_again():
@@ -98,13 +98,13 @@ def test_a_track_comes_out_from_behind_a_wall_as_it_went_in():
     advance(running, 0.5)
     for _ in range(80):
         advance(running, 0.05)
-        assert len(tracks(running)) == 1 and math.dist(tracks(running)[0, :2], (4, running.world.time - 2.5)) < 0.3
+        assert len(tracks(running)) == 1 and math.dist(tracks(running)[0, :2], (4, running.time - 2.5)) < 0.3
 
 
 @pytest.mark.parametrize("faults", [{}, {"faults.sweep": True, "faults.scan_latency": 0.05, "laser.rate": 6}], ids=str)
 def test_walls_and_door_posts_seen_from_a_turning_robot_never_move(faults):
     running = session(load_scenario("office").grid, (0, 0, 0), [], changes=faults)
-    running.steer = lambda: running.drive.command(Velocity(0.6, math.cos(3 * running.world.time)), running.world.time)
+    running.system.steer = lambda: running.wheels.command(Velocity(0.6, math.cos(3 * running.time)), running.time)
     for _ in range(60):
         advance(running, 0.1)
         assert not len(tracks(running))
@@ -112,16 +112,16 @@ def test_walls_and_door_posts_seen_from_a_turning_robot_never_move(faults):
 
 def head_on(controller, width, speed, robot_speed):
     scenario = case("slow_robot_head_on")
-    walker = dataclasses.replace(scenario.obstacles[0], route=((13, width / 2), (-100, width / 2)), speed=speed)
+    pedestrian = dataclasses.replace(scenario.obstacles[0], route=((13, width / 2), (-100, width / 2)), speed=speed)
     start, goals = scenario.start._replace(y=width / 2), (Goal(8, width / 2),)
-    scenario = dataclasses.replace(scenario, grid=room(15, width), start=start, goals=goals, obstacles=(walker,))
+    scenario = dataclasses.replace(scenario, grid=room(15, width), start=start, goals=goals, obstacles=(pedestrian,))
     return simulate(
         scenario, scenario.settings_with({"controller.name": controller, "robot.max_speed": robot_speed}), 0
     )
 
 
 @pytest.mark.parametrize("controller", ["dwa", "mppi"])
-def test_a_slow_robot_pulls_over_for_a_walker(controller):
+def test_a_slow_robot_pulls_over_for_a_pedestrian(controller):
     scenario = case("slow_robot_head_on")
     assert simulate(scenario, scenario.settings_with({"controller.name": controller}), 0).outcome == "succeeded"
 
@@ -135,12 +135,14 @@ def test_also_at_other_widths_and_speeds(controller, width, speed, robot_speed):
     assert head_on(controller, width, speed, robot_speed).outcome == "succeeded"
 
 
-def corridor_situation(width, walker_y, yaw=0.0, length=4.0):
-    """The robot is in the middle, turned by `yaw`, and the walker comes from 4 m ahead."""
+def corridor_situation(width, pedestrian_y, yaw=0.0, length=4.0):
+    """The robot is in the middle, turned by `yaw`, and the pedestrian comes from 4 m ahead."""
     robot, along = Pose(yaw=yaw), np.arange(-length / 2, length / 2, 0.03) + 0.5
     walls = np.array([(x, side * width / 2) for x in along for side in (-1, 1)])
-    walker = [*robot.to_child(np.array((4.0, walker_y))), *robot.to_child(np.array((-1.0, 0.0))), 0.25]
-    return Situation(STOP, robot.to_child(np.array(((0, 0), (2.0, 0)))), 9.0, robot.to_child(walls), np.array([walker]))
+    pedestrian = [*robot.to_child(np.array((4.0, pedestrian_y))), *robot.to_child(np.array((-1.0, 0.0))), 0.25]
+    return Situation(
+        STOP, robot.to_child(np.array(((0, 0), (2.0, 0)))), 9.0, robot.to_child(walls), np.array([pedestrian])
+    )
 
 
 @given(st.floats(1.2, 1.4), st.sampled_from((-1, 1)), st.floats(-0.3, 0.3))
@@ -153,9 +155,9 @@ def test_elsewhere_the_controller_decides(width, length):
     assert pull_over(corridor_situation(width, 0.0, length=length), Settings()) is None
 
 
-def test_sparse_beams_do_not_make_one_large_thing_of_two_walkers():
-    walkers = [runner((0, 4, y), (6, 0.4, y), radius=0.25) for y in (-0.45, 0.4)]
-    running = session(FLOOR, (0, 0, 0), [], walkers, {"laser.beams": 30, "laser.rate": 3})
+def test_sparse_beams_do_not_make_one_large_thing_of_two_pedestrians():
+    pedestrians = [runner((0, 4, y), (6, 0.4, y), radius=0.25) for y in (-0.45, 0.4)]
+    running = session(FLOOR, (0, 0, 0), [], pedestrians, {"laser.beams": 30, "laser.rate": 3})
     advance(running, 5.05)
     found = tracks(running)
     assert found[np.argsort(found[:, 1]), :4] == pytest.approx(
@@ -165,12 +167,12 @@ def test_sparse_beams_do_not_make_one_large_thing_of_two_walkers():
 
 def test_a_robot_that_waits_for_a_path_dodges_and_one_without_a_goal_stays_put():
     hall, shut = room(8, 5, walls=[(6, 0, 6.1, 2), (6, 3, 6.1, 5)]), box(6.05, 2.5, 0.1, 1, vanishes=9)
-    walker = runner((0, 4, 4.6), (3, 4, 4.6), (8, 4, 0.4), (99, 4, 0.4), radius=0.25)
-    run = arrives(hall, (4, 2.5, 0), [(7, 2.5)], [shut, walker])
+    pedestrian = runner((0, 4, 4.6), (3, 4, 4.6), (8, 4, 0.4), (99, 4, 0.4), radius=0.25)
+    run = arrives(hall, (4, 2.5, 0), [(7, 2.5)], [shut, pedestrian])
     assert run.clearances[run.trajectory[:, 0] < 8].min() > 0.1
-    idle = session(hall, (4, 2.5, 0), [], [shut, walker])
+    idle = session(hall, (4, 2.5, 0), [], [shut, pedestrian])
     advance(idle, 4.8)
-    assert idle.world.pose() == pytest.approx((4, 2.5, 0), abs=1e-3)
+    assert idle.body.pose == pytest.approx((4, 2.5, 0), abs=1e-3)
 
 
 def test_bench_dynabarn(tmp_path):
@@ -186,14 +188,13 @@ def test_the_warm_up_leaves_nothing_to_compile_while_a_robot_dodges():
     code = """
 import sys
 from course_agv import run_scenario, warmup
+from course_agv.settings import Settings
 
 def compiled_forms():
     modules = [module for name, module in list(sys.modules.items()) if name.startswith("course_agv")]
     return {(str(f), form) for m in modules for f in vars(m).values() if hasattr(f, "py_func") for form in f.signatures}
 
-warmup.warm_simulator()
-warmup.warm_navigator("astar")
-warmup.warm_follower("pursuit")
+warmup.warm_up(Settings().updated({"controller.name": "pursuit"}))
 before = compiled_forms()
 run = run_scenario(sys.argv[1], settings={"controller.name": "pursuit"})
 print(run.outcome, compiled_forms() - before)

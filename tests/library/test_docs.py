@@ -32,7 +32,8 @@ def test_links_and_settings_exist(page):
 
 def test_every_failure_and_public_name_is_explained():
     assert all(f"`{kind.__name__}`" in text("troubleshooting.md") for kind in errors.NavigationFailure.__subclasses__())
-    assert all(getattr(course_agv, name) and f"`{name}" in text("own_code.md") for name in course_agv.__all__)
+    manual = text("own_code.md") + text("simulation.md")
+    assert all(getattr(course_agv, name) and f"`{name}" in manual for name in course_agv.__all__)
 
 
 def test_the_library_example_runs(tmp_path):

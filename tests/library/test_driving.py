@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from course_agv.geometry import wrap
-from course_agv.runs.runner import Session
+from course_agv.runs.runner import simulate
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import bundled_names, load_scenario
 from course_agv.suites.goals import random_goals
@@ -14,7 +14,7 @@ from support import DATA, needs_data
 @pytest.mark.parametrize("name", bundled_names())
 def test_the_bundled_scenarios_succeed(name):
     scenario = load_scenario(name)
-    run = Session(scenario, scenario.settings_with({})).run()
+    run = simulate(scenario, scenario.settings_with({}))
     assert run.outcome == "succeeded", run.reason
     _, x, y, yaw, _, _, cmd_v, cmd_w = run.trajectory[-1]
     goal = scenario.goals[-1]
@@ -27,7 +27,7 @@ def test_the_bundled_scenarios_succeed(name):
 @pytest.mark.parametrize("goals", [3, pytest.param(20, marks=pytest.mark.thorough)])
 def test_random_goals_on_a_public_map(name, goals):
     scenario = random_goals(load_scenario(DATA / "maps" / f"{name}.yaml"), goals, seed=1)
-    run = Session(scenario, Settings()).run()
+    run = simulate(scenario, Settings())
     assert run.outcome == "succeeded", run.reason
     reached = np.searchsorted(run.trajectory[:, 0], [event.time for event in run.events if event.kind == "reached"])
     ends = run.trajectory[reached.clip(max=len(run.trajectory) - 1), 1:3]
@@ -36,7 +36,7 @@ def test_random_goals_on_a_public_map(name, goals):
 
 def test_the_same_seed_gives_the_same_run():
     scenario = dataclasses.replace(load_scenario("arena"), time_limit=4)
-    first, again, other = (Session(scenario, Settings(), seed).run() for seed in (1, 1, 2))
+    first, again, other = (simulate(scenario, Settings(), seed) for seed in (1, 1, 2))
     assert first.outcome == "timed_out"
     assert np.array_equal(first.trajectory, again.trajectory)
     assert not np.array_equal(first.scans[0].points, other.scans[0].points)

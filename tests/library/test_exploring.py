@@ -71,7 +71,7 @@ def test_a_robot_that_overlaps_a_mapped_wall_gets_out_by_its_laser():
     running = session(room(), (3.1, 1.93, 0.82), [(5, 1.4)], [post], read_changes("turtlebot3"))
     drawn = room(walls=[(2.6, 2.0, 3.05, 2.4)])
     running.navigator.use_map(drawn, running.navigator.routes.growth)
-    assert ends_at_its_goal(running.run())
+    assert ends_at_its_goal(running.finish())
 
 
 def test_the_goal_for_a_ring_of_frontier_is_by_the_ring():

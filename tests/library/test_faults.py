@@ -34,8 +34,9 @@ def hold(running, wheels, seconds):
     """Each scan, with the time of its arrival."""
     heard = []
     for _ in range(round(100 * seconds)):
-        heard += [(scan, running.world.time) for scan in running.hardware.scans()]
-        running.hardware.advance(wheels, 0.01)
+        running.hardware.command(wheels)
+        running.world.advance()
+        heard += [(scan, running.time) for scan in running.hardware.scans()]
     return heard
 
 
@@ -52,7 +53,7 @@ def test_commands_act_late_and_motors_lag():
     running = session(room(), (1, 2, 0), [], changes={"faults": {"command_delay": 0.2, "motor_lag": 0.3}})
     for seconds, share in ((0.2, 0.0), (0.3, 1 - 1 / math.e), (2.0, 1.0)):
         hold(running, (5.0, 5.0), seconds)
-        assert running.world.velocity().v == pytest.approx(0.4 * share, abs=0.01)
+        assert running.body.velocity().v == pytest.approx(0.4 * share, abs=0.01)
 
 
 def test_scans_come_late_unevenly_and_not_always():
@@ -65,7 +66,7 @@ def test_scans_come_late_unevenly_and_not_always():
 @pytest.mark.parametrize(("word", "value"), [("inf", math.inf), (0, 0.0), ("NaN", math.nan), ("range_max", 10.0)])
 def test_what_is_written_for_no_return(word, value):
     running = session(Grid.blank(-2, -2, 2, 2), (0, 0, 0), [], [box(1, 0, 0.2, 0.2)], {"faults.no_return": word})
-    ((scan, _),) = hold(running, (0, 0), 0.01)
+    ((scan, _),) = hold(running, (0, 0), 0.1)
     assert scan.ranges[[0, 180]] == pytest.approx((value, 0.9), abs=0.04, nan_ok=True)
 
 
@@ -81,16 +82,16 @@ def test_encoders_count_too_much(fault):
     for _ in range(250):
         hold(running, (10.0, 10.0), 0.1)
         counted = running.hardware.wheel_angles()
-    assert np.divide(counted, running.world.wheel_angles()) == pytest.approx((1.1, 1.1), abs=0.025)
+    assert np.divide(counted, running.body.wheel_angles()) == pytest.approx((1.1, 1.1), abs=0.025)
 
 
 def test_no_part_of_the_stack_is_given_the_faults():
     running = session(room(), (1, 2, 0), [(2, 2)], changes={"faults": EVERY_FAULT, "localizer.name": "mcl"})
-    assert running.run().outcome == "succeeded"
+    assert running.finish().outcome == "succeeded"
     found, seen, waiting = (
         [],
         set(),
-        [getattr(running, part) for part in ("navigator", "follower", "localizer", "cleaner", "drive")],
+        [getattr(running.system, part) for part in ("stack", "locator", "cleaner", "wheels")],
     )
     while waiting:
         thing = waiting.pop()
@@ -134,7 +135,7 @@ def test_an_impossible_body_is_refused(changes):
 def test_the_simulated_body_is_the_footprint(yaw):
     body = {"length": 0.8, "width": 0.6, "body_offset": 0.2, "corner_radius": 0.25}
     running = session(room(), (5, 2, yaw), [], changes={"robot": body})
-    while not running.world.contact():
+    while not running.body.contact():
         hold(running, (math.copysign(2.0, math.cos(yaw)),) * 2, 0.01)
-    outline = Pose(*running.world.pose()).to_parent(running.settings.robot.footprint.outline())
+    outline = Pose(*running.body.pose).to_parent(running.settings.robot.footprint.outline())
     assert outline[:, 0].max() == pytest.approx(5.95, abs=0.005)

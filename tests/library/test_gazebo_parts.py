@@ -61,15 +61,15 @@ def robot_poses(pose, spin):
 
 
 def test_speeds_are_right_across_lost_messages_and_zero_across_a_jump():
-    tracker = RobotTracker(Pose())
+    tracker = RobotTracker("course_agv", Pose())
     for time in (0, 0.002, 0.004, 0.204, 0.206):  # the wheels turn 8 rad in the gap
         poses = robot_poses(Pose(1, 2, 3.1).compose(Pose(-2 * time, 0, 0)), -40 * time)
         tracker.update(time, poses)
-    state = tracker.state(poses)
+    state = tracker.state()
     assert (*state.velocity, *state.wheel_speeds, *state.wheel_angles) == pytest.approx((-2, 0, -40, -40, -8.24, -8.24))
     assert tracker.times_put_back == 0
     tracker.update(0.208, robot_poses(Pose(), 0))
-    assert tracker.state(poses).velocity == (0, 0) and tracker.state(poses).wheel_angles == state.wheel_angles
+    assert tracker.state().velocity == (0, 0) and tracker.state().wheel_angles == state.wheel_angles
     tracker.update(0.210, robot_poses(Pose(4, 0, 0), 0))  # carried elsewhere
     assert tracker.times_put_back == 1
 

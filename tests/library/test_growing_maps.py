@@ -12,7 +12,6 @@ from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.maps.growth import Growth, MapHistory
 from course_agv.maps.rooms import room
 from course_agv.navigation.unexplored import explored_part
-from course_agv.perception.mapped import MappedObstacles
 from support import session
 from support.mapping import Uncovering
 
@@ -22,18 +21,16 @@ ROOMS = room(12, 5, walls=[(4, 0, 4.1, 3.6), (8, 1.4, 8.1, 5)])
 def drive_while_mapping(goal, maps, changes=None, served=False):
     """The run, with the map handed on as the nodes do."""
     running, history = session(ROOMS, (10.5, 2.5, math.pi), [goal], changes=changes, limit=90), MapHistory()
-    tick = running.tick
+    act = running.system.act
 
-    def map_and_tick():
-        now, grid = running.world.time, maps(running.world.pose())
+    def map_and_act():
+        now, grid = running.time, maps(running.body.pose)
         if grid and history.add(grid, now, served):
-            running.navigator.use_map(grid, history.growth(now))
-            running.follower.local_map.use_map(MappedObstacles(grid, running.settings))
-            running.follower.local_map.allow_unknown(history.growth(now) is Growth.GOING_ON)
-        return tick()
+            running.system.stack.use_map(grid, history.growth(now))
+        return act()
 
-    running.tick = map_and_tick
-    return running.run()
+    running.system.act = map_and_act
+    return running.finish()
 
 
 @pytest.mark.parametrize("cropped", [True, False], ids=["growing", "filling_in"])
@@ -58,7 +55,7 @@ def test_a_map_that_does_not_grow_is_never_left(served):
 
 
 def test_a_goal_absurdly_far_beyond_the_map_fails_at_once():
-    run = drive_while_mapping((1e12, 1e300), Uncovering(ROOMS).at)
+    run = drive_while_mapping((1e8, -1e8), Uncovering(ROOMS).at)
     assert run.reason.startswith("GoalOffMap") and run.trajectory[-1, 0] < 1
 
 
@@ -73,15 +70,15 @@ def test_a_map_grows_while_it_changes_and_a_swapped_one_does_not():
 
 def test_the_localizer_keeps_its_belief_through_a_new_map():
     running = session(ROOMS, (10.5, 2.5, math.pi), [(6, 2.5)], changes={"localizer.name": "mcl"})
-    maps, tick = Uncovering(ROOMS, radius=5), running.tick
+    maps, act = Uncovering(ROOMS, radius=5), running.system.act
 
-    def map_and_tick():
-        if grid := maps.at(running.world.pose()):
-            running.localizer.use_map(grid)
-        return tick()
+    def map_and_act():
+        if grid := maps.at(running.body.pose):
+            running.system.locator.localizer.use_map(grid)
+        return act()
 
-    running.tick = map_and_tick
-    run = running.run()
+    running.system.act = map_and_act
+    run = running.finish()
     assert run.outcome == "succeeded" and math.dist(run.trajectory[-1, 1:3], (6, 2.5)) < 0.15
 
 

@@ -9,9 +9,9 @@ import pytest
 from course_agv import load_run, save_run
 from course_agv.bags.logs import open_log
 from course_agv.geometry import ORIGIN, Pose
+from course_agv.localization.ambiguity import Ambiguity
 from course_agv.localization.calibration import Calibration, LearnedHitNoise
 from course_agv.localization.clusters import heaviest_cluster
-from course_agv.localization.doubt import Doubt
 from course_agv.localization.laser_model import LikelihoodField
 from course_agv.localization.mcl import Mcl
 from course_agv.localization.returns import Returns
@@ -22,11 +22,9 @@ from course_agv.perception.cleaning import ScanCleaner
 from course_agv.runs.metrics import measure
 from course_agv.runs.runner import simulate
 from course_agv.settings import Settings
-from course_agv.simulation.scenario import Scenario
-from course_agv.simulation.world import World
 from course_agv.suites.soak import results
 from course_agv.suites.soak.tasks import soak_scenario
-from support import DATA, cleaned, drive, needs_data, states
+from support import DATA, body_in, cleaned, drive, needs_data, states
 from support.cases import case
 
 MCL = {"localizer.name": "mcl"}
@@ -35,7 +33,7 @@ SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1
 
 
 def scan_from(pose, grid=FURNISHED, changes=None):
-    return cleaned(World(Scenario("", grid, pose), Settings().updated(changes or {}), np.random.default_rng(0)).scan())
+    return cleaned(body_in(grid, pose, Settings().updated(changes or {})).scan())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -84,7 +82,7 @@ def test_doubt_matters_only_across_the_way(grid, spread, matters):
     centre = (10, grid.height * grid.resolution / 2, 0)
     particles = np.random.default_rng(0).normal(centre, (*spread, 0.02), (500, 3))
     estimate = heaviest_cluster(particles, np.full(500, 1 / 500))
-    assert Doubt(grid, LikelihoodField(grid, 0.08), Settings()).matters(estimate, particles) == matters
+    assert Ambiguity(grid, LikelihoodField(grid, 0.08), Settings()).matters(estimate, particles) == matters
 
 
 def test_a_robot_that_is_carried_off_while_it_drives_stops_trusting_and_then_recovers():
@@ -135,15 +133,17 @@ def test_the_odometrys_noise_is_learned(error, least, most):
     assert all(least < noise <= most for noise in calibration.motion[:2])
 
 
-@pytest.mark.parametrize("seeds", [4, pytest.param(60, marks=pytest.mark.thorough)])
-def test_a_sample_of_the_soak_suite_in_changed_places(seeds):
-    """A run's errors hang together, so only the large sample can tell how often they are inside the ellipse."""
+@pytest.mark.parametrize(
+    ("seeds", "least", "most"), [(4, 85, 100), pytest.param(60, 90, 99, marks=pytest.mark.thorough)]
+)
+def test_a_sample_of_the_soak_suite_in_changed_places(seeds, least, most):
+    """The errors of one run are correlated, so a small sample has wider bounds on the share inside the ellipse."""
     scenarios = [soak_scenario(seed, MCL) for seed in range(seeds)]
     rows = [measure(simulate(each, each.settings_with(MCL), seed)) for seed, each in enumerate(scenarios)]
     figures = results.summary(rows)
     assert (figures["successes"], figures["off_unwarned"]) == (seeds, 0)
-    assert seeds < 60 or 90 <= figures["percent_in_ellipse"] <= 99
-    assert sum((each.old_map.cells != each.grid.cells).any() for each in scenarios) > 1
+    assert least <= figures["percent_in_ellipse"] <= most
+    assert sum((each.robot_map.cells != each.grid.cells).any() for each in scenarios) > 1
 
 
 @pytest.mark.parametrize(
@@ -165,7 +165,7 @@ def test_a_scan_is_suspect_if_it_fits_in_part_or_shows_little_and_fits_loosely()
     assert suspicion(0.5, pose, whole, field) == suspicion(1.0, beside, little, field) == 1
 
 
-def test_what_a_suspect_scan_drags_stays_in_doubt_and_fades():
+def test_what_a_suspect_scan_drags_stays_unclassified_and_fades():
     cloud, uncertainty = np.eye(3) * 1e-4, Uncertainty()
     assert uncertainty.covariance(cloud, 1.0, 0.02)[0, 0] < 1e-4
     uncertainty.drag(np.array((0.2, 0.0)))

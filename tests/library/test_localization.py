@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from course_agv.geometry import ORIGIN, Goal, Pose, wrap
+from course_agv.geometry import ORIGIN, Pose, wrap
 from course_agv.localization.clusters import heaviest_cluster
 from course_agv.localization.mcl import Mcl
 from course_agv.localization.motion import OdometryMotion
@@ -15,12 +15,11 @@ from course_agv.localization.particles import ParticleFilter
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.navigation.state import FollowerState
-from course_agv.runs.runner import Session
+from course_agv.runs.runner import simulate
 from course_agv.settings import Settings
-from course_agv.simulation.scenario import Scenario, load_scenario
-from course_agv.simulation.world import World
+from course_agv.simulation.scenario import load_scenario
 from course_agv.suites.mrclam import track_errors
-from support import DATA, advance, agv, cleaned, needs_data, refusal, session
+from support import DATA, advance, agv, body_in, cleaned, needs_data, refusal, session
 
 SETTINGS = Settings()
 FURNISHED = room(8, 5, walls=[(0, 0, 1.5, 1), (4, 3, 4.3, 5), (6, 1, 6.5, 1.4)])
@@ -31,7 +30,7 @@ def scan_from(pose):
 
 
 def raw_scan_from(pose, grid=FURNISHED):
-    return World(Scenario("", grid, pose), SETTINGS, np.random.default_rng(0)).scan()
+    return body_in(grid, pose, SETTINGS).scan()
 
 
 def mcl_at(pose, grid=FURNISHED):
@@ -102,11 +101,11 @@ def test_a_scan_that_fits_nowhere_and_a_symmetric_room_are_not_trusted():
     assert not mcl.trusted
     changes = {"localizer": {"name": "mcl", "start_known": False}, "navigation.roam_time": 0}
     running = session(room(), (2, 1, 0), [], changes=changes)
-    running.navigator.go_to(Goal(4, 3), 0)
+    running.robot.go_to(4, 3)
     advance(running, 3)
     assert (
         running.follower.state in (FollowerState.IDLE, FollowerState.LOST)
-        and running.world.pose().distance(Pose(2, 1)) < 0.01
+        and running.body.pose.distance(Pose(2, 1)) < 0.01
     )
     advance(running, 42)
     assert running.navigator.failure.name == "Lost"
@@ -127,15 +126,19 @@ def test_a_turned_map_and_a_laser_mounted_otherwise_give_the_same_pose():
 @pytest.mark.parametrize(("name", "known"), [("office", True), ("warehouse", False), ("crossing", True)])
 def test_scenarios_succeed_by_mcl(name, known):
     scenario = load_scenario(name)
-    run = Session(scenario, scenario.settings_with({"localizer": {"name": "mcl", "start_known": known}})).run()
+    run = simulate(scenario, scenario.settings_with({"localizer": {"name": "mcl", "start_known": known}}))
     assert run.outcome == "succeeded", run.reason
     assert math.dist(run.trajectory[-1, 1:3], scenario.goals[-1][:2]) < 0.2
 
 
 def test_odometry_alone_drifts_a_little():
     running = session(room(12, 4), (1, 2, 1.0), [(11, 2), (1, 2)], changes={"localizer.name": "odometry"})
-    assert running.run().outcome == "succeeded"
-    assert 0.01 < running.localizer.correction.compose(running.odometry.pose).distance(running.world.pose()) < 0.5
+    assert running.finish().outcome == "succeeded"
+    assert (
+        0.01
+        < running.system.locator.localizer.correction.compose(running.robot.odometry).distance(running.body.pose)
+        < 0.5
+    )
 
 
 @needs_data

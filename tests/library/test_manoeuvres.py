@@ -115,9 +115,9 @@ def test_another_planners_headings_count_only_if_they_can_be_driven():
 def test_cusps_reversing_and_turns_on_the_spot_are_followed(chosen):
     points, headings = three_point_turn()
     running = session(Grid.blank(-3, -4, 5, 4), (0, 0, 0), [], changes={**chosen, "faults.command_delay": 0.15})
-    running.follower.follow(Path(points, None, manoeuvres_in(points, headings)))
+    running.insist_on(Path(points, None, manoeuvres_in(points, headings)))
     advance(running, 22)
-    rows = np.reshape(running.recorder._rows, (-1, 8))
+    rows = running.run().trajectory
     backwards = rows[rows[:, 4] < -0.01]
     assert np.abs(np.hypot(backwards[:, 1] - 2, backwards[:, 2] - 1) - 1).max() < 0.08 and np.ptp(backwards[:, 1]) > 0.9
     assert running.follower.state == "Arrived" and math.dist(rows[-1, 1:3], (2, -2)) < 0.1

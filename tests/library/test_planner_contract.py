@@ -99,24 +99,18 @@ def test_unknown_space_is_gone_round_unless_allowed(name):
 @every_planner
 @pytest.mark.parametrize("diagonal", [False, True])
 def test_no_segment_crosses_a_wall_one_cell_thick(name, diagonal):
-    grid, reached = room(), 0
-    rows = np.arange(62)
+    grid, rows = room(), np.arange(62)
     grid.cells[rows, 30 + rows if diagonal else 60] = 100
     for seed in range(100 if name.startswith("rrt") else 1):
         changes = {
             "rrt.step": 1,
             "rrt.goal_pull": 0.5,
-            "rrt.samples": 3000,
+            "rrt.samples": 20_000,
             "rrt.refine_samples": 100,
             **(RAW if seed % 2 else {}),
         }
-        try:
-            points = plan(grid, (1, 1), (3.4, 1), name, changes, seed).path.points
-        except NoPath:
-            continue
-        reached += 1
+        points = plan(grid, (1, 1), (3.4, 1), name, changes, seed).path.points
         assert wall_gaps(grid, points).min() > CLEARANCE
-    assert reached == seed + 1 or (name == "rrt_goal" and reached)
 
 
 @every_planner

@@ -16,10 +16,10 @@ from course_agv.footprint import Footprint
 from course_agv.geometry import STOP, Pose, Velocity, wrap
 from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.maps.rooms import room, two_rooms
-from course_agv.perception.distance import pushed_outside
+from course_agv.perception.distance import push_outside
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.planning.path import Path
-from course_agv.runs.runner import Session
+from course_agv.runs.runner import simulate
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import load_scenario
 from support import ROOT, advance, arrives, box, drive, session, states
@@ -41,10 +41,10 @@ def outlines(run):
     return np.concatenate([Pose(*row[1:4]).to_parent(outline) for row in run.trajectory])
 
 
-def insist(running, wish, seconds):
+def insist(running, desired, seconds):
     """A controller that wants nothing else."""
-    running.follower.controller.command = lambda situation, rng: wish
-    running.follower.follow(Path(running.world.pose().to_parent(np.array([(0.0, 0.0), (30.0, 0.0)]))))
+    running.follower.controller.command = lambda situation, rng: desired
+    running.insist_on(Path(running.body.pose.to_parent(np.array([(0.0, 0.0), (30.0, 0.0)]))))
     advance(running, seconds)
 
 
@@ -54,7 +54,8 @@ def test_the_outline_is_where_the_gap_is_zero(footprint):
     assert np.abs(footprint.gaps(outline)).max() < 0.003 and np.hypot(*np.diff(outline, axis=0).T).max() <= 0.0301
     assert np.hypot(*outline.T).max() == pytest.approx(footprint.radius, abs=0.004)
     inside = (outline - (footprint.offset, 0)) * 0.7 + (footprint.offset, 0)
-    assert footprint.gaps(pushed_outside(inside, footprint)).min() > 0
+    push_outside(inside, footprint)
+    assert footprint.gaps(inside).min() > 0
 
 
 @given(footprints, st.floats(-1, 1), st.floats(-3, 3), st.integers(0, 10**6))
@@ -85,8 +86,8 @@ def test_the_prior_is_cautious_and_foresees_where_the_robot_will_rest():
 
 def test_being_driven_by_the_keyboard_teaches_nothing():
     running = session(room(12, 4), (1, 2, 0), [])
-    first, command = running.follower.drive.estimate, running.drive.command
-    running.drive.command = lambda velocity, now: command(Velocity(0.5, 0.0), now)
+    first, command = running.follower.drive.estimate, running.wheels.command
+    running.wheels.command = lambda velocity, now: command(Velocity(0.5, 0.0), now)
     advance(running, 4)
     assert running.follower.drive.estimate == first
 
@@ -100,18 +101,18 @@ def test_the_estimate_is_in_the_run_folder_and_the_report(tmp_path):
 @pytest.mark.parametrize("after", [0, 2])
 def test_blocked_wheels_fail_by_name_and_the_command_does_not_build_up(chosen, after):
     running = session(FLOOR, (-4, 0, 0), [(4, 0)], changes=chosen)
-    step = running.hardware.advance
-    running.hardware.advance = lambda wheels, dt: step(wheels if running.world.time < after else (0, 0), dt)
-    run = running.run()
+    step = running.hardware.command
+    running.hardware.command = lambda wheels: step(wheels if running.time < after else (0, 0))
+    run = running.finish()
     assert run.reason.startswith("Stalled") and run.time < after + 8
     assert np.abs(run.trajectory[run.trajectory[:, 0] > after + 2.5, 6]).max() <= 0.1 + 1e-9
 
 
 def test_wheels_that_come_free_drive_on():
     running = session(FLOOR, (-4, 0, 0), [(0, 0)])
-    step = running.hardware.advance
-    running.hardware.advance = lambda wheels, dt: step(wheels if running.world.time > 4 else (0, 0), dt)
-    run = running.run()
+    step = running.hardware.command
+    running.hardware.command = lambda wheels: step(wheels if running.time > 4 else (0, 0))
+    run = running.finish()
     assert run.outcome == "succeeded" and "Stalled" in states(run) and run.time < 12
 
 
@@ -139,7 +140,7 @@ def test_mapped_glass_or_a_kerb_stops_any_controller(kind):
     running = session(room(), (1, 2, 0), [], changes={"faults": {"command_delay": 0.2, "motor_lag": 0.2}})
     running.follower.local_map.use_map(MappedObstacles(room(**{kind: [(3, 0, 3.05, 4)]}), running.settings))
     insist(running, Velocity(0.8, 0.0), 6)
-    assert 2.6 < running.world.pose().x < 2.8
+    assert 2.6 < running.body.pose.x < 2.8
 
 
 def test_a_gap_in_a_kerb_is_no_way_and_specks_are_no_obstacle():
@@ -182,11 +183,11 @@ def test_blind_reversing_needs_its_setting_and_keeps_to_known_ground(blind_speed
     running = session(FLOOR, (0, 0, 0), [], changes={"laser.fov_deg": 180, "safety.blind_speed": blind_speed})
     insist(running, Velocity(0.5, 0.0), 1.5)
     insist(running, STOP, 1)
-    furthest, began = running.world.pose().x, running.world.time
+    furthest, began = running.body.pose.x, running.time
     insist(running, Velocity(-0.8, 0.0), 1)
-    running.follower.follow(None)
+    running.insist_on(None)
     insist(running, Velocity(-0.8, 0.0), 3.5)
-    rows = np.reshape(running.recorder._rows, (-1, 8))
+    rows = running.run().trajectory
     assert rows[rows[:, 0] > began, 6].min() == pytest.approx(-blind_speed)
     assert rows[rows[:, 0] > began, 1].min() == pytest.approx(ends_at or furthest, abs=0.025)
 
@@ -208,7 +209,7 @@ def test_a_round_robot_turns_on_the_spot_in_a_gap_five_centimetres_wider(chosen)
 @pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(n, marks=pytest.mark.thorough) for n in range(3, 20))])
 def test_pursuit_yields_in_crossing(seed):
     scenario = load_scenario("crossing")
-    assert Session(scenario, scenario.settings_with({"controller.name": "pursuit"}), seed).run().outcome == "succeeded"
+    assert simulate(scenario, scenario.settings_with({"controller.name": "pursuit"}), seed).outcome == "succeeded"
 
 
 @pytest.mark.parametrize("name", ["pursuit", f"{ROOT}/examples/my_controller.py:MyController"])

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from course_agv.bags.logs import open_log
-from course_agv.geometry import Goal, Pose, Velocity
+from course_agv.geometry import Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.navigation.state import FollowerState
@@ -27,23 +27,23 @@ FOOTPRINT = Settings().robot.footprint
 def cruising(changes):
     running = session(room(14, 4), (1, 2, 0), [], changes=changes)
     advance(running, 1)
-    running.navigator.go_to(Goal(13, 2), running.world.time)
+    running.robot.go_to(13, 2)
     advance(running, 3)
-    assert running.command.v == pytest.approx(0.8, abs=0.01)
+    assert running.system.command.v == pytest.approx(0.8, abs=0.01)
     return running
 
 
 def seconds_until_braking(running):
-    began = running.world.time
+    began = running.time
     while running.follower.state is not FollowerState.STALE_SCAN:
         advance(running, 0.01)
-    assert running.command.v < 0.8
-    return running.world.time - began
+    assert running.system.command.v < 0.8
+    return running.time - began
 
 
 def altering(running, alter):
-    sense = running.sense
-    running.sense = lambda scan: sense(alter(scan))
+    sense = running.system.sense
+    running.system.sense = lambda scan: sense(alter(scan))
 
 
 @pytest.mark.parametrize("rate", [3, 4, 5.5, 10, 40])
@@ -52,7 +52,7 @@ def test_a_healthy_laser_is_never_stale(rate, says_it_sweeps):
     faults = {"sweep": True, "scan_latency": 0.11, "scan_jitter": 0.04}
     running = session(room(), (1, 2, 0), [(5, 2)], changes={"laser.rate": rate, "faults": faults})
     altering(running, lambda scan: dataclasses.replace(scan, time_step=scan.time_step * says_it_sweeps))
-    run = running.run()
+    run = running.finish()
     assert run.outcome == "succeeded" and "StaleScan" not in states(run)[1:]
 
 
@@ -60,11 +60,11 @@ def test_a_healthy_laser_is_never_stale(rate, says_it_sweeps):
 @pytest.mark.parametrize("fault", ["stop", "repeat", "repeat with new stamps", "blinded"])
 def test_a_laser_that_fails_brakes_the_robot(rate, fault):
     running = cruising({"laser.rate": rate, "faults": {"sweep": True, "scan_latency": 0.1}})
-    sense, heard = running.sense, []
-    running.sense = lambda scan: (heard.append(scan), sense(scan))
+    sense, heard = running.system.sense, []
+    running.system.sense = lambda scan: (heard.append(scan), sense(scan))
     while not heard:
         advance(running, 0.01)
-    running.sense = {
+    running.system.sense = {
         "stop": lambda scan: None,
         "repeat": lambda scan: sense(heard[0]),
         "repeat with new stamps": lambda scan: sense(dataclasses.replace(heard[0], stamp=scan.stamp)),
@@ -81,11 +81,11 @@ def test_a_laser_without_noise_may_repeat_itself_along_a_corridor():
 
 def test_scans_that_arrive_ever_later_brake_the_robot():
     running, queue = cruising({}), []
-    sense, running.sense = running.sense, queue.append
+    sense, running.system.sense = running.system.sense, queue.append
     while running.follower.state is not FollowerState.STALE_SCAN:
         advance(running, 0.15)  # a scan is made every 0.1 s
         sense(queue.pop(0))
-    assert running.world.time - queue[0].stamp < 0.5
+    assert running.time - queue[0].stamp < 0.5
 
 
 @pytest.mark.parametrize("mount", [{}, {"x": 0.15, "y": -0.05, "yaw_deg": 40, "upside_down": True}])
@@ -94,13 +94,13 @@ def test_a_sweeping_laser_sees_straight_walls_that_stand_still(mount, velocity):
     running = session(
         room(), (3, 2.4, 0), [], changes={"laser": {"rate": 4, "noise": 0, **mount}, "faults.sweep": True}
     )
-    running.steer = lambda: running.drive.command(velocity, running.world.time)
+    running.system.steer = lambda: running.wheels.command(velocity, running.time)
     advance(running, 0.3)
     for _ in range(20):
         advance(running, 0.25)
         seen = running.follower.obstacle_layer
         assert np.abs((np.abs(seen.returns - (3, 2)) - (2.95, 1.95)).max(axis=1)).max() < 0.025
-        assert not len(seen.in_doubt) and not len(seen.tracker.dynamic_obstacles(running.world.time))
+        assert not len(seen.unclassified) and not len(seen.tracker.dynamic_obstacles(running.time))
     assert not len(running.navigator.obstacle_layer.memory.points)
 
 
@@ -139,7 +139,7 @@ def test_a_laser_that_does_not_write_inf_drives_and_forgets(nothing, grid):
         advance(running, seconds)
         for part in parts:
             assert part.obstacle_layer.memory.within(Pose(3, 2), 0.6).any() == remembered
-    run = running.run()
+    run = running.finish()
     assert run.outcome == "succeeded" and run.time < 8
 
 
@@ -155,7 +155,7 @@ def test_a_lone_blank_among_returns_neither_marks_nor_clears(blank):
 
 def reckless(running):
     running.follower.controller.command = lambda situation, rng: Velocity(0.8, 0.0)
-    running.navigator.go_to(Goal(5, 0), 0)
+    running.robot.go_to(5, 0)
     running.navigator.observe = lambda *_: None
 
 
@@ -165,7 +165,7 @@ def test_what_is_inside_range_min_is_an_obstacle(nothing, x):
     running = session(HALL, (0, 0, 0), [], [post], {"laser.min_range": 0.5, "faults.no_return": nothing})
     reckless(running)
     advance(running, 4.4)
-    assert running.world.pose().x < x - 0.25
+    assert running.body.pose.x < x - 0.25
 
 
 NOSE_LASER = {"laser.x": 0.19, "laser.min_range": 0.15, "faults.hides_too_close": True}
@@ -176,7 +176,7 @@ def test_a_box_inside_range_min_is_kept_by_a_laser_that_writes_inf_for_it(width,
     running = session(HALL, (0, 0, 0), [(1.5, 0, 0), (4, 0)], [box(2, 0, 0.5, width)], NOSE_LASER, seed=seed)
     nearest = []
     altering(running, lambda scan: nearest.append(scan.ranges[180]) or scan)
-    assert running.run().outcome == "succeeded" and math.inf in nearest[:40] and -math.inf not in nearest
+    assert running.finish().outcome == "succeeded" and math.inf in nearest[:40] and -math.inf not in nearest
 
 
 def test_a_leg_that_stops_inside_range_min_is_not_driven_into():
@@ -199,7 +199,7 @@ def test_a_leg_that_comes_out_of_range_min_again_is_forgotten():
 def test_too_close_beams_that_stay_put_are_the_robots_own_body(beams):
     running = session(room(), (1, 2, 0), [(5, 3)], changes={"laser.min_range": 0.4})
     altering(running, lambda scan: np.put(scan.ranges, beams, -math.inf) or scan)
-    assert running.run().outcome == "succeeded" and not len(running.follower.obstacle_layer.too_close)
+    assert running.finish().outcome == "succeeded" and not len(running.follower.obstacle_layer.too_close)
 
 
 @needs_data

@@ -15,9 +15,11 @@ from course_agv.control.kinematics import Drive
 from course_agv.control.rollouts import roll_out
 from course_agv.control.safety import can_stop
 from course_agv.control.scoring import score_rollouts
-from course_agv.geometry import STOP, Goal, Pose, Velocity
+from course_agv.geometry import STOP, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
+from course_agv.navigation.directive import Directive, Mode
+from course_agv.navigation.fix import Fix
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.obstacle_layer import ObstacleLayer
@@ -86,14 +88,14 @@ def test_stopping_distance():
     assert not can_stop(Velocity(0.6, 0), wall, SETTINGS.updated({"laser.rate": 3}))
 
 
-@pytest.mark.parametrize("wish", [Velocity(5, 0), Velocity(0.8, 0.5), Velocity(-0.8, 0), Velocity(math.nan, 0)])
-def test_the_safety_filter_stops_a_reckless_controller(wish):
+@pytest.mark.parametrize("desired", [Velocity(5, 0), Velocity(0.8, 0.5), Velocity(-0.8, 0), Velocity(math.nan, 0)])
+def test_the_safety_filter_stops_a_reckless_controller(desired):
     running = session(room(4, 3), (2, 1.5, 0), [], changes={"controller.reverse": 1})
-    running.follower.controller.command = lambda situation, rng: wish
-    running.follower.follow(Path(np.array([(2.0, 1.5), (9.0, 1.5)])))
+    running.follower.controller.command = lambda situation, rng: desired
+    running.insist_on(Path(np.array([(2.0, 1.5), (9.0, 1.5)])))
     advance(running, 4.4)
     # `advance` has seen no contact, and all that is left is a creep up to the margin.
-    assert abs(running.world.velocity().v) < 0.05
+    assert abs(running.body.velocity().v) < 0.05
 
 
 @pytest.mark.parametrize(("value", "left"), [(math.inf, 0), (math.nan, 1), (0.0, 1), (-math.inf, 1), (0.1, 1)])
@@ -104,13 +106,13 @@ def test_which_ranges_clear_and_that_none_of_these_marks(value, left):
     later = ring(0.1, value)
     later.ranges[0] = math.inf
     seen.observe(cleaned(later), Pose())
-    assert before > 300 and len(seen.memory.points) == left * before and not len(seen.in_doubt)
+    assert before > 300 and len(seen.memory.points) == left * before and not len(seen.unclassified)
 
 
 @pytest.mark.parametrize(("mount", "sense"), [(Pose(), -1), (Pose(yaw=math.pi), 1), (Pose(0.15, -0.1, 0.7), -1)])
 def test_a_laser_mounted_otherwise_sees_the_same_walls(mount, sense):
     pose = Pose(2, 1, 0.4)
-    scan = session(room(), pose.compose(mount), [], changes={"laser.noise": 0}).world.scan()
+    scan = session(room(), pose.compose(mount), [], changes={"laser.noise": 0}).body.scan()
     if sense < 0:
         scan = dataclasses.replace(
             scan, ranges=np.roll(scan.ranges[::-1], 1), angle_min=math.pi, angle_step=-scan.angle_step
@@ -122,50 +124,50 @@ def test_a_laser_mounted_otherwise_sees_the_same_walls(mount, sense):
     assert not len(seen.memory.points)
 
 
-def test_a_walker_is_tracked_from_a_moving_robot_and_posts_are_not():
-    walker = {"shape": "cylinder", "radius": 0.25, "route": [[4, 3], [1, -3]], "speed": 0.5}
+def test_a_pedestrian_is_tracked_from_a_moving_robot_and_posts_are_not():
+    pedestrian = {"shape": "cylinder", "radius": 0.25, "route": [[4, 3], [1, -3]], "speed": 0.5}
     posts = [{"shape": "cylinder", "radius": 0.08, "at": [x, -1 - 0.2 * x]} for x in np.arange(-1, 3, 0.5)]
-    running = session(Grid.blank(-5, -5, 5, 5), (-2, 0, 0), [], [walker, *posts])
-    running.navigator.go_to(Goal(4, 0), 0)
+    running = session(Grid.blank(-5, -5, 5, 5), (-2, 0, 0), [], [pedestrian, *posts])
+    running.robot.go_to(4, 0)
     advance(running, 3)
-    (walker,) = running.follower.obstacle_layer.tracker.dynamic_obstacles(3.0)
-    assert walker == pytest.approx((*running.scenario.obstacles[0].pose_at(3)[:2], -0.224, -0.447, 0.25), abs=0.08)
+    (pedestrian,) = running.follower.obstacle_layer.tracker.dynamic_obstacles(3.0)
+    assert pedestrian == pytest.approx((*running.scenario.obstacles[0].pose_at(3)[:2], -0.224, -0.447, 0.25), abs=0.08)
     assert running.navigator.obstacle_layer.memory.points[:, 1].max() < 0
 
 
 @pytest.fixture
 def cruising():
     running = session(room(12, 4), (1, 2, 0), [])
-    running.navigator.go_to(Goal(8, 2), 0)
+    running.robot.go_to(8, 2)
     advance(running, 2)
-    assert running.command.v == pytest.approx(0.8)
+    assert running.system.command.v == pytest.approx(0.8)
     return running
 
 
 def test_a_goal_in_a_wall_brakes_at_once_and_fails_by_name(cruising):
-    cruising.navigator.go_to(Goal(5, 0.02), cruising.world.time)
+    cruising.robot.go_to(5, 0.02)
     advance(cruising, 0.05)
-    assert cruising.navigator.failure.name == "GoalBlocked" and cruising.command.v == pytest.approx(0.75)
+    assert cruising.navigator.failure.name == "GoalBlocked" and cruising.system.command.v == pytest.approx(0.75)
 
 
 def test_a_laser_that_stops_brakes_the_robot_until_it_is_back(cruising):
-    cruising.sense = lambda scan: None
+    cruising.system.sense = lambda scan: None
     advance(cruising, 0.5)
-    assert cruising.command.v < 0.76 and cruising.follower.state is FollowerState.STALE_SCAN
+    assert cruising.system.command.v < 0.76 and cruising.follower.state is FollowerState.STALE_SCAN
     advance(cruising, 6)
-    del cruising.sense
+    del cruising.system.sense
     advance(cruising, 10)
     assert cruising.navigator.goal is None and cruising.navigator.failure is None
 
 
 def test_a_robot_that_has_dodged_off_the_map_keeps_its_path(cruising):
-    cruising.navigator.step(9.0, Pose(3, -0.1), FollowerState.STRAYED)
+    cruising.navigator.step(9.0, Fix("map", Pose(3, -0.1), 9.0), FollowerState.STRAYED)
     assert cruising.navigator.plan and cruising.navigator.failure is None
 
 
 def test_the_route_is_kept_while_the_gain_is_small():
     post = {"shape": "cylinder", "radius": 0.3, "at": [3, 0]}
-    run = session(Grid.blank(-1, -3, 7, 3), (0, 0, 0), [(6, 0)], [post]).run()
+    run = session(Grid.blank(-1, -3, 7, 3), (0, 0, 0), [(6, 0)], [post]).finish()
     assert run.outcome == "succeeded" and sum(event.kind == "plan" for event in run.events) <= 2
 
 
@@ -186,6 +188,7 @@ def test_data_from_the_future_is_never_fresh():
     drive.command(Velocity(0.5, 0), now=60.0)
     assert drive.step(1.0, 0.02) == (0, 0)
     follower = Follower(Settings(), np.random.default_rng(0))
-    follower.follow(Path(np.array([(0.0, 0.0), (3.0, 0.0)])))
-    follower.observe(cleaned(Scan(60.0, np.full(360, 5.0), -np.pi, np.pi / 180, 0.1, 10.0)), Pose())
-    assert follower.step(1.0, Pose()) == STOP and follower.state is FollowerState.STALE_SCAN
+    follower.obey(Directive(Mode.FOLLOW, Path(np.array([(0.0, 0.0), (3.0, 0.0)]))))
+    fix = Fix("odom", Pose(), 1.0)
+    follower.observe(cleaned(Scan(60.0, np.full(360, 5.0), -np.pi, np.pi / 180, 0.1, 10.0)), Pose(), fix)
+    assert follower.step(1.0, fix) == STOP and follower.state is FollowerState.STALE_SCAN

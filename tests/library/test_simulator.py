@@ -8,17 +8,17 @@ from hypothesis import strategies as st
 
 from course_agv.control.kinematics import Drive
 from course_agv.geometry import Pose, Velocity
-from course_agv.localization.odometry import Odometry
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.runs.clearance import distances_to_things
 from course_agv.settings import Settings
+from course_agv.simulation import beams
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv.simulation.surroundings import Surroundings
 from course_agv.simulation.urdf import robot_urdf
 from course_agv.simulation.world import World
-from support import session
+from support import body_in, session
 
 LARGE = {
     "robot": {
@@ -32,13 +32,6 @@ LARGE = {
 }
 
 
-def hold(world, drive, velocity, seconds, each=lambda: None):
-    for _ in range(round(seconds / 0.01)):
-        drive.command(velocity, world.time)
-        world.advance(drive.step(world.time, 0.01), 0.01)
-        each()
-
-
 def test_inertias_are_those_of_real_bodies():
     inertias = list(ElementTree.fromstring(robot_urdf(Settings())).iter("inertia"))
     assert len(inertias) == 7
@@ -50,21 +43,13 @@ def test_inertias_are_those_of_real_bodies():
 @pytest.mark.parametrize("changes", [{}, LARGE])
 def test_the_robot_moves_as_commanded_and_stays_level(changes):
     running = session(room(30, 30), (15, 15, 0), [], changes=changes)
-    world, robot, tilts = running.world, running.settings.robot, []
-    for velocity in (
-        Velocity(robot.max_speed, 0),
-        Velocity(-0.3, 0),
-        Velocity(0, robot.max_turn_rate),
-        Velocity(0.5, -1),
-    ):
-        hold(
-            world,
-            running.drive,
-            velocity,
-            2,
-            lambda: tilts.append(2 * math.hypot(*world.placement()[1][1:3])),
-        )
-        assert world.velocity() == pytest.approx(velocity, rel=0.03, abs=0.005)
+    robot, tilts = running.settings.robot, []
+    for velocity in ((robot.max_speed, 0), (-0.3, 0), (0, robot.max_turn_rate), (0.5, -1)):
+        running.robot.drive(*velocity)
+        for _ in range(200):
+            running.step(0.01)
+            tilts.append(2 * math.hypot(*running.body.placement()[1][1:3]))
+        assert running.robot.velocity == pytest.approx(velocity, rel=0.03, abs=0.005)
     assert max(tilts) < math.radians(2)
 
 
@@ -74,10 +59,10 @@ def test_the_laser_agrees_with_the_map(name):
     settings, corners = Settings().updated({"laser.noise": 0}), np.argwhere(grid.occupied())[:, ::-1]
     for cell in rng.choice(np.argwhere(grid.cells == 0), 5):
         pose = Pose(*grid.to_world(cell[::-1] + 0.5), rng.uniform(-3, 3))
-        scan = World(Scenario("", grid, pose), settings, rng).scan()
+        scan = body_in(grid, pose, settings, rng).scan()
         # Where each beam enters and leaves each occupied square.
-        beams = Pose(0, 0, pose.yaw).to_parent(scan.directions)[:, None]
-        low, high = ((corners + side - cell[::-1] - 0.5) / beams for side in (0, 1))
+        directions = Pose(0, 0, pose.yaw).to_parent(scan.directions)[:, None]
+        low, high = ((corners + side - cell[::-1] - 0.5) / directions for side in (0, 1))
         enters, leaves = np.minimum(low, high).max(axis=2), np.maximum(low, high).min(axis=2)
         expected = np.where((enters > 0) & (enters <= leaves), enters, np.inf).min(axis=1) * grid.resolution
         expected[expected < settings.laser.min_range] = -np.inf
@@ -120,50 +105,52 @@ def test_the_robot_touches_an_obstacle_when_its_outline_does(obstacle, heading, 
     changed = Settings().updated({"robot.corner_radius": corner, "robot.body_offset": 0.05})
     start = Pose(*obstacle.route[0], heading).compose(Pose(-math.hypot(*obstacle.size) / 2 - 0.4))
     scenario = Scenario("", Grid.blank(-20, -20, 20, 20), start, obstacles=(obstacle,))
-    world, outline = World(scenario, changed, np.random.default_rng(0)), changed.robot.footprint.outline(0.002)
-    while not world.contact():
+    world, outline = World(scenario.grid, [obstacle]), changed.robot.footprint.outline(0.002)
+    body = world.add_body("robot", start, changed, np.random.default_rng(0))
+    body.turn_wheels((6, 6))
+    while not body.contact():
         assert world.time < 20
-        world.advance((6, 6), 0.01)
-    assert (
-        world.contact() == "obstacle 1" and distances_to_things(scenario, world.pose().to_parent(outline)).min() < 0.005
-    )
-    assert distances_to_things(scenario, world.pose().compose(Pose(-0.15)).to_parent(outline)).min() > 0
+        world.advance()
+    assert body.contact() == "obstacle 1" and distances_to_things(scenario, body.pose.to_parent(outline)).min() < 0.005
+    assert distances_to_things(scenario, body.pose.compose(Pose(-0.15)).to_parent(outline)).min() > 0
 
 
 def test_contact_is_judged_by_the_model_whose_size_follows_the_settings():
     for length in (0.4, 0.8):
         running = session(room(), (5, 2, 0), [], changes={"robot.length": length})
-        while not running.world.contact():
-            hold(running.world, running.drive, Velocity(0.2, 0), 0.01)
-        assert running.world.contact() == "a wall"
-        assert running.world.pose().x == pytest.approx(5.95 - length / 2, abs=0.01)
+        running.robot.drive(0.2, 0)
+        while not running.robot.contact:
+            running.step(0.01)
+        assert running.robot.contact == "a wall"
+        assert running.body.pose.x == pytest.approx(5.95 - length / 2, abs=0.01)
 
 
 def test_obstacles_appear_move_and_vanish():
     box = {"shape": "box", "size": [1, 1], "at": [3, 2], "appears": 1, "vanishes": 2}
-    walker = {"shape": "cylinder", "radius": 0.25, "route": [[1, 3.5], [1, 1]], "speed": 0.25}
-    world = session(room(), (1, 2, 0), [], [box, walker], {"laser.noise": 0}).world
+    pedestrian = {"shape": "cylinder", "radius": 0.25, "route": [[1, 3.5], [1, 1]], "speed": 0.25}
+    running = session(room(), (1, 2, 0), [], [box, pedestrian], {"laser.noise": 0})
     for ahead, left in ((4.95, 1.125), (1.5, 0.875), (4.95, 0.625)):
-        world.advance((0, 0), 1.0 if world.time else 0.5)
-        assert world.scan().ranges[[180, 270]] == pytest.approx((ahead, left), abs=0.005)
-    while not world.contact():
-        world.advance((0, 0), 0.01)
-    assert world.contact() == "obstacle 2"
+        running.step(1.0 if running.time else 0.5)
+        assert running.robot.scan.ranges[[180, 270]] == pytest.approx((ahead, left), abs=0.005)
+    running.step(3)
+    assert running.robot.contact == "obstacle 2"
 
 
 def test_a_positive_turn_speeds_the_right_wheel_and_raises_every_yaw():
     running = session(room(), (3, 2, 1.0), [])
-    world, odometry = running.world, Odometry(running.settings.robot)
+    robot, body = running.robot, running.body
+    robot.drive(0.3, 0.5)
+    running.step(2)
+    assert body.wheel_speeds()[1] > body.wheel_speeds()[0] > 0
+    assert body.turn_rate() == pytest.approx(0.5, abs=0.02) and robot.true_pose.yaw > 1.8
+    assert Pose(3, 2, 1.0).compose(robot.odometry) == pytest.approx(robot.true_pose, abs=0.02)
 
-    def measure():
-        odometry.gyro(world.time, world.imu().angular_velocity[2])
-        odometry.wheels(world.time, *world.wheel_angles())
 
-    hold(world, running.drive, Velocity(0.3, 0.5), 2, measure)
-    assert world.wheel_speeds()[1] > world.wheel_speeds()[0] > 0
-    assert world.imu().angular_velocity[2] == pytest.approx(0.5, abs=0.02)
-    assert world.pose().yaw > 1.8
-    assert Pose(3, 2, 1.0).compose(odometry.pose) == pytest.approx(world.pose(), abs=0.02)
+@pytest.mark.parametrize("angle", [0.0, 1e-17, -1e-17, math.pi / 2, math.pi, -math.pi / 4])
+def test_a_beam_along_a_cells_side_ends_at_the_wall(angle):
+    occupied, ranges = np.pad(np.zeros((62, 62), bool), 1, constant_values=True), np.array([100.0])
+    beams.cast_on_cells(occupied, beams.empty_blocks(occupied), 32.0, 32.0, angle, 0.1, 1.0, ranges)
+    assert ranges[0] == pytest.approx(31 / max(abs(math.cos(angle)), abs(math.sin(angle))))
 
 
 def test_bad_twists_are_dropped_or_clamped_and_silence_stops_the_robot():

@@ -81,7 +81,7 @@ def test_the_map_does_not_depend_on_how_the_angles_are_given():
         assert max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < 0.051
 
 
-def test_table_legs_stay_and_a_walkers_trail_goes():
+def test_table_legs_stay_and_a_pedestrians_trail_goes():
     legs = [(1.0, 0.7), (1.0, -0.6), (0.2, 0.8), (0.2, -0.7)]
     standing = np.vstack([block(-2, -3, 9, 3), *(post(x, y, 0.03) for x, y in legs)])
 

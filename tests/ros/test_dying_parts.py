@@ -13,7 +13,7 @@ from std_msgs.msg import String
 
 from course_agv.geometry import Velocity
 from course_agv_ros import convert
-from course_agv_ros.parts import is_alive
+from course_agv_ros.liveness import is_alive
 from support.ros import HAS_GAZEBO_ROS, SIMULATORS, node_pid, until
 
 pytestmark = pytest.mark.ros

@@ -12,7 +12,6 @@ from course_agv.geometry import ORIGIN, Pose
 from course_agv.settings import Settings
 from course_agv.simulation.gazebo.transport import Transport
 from course_agv.simulation.gazebo.world import GazeboWorld, Launch
-from course_agv.simulation.interface import TICK
 from support.ros import IN_GAZEBO, ONLY_WITH_THE_BRIDGE, marked_processes, until
 
 pytestmark = [*IN_GAZEBO, ONLY_WITH_THE_BRIDGE]
@@ -34,8 +33,9 @@ def start(tmp_path, monkeypatch):
         def start(text=None, changes=None, pose=ORIGIN):
             (tmp_path / "w.world").write_text(world_text(FLOOR) if text is None else text)
             settings, rng = Settings().updated(changes or {}), np.random.default_rng(0)
-            gazebo = GazeboWorld(Launch(tmp_path / "w.world", pose), settings, rng, lambda: None)
-            return stack.enter_context(contextlib.closing(gazebo))
+            gazebo = stack.enter_context(contextlib.closing(GazeboWorld(Launch(tmp_path / "w.world"), lambda: None)))
+            gazebo.body = gazebo.add_body("course_agv", pose, settings, rng)
+            return gazebo
 
         yield start
     assert not marked_processes(f"BRIDGE_TEST={tmp_path}")
@@ -43,7 +43,8 @@ def start(tmp_path, monkeypatch):
 
 def tick(gazebo, wheels=(0, 0)):
     if gazebo.wait_for_tick():
-        gazebo.advance(wheels, TICK)
+        gazebo.body.turn_wheels(wheels)
+        gazebo.advance()
 
 
 def drive(gazebo, wheels, seconds):
@@ -71,14 +72,14 @@ def test_the_fastest_turn_that_the_settings_allow(start):
     gazebo, robot = start(), Settings().robot
     speed = 10 * robot.track / 2 / robot.wheel_radius
     drive(gazebo, (-speed, speed), 1.0)
-    assert gazebo.velocity() == pytest.approx((0, 10), abs=0.1)
-    assert gazebo.wheel_speeds() == pytest.approx((-speed, speed), rel=0.02)
+    assert gazebo.body.velocity() == pytest.approx((0, 10), abs=0.1)
+    assert gazebo.body.wheel_speeds() == pytest.approx((-speed, speed), rel=0.02)
 
 
 def test_the_gyro_has_its_bias(start):
     gazebo = start(changes={"imu.gyro_bias": 0.05})
     drive(gazebo, (0, 0), 1.0)
-    rates = [reading.angular_velocity for _, reading in gazebo.new_imu_readings()[10:]]
+    rates = [reading.angular_velocity for _, reading in gazebo.body.new_imu_readings()[10:]]
     assert np.abs(np.mean(rates, axis=0)) == pytest.approx(0.05, abs=0.005)
 
 

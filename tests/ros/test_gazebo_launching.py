@@ -12,7 +12,7 @@ import rospy
 
 from course_agv.ros_commands import GAZEBO_PACKAGES
 from course_agv.simulation.gazebo import installation
-from course_agv_ros.parts import is_alive
+from course_agv_ros.liveness import is_alive
 from support import ROOT, agv
 from support.ros import HAS_GAZEBO_ROS, IN_GAZEBO, ONLY_WITH_THE_BRIDGE, Robot, marked_processes, node_pid, until
 

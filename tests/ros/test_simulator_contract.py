@@ -88,9 +88,9 @@ def test_obstacles_move_appear_and_vanish_in_the_laser(robot):
         points = returns(scan, robot.pose)
         if time > 5 and min(abs(time - 6), abs(time - 9)) > 0.3:
             boxes[time] = (np.abs(points - (8, 1)) < 0.35).all(axis=1).any()
-            walker = points[(np.abs(points - (1, 4)) < (0.4, 3.5)).all(axis=1)]
+            pedestrian = points[(np.abs(points - (1, 4)) < (0.4, 3.5)).all(axis=1)]
             centre = (1, 7 - abs(0.5 * time - 6))
-            assert np.hypot(*(walker - centre).T).mean() == pytest.approx(0.25, abs=0.07)
+            assert np.hypot(*(pedestrian - centre).T).mean() == pytest.approx(0.25, abs=0.07)
     assert all(seen == (6 < time < 9) for time, seen in boxes.items()) and set(boxes.values()) == {True, False}
 
 

@@ -12,13 +12,16 @@ from scipy.spatial import cKDTree
 
 from course_agv.geometry import Goal, Pose, subdivide
 from course_agv.maps.costmap import Costmap
+from course_agv.navigation.directive import Directive, Mode
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.pipeline import GlobalPlanner
-from course_agv.runs.runner import Session
+from course_agv.runs.runner import drive_the_goals
+from course_agv.runs.simulation import Simulation
 from course_agv.settings import Settings
-from course_agv.simulation.obstacles import read_obstacle
-from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.interface import TICK
+from course_agv.simulation.scenario import make_scenario
+from course_agv.simulation.world import World
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT.parent / "shared" / "data"
@@ -58,11 +61,32 @@ def plan(grid, start, goal, name="astar", changes=None, seed=0):
     return planner.plan(Costmap(grid, settings), Pose(*start), Goal(*goal), driving=driving)
 
 
+class Opened(Simulation):
+    """With the first robot's components at hand, and its stack watching the laser from the start."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.system = self.robot.system
+        self.body, self.hardware, self.wheels = self.system.body, self.system.hardware, self.system.wheels
+        stack = self.system.start_stack()
+        self.navigator, self.follower, self.settings = stack.navigator, stack.follower, self.robot.settings
+
+    def finish(self):
+        return drive_the_goals(self)
+
+    def insist_on(self, path):
+        """The follower gets this path, and no more directives."""
+        self.system.stack.pass_directive = lambda now: None
+        self.follower.obey(Directive(Mode.FOLLOW if path else Mode.STOP, path))
+
+
 def session(grid, start, goals, obstacles=(), changes=None, limit=60.0, seed=0):
-    goals, obstacles = tuple(Goal(*goal) for goal in goals), tuple(map(read_obstacle, obstacles))
-    return Session(
-        Scenario("test", grid, Pose(*start), goals, limit, obstacles), Settings().updated(changes or {}), seed
-    )
+    return Opened(make_scenario(grid, start, goals, obstacles, limit, "test"), changes, seed)
+
+
+def body_in(grid, pose, settings, rng=None, obstacles=()):
+    """A robot that stands in a world of its own."""
+    return World(grid, obstacles).add_body("robot", Pose(*pose), settings, rng or np.random.default_rng(0))
 
 
 def cleaned(scan, footprint=None):
@@ -86,11 +110,9 @@ def states(run):
 
 
 def drive(*arguments, **keywords):
-    return session(*arguments, **keywords).run()
+    return session(*arguments, **keywords).finish()
 
 
 def advance(running, seconds):
-    end = running.world.time + seconds
-    while running.world.time < end - 1e-9:
-        running.tick()
-        assert running.world.contact() is None
+    running.step(math.ceil(seconds / TICK - 1e-6) * TICK)
+    assert running.robot.contact is None

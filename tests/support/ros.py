@@ -17,6 +17,7 @@ from actionlib_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
 from move_base_msgs.msg import MoveBaseActionResult
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 
 from course_agv.messages import pose_from
@@ -161,11 +162,11 @@ class Graph:
 class Robot:
     """The simulated robot, as a user's node sees it. Times are the simulator's."""
 
-    def __init__(self, graph):
-        self.graph = graph
-        self.truth = graph.watch("/course_agv/ground_truth", Odometry)
-        self.contacts = graph.watch("/course_agv/contact", String)
-        self.results = graph.watch("/move_base/result", MoveBaseActionResult)
+    def __init__(self, graph, namespace=""):
+        self.graph, self._namespace = graph, namespace
+        self.truth = graph.watch(f"{namespace}/course_agv/ground_truth", Odometry)
+        self.contacts = graph.watch(f"{namespace}/course_agv/contact", String)
+        self.results = graph.watch(f"{namespace}/move_base/result", MoveBaseActionResult)
         until(lambda: self.truth, "ground truth")
         self._goals = None
 
@@ -182,6 +183,9 @@ class Robot:
         linear = self.truth[-1].twist.twist.linear
         return (linear.x**2 + linear.y**2) ** 0.5
 
+    def scan(self):
+        return rospy.wait_for_message(f"{self._namespace}/course_agv/laser/scan", LaserScan, 90)
+
     def fastest_since(self, time):
         """Metres or radians a second."""
         recent = itertools.takewhile(lambda each: each.header.stamp.to_sec() >= time, reversed(self.truth))
@@ -193,7 +197,7 @@ class Robot:
         until(lambda: self.now >= end, "the clock")
 
     def connect(self):
-        self._goals = self._goals or self.graph.publisher("/course_agv/goal", PoseStamped)
+        self._goals = self._goals or self.graph.publisher(f"{self._namespace}/course_agv/goal", PoseStamped)
         links = lambda: {link.endpoint_id for link in self._goals.impl.connections}  # noqa: E731
         until(lambda: links() - {rospy.get_name()}, "a planner to subscribe")  # the test itself may listen too
 

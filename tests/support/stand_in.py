@@ -23,7 +23,6 @@ from course_agv.maps.reader import load_map
 from course_agv.messages import velocity_from
 from course_agv.settings import Settings, read_changes
 from course_agv.simulation.hardware import Hardware
-from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
 from course_agv_ros import convert, node
 
@@ -43,8 +42,9 @@ def publish_mount(laser):
 def main():
     map_file, x, y, yaw, settings_file = rospy.myargv()[1:]
     settings, rng = Settings().updated(read_changes(settings_file)), np.random.default_rng(0)
-    world = World(Scenario("", load_map(map_file), Pose(float(x), float(y), float(yaw))), settings, rng)
-    hardware, drive, odometry = Hardware(world, settings, rng), Drive(settings), Odometry(settings.robot)
+    world = World(load_map(map_file))
+    body = world.add_body("robot", Pose(float(x), float(y), float(yaw)), settings, rng)
+    hardware, drive, odometry = Hardware(body, settings, rng), Drive(settings), Odometry(settings.robot)
     scans, transforms = (
         rospy.Publisher("scan", LaserScan, queue_size=5, tcp_nodelay=True),
         tf2_ros.TransformBroadcaster(),
@@ -59,19 +59,20 @@ def main():
     while not rospy.is_shutdown():
         # A real robot does not wait for a busy computer: after a delay, the world catches up.
         time.sleep(max(world.time + TICK - (rospy.Time.now() - epoch).to_sec(), 0.0))
-        hardware.advance(drive.step(world.time, TICK), TICK)
+        hardware.command(drive.step(world.time, TICK))
+        world.advance()
         stamp = epoch + rospy.Duration(world.time)
-        odometry.gyro(world.time, world.imu().angular_velocity[2])
+        odometry.gyro(world.time, body.turn_rate())
         odometry.wheels(world.time, *hardware.wheel_angles())
         if round(world.time / TICK) % ODOMETRY_EVERY == 0:
             pose = convert.pose_message(*odometry.pose)
             transforms.sendTransform(convert.transform_message(convert.header("odom", stamp), "base_link", pose))
-            truth.publish(convert.header("map", stamp), convert.pose_message(*world.pose()))
+            truth.publish(convert.header("map", stamp), convert.pose_message(*body.pose))
         for scan in hardware.scans():
             message = convert.scan_message(scan, "laser", settings.laser)
             message.header.stamp = epoch + rospy.Duration(scan.stamp)
             scans.publish(message)
-        if touched := world.contact():
+        if touched := body.contact():
             contact.publish(touched)
 
 

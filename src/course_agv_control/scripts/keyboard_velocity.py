@@ -17,7 +17,7 @@ from nav_msgs.msg import Path
 from std_msgs.msg import String
 
 from course_agv.geometry import STOP, Velocity
-from course_agv_ros import clock, convert, node, params, parts
+from course_agv_ros import clock, convert, liveness, node, params
 from course_agv_ros.keys import read_keys, unbuffered_terminal
 
 _HELP = """\
@@ -36,7 +36,7 @@ class Keyboard:
         self._publisher = rospy.Publisher("course_agv/velocity", Twist, queue_size=1, tcp_nodelay=True)
         self._cancel = rospy.Publisher("move_base/cancel", GoalID, queue_size=1)
         rospy.Subscriber("course_agv/global_path", Path, self._on_path, queue_size=1)
-        rospy.Subscriber(parts.DIED, String, lambda _: setattr(self, "_velocity", STOP))
+        rospy.Subscriber(liveness.DIED, String, lambda _: setattr(self, "_velocity", STOP))
         self._resets = clock.ResetWatch()
 
     def drive(self) -> None:

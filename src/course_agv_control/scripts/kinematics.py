@@ -14,7 +14,7 @@ from std_msgs.msg import Float64, String
 from course_agv.control.kinematics import Drive
 from course_agv.messages import velocity_from
 from course_agv.simulation.names import WHEEL_COMMANDS
-from course_agv_ros import clock, node, params, parts
+from course_agv_ros import clock, liveness, node, params
 
 
 def main() -> None:
@@ -36,7 +36,7 @@ def main() -> None:
             time.sleep(0.03)
 
     rospy.Subscriber("course_agv/velocity", Twist, on_twist, queue_size=1, tcp_nodelay=True)
-    rospy.Subscriber(parts.DIED, String, lambda _: drive.halt(rospy.get_time()), tcp_nodelay=True)
+    rospy.Subscriber(liveness.DIED, String, lambda _: drive.halt(rospy.get_time()), tcp_nodelay=True)
     rospy.on_shutdown(stop_for_good)
     for tick in clock.ticks(Drive.RATE):
         if tick.resetting:

@@ -15,20 +15,26 @@ from course_agv.planning.path import Path
 from course_agv.planning.pipeline import GlobalPlanner
 from course_agv.runs.record import Run
 from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario
 
 
 def plan_path(
     grid: Grid, start: Sequence[float], goal: Sequence[float], settings: Mapping[str, Any] | None = None, seed: int = 0
 ) -> Path:
-    """`start` and `goal` are (x, y) or (x, y, yaw). Raises a NavigationFailure, or InputError for a bad setting."""
+    """`start` and `goal` are (x, y) or (x, y, yaw). Raises a NavigationFailure, or InputError for a bad setting.
+
+    With a yaw at the start, the path is one that the robot can begin from that heading, by a manoeuvre if need be.
+    """
     chosen = Settings().updated(settings or {})
     planner = GlobalPlanner(chosen, np.random.default_rng(seed))
     driving = Driving(chosen.reverse_share(), heading_known=len(start) > 2)
     return planner.plan(Costmap(grid, chosen), Pose(*start), Goal(*goal), driving=driving).path
 
 
-def run_scenario(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = None, seed: int = 0) -> Run:
-    """Drive a bundled scenario or a scenario file in the embedded simulator. Raises InputError."""
+def run_scenario(
+    scenario: str | os.PathLike[str] | Scenario, settings: Mapping[str, Any] | None = None, seed: int = 0
+) -> Run:
+    """Drive the goals of a bundled scenario, a scenario file or a loaded scenario. Raises InputError."""
     from course_agv.runs.runner import simulate  # with MuJoCo, which planning does not need
     from course_agv.suites.missions import missions
 

@@ -20,6 +20,8 @@ from typing import Any, Iterator
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 
+from course_agv.files import locked
+
 _LIBRARY = os.path.dirname(__file__)
 _IMPORT = re.compile(rb"^(?:from +(\.*[\w.]*) +)?import +(\([^)]*\)|.*)", re.MULTILINE)  # at a module's top level
 
@@ -50,7 +52,8 @@ class _ContentCache(FunctionCache):
     def save_overload(self, signature: Any, code: Any) -> None:
         """Also removes the function's code for older sources. On a full disk, nothing is saved."""
         name, _, line_and_python = self._impl.filename_base.rpartition("-")
-        with contextlib.suppress(OSError):
+        # Two processes that save at once could each give the same file name to code for other argument types.
+        with contextlib.suppress(OSError), locked(Path(self.cache_path), writing=True):
             for file in Path(self.cache_path).glob(f"{name}-*.{line_and_python.partition('.')[2]}.*nb[ic]"):
                 if self._key not in file.name:
                     file.unlink(missing_ok=True)

@@ -7,12 +7,11 @@ from __future__ import annotations
 
 import functools
 import math
-import sys
 from typing import Any, Callable, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event, ir, types
+from numba.core import ir, types
 from numba.cpython.unsafe import numbers
 from numba.extending import overload
 
@@ -43,22 +42,6 @@ def _lowest_bit(bits: Any) -> Any:
 
     return compiled_form
 
-
-class _Notice(event.Listener):
-    """Tells a person at a terminal why the first run is slow."""
-
-    said = False
-
-    def on_start(self, happening: event.Event) -> None:
-        if not self.said and sys.stderr and sys.stderr.isatty():
-            print("Compiling hot loops; this happens once.", file=sys.stderr)
-        self.said = True
-
-    def on_end(self, happening: event.Event) -> None:
-        pass
-
-
-event.register("numba:compile", _Notice())
 
 if not hasattr(ir.Var, "__deepcopy__"):
     # To inline a function, the last numba for Python 3.8 copies all its variables and its whole source file for each

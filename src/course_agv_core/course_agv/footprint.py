@@ -47,6 +47,14 @@ class Footprint(NamedTuple):
         aside = np.abs(points[:, 1]) - (self.half_width - self.corner)
         return np.hypot(ahead.clip(0), aside.clip(0)) + np.maximum(ahead, aside).clip(max=0) - self.corner
 
+    def pieces(self) -> list[tuple[float, float, float, float, bool]]:
+        """As two crossed boxes and a disc in each corner: the x, y, half length and half width, and True for a box."""
+        length, width, corner = self.half_length - self.corner, self.half_width - self.corner, self.corner
+        boxes = {(self.offset, 0.0, *size, True) for size in ((self.half_length, width), (length, self.half_width))}
+        places = {(self.offset + ahead * length, left * width) for ahead in (1, -1) for left in (1, -1)}
+        pieces = [*sorted(boxes), *((x, y, corner, corner, False) for x, y in sorted(places))]
+        return [piece for piece in pieces if min(piece[2:4]) > 1e-4]
+
     def outline(self, spacing: float = math.inf) -> np.ndarray:
         """Points (N, 2) round it, counter-clockwise and at most `spacing` apart. The last is the first again."""
         return _outline(self, spacing)

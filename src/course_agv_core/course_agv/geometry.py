@@ -40,11 +40,11 @@ class Pose(NamedTuple):
 
     def to_parent(self, points: np.ndarray) -> np.ndarray:
         """Points (..., 2) of the child frame, as seen from the parent."""
-        return points @ self._rotation().T + (self.x, self.y)
+        return _as_points(_as_complex(points) * _turn(self.yaw) + complex(self.x, self.y))
 
     def to_child(self, points: np.ndarray) -> np.ndarray:
         """Points (..., 2) of the parent frame, as seen from the child."""
-        return (points - (self.x, self.y)) @ self._rotation()
+        return _as_points((_as_complex(points) - complex(self.x, self.y)) * _turn(-self.yaw))
 
     def distance(self, other: Pose | Goal) -> float:
         return math.hypot(other.x - self.x, other.y - self.y)
@@ -53,9 +53,18 @@ class Pose(NamedTuple):
         """The metres and the radians between two poses, added up: a rough measure of how much they differ."""
         return self.distance(other) + abs(wrap(self.yaw - other.yaw))
 
-    def _rotation(self) -> np.ndarray:
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
-        return np.array(((cos, -sin), (sin, cos)))
+
+def _as_complex(points: np.ndarray) -> np.ndarray:
+    """As x + iy, a rotation is one multiplication. That is several times as fast as a matrix product."""
+    return np.ascontiguousarray(points, float).view(complex)
+
+
+def _turn(angle: float) -> complex:
+    return complex(math.cos(angle), math.sin(angle))
+
+
+def _as_points(numbers: np.ndarray) -> np.ndarray:
+    return numbers.view(float)
 
 
 ORIGIN = Pose()
@@ -113,17 +122,18 @@ def rectangle(pose: Pose, size: tuple[float, float]) -> np.ndarray:
 
 def arc_lengths(points: np.ndarray) -> np.ndarray:
     """Distance along a polyline (N, 2) to each of its points."""
-    steps = np.diff(points, axis=0)
+    steps = points[1:] - points[:-1]
     return np.concatenate(([0.0], np.cumsum(np.hypot(steps[:, 0], steps[:, 1]))))
 
 
 def points_at(points: np.ndarray, lengths: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """The places `wanted` metres along a polyline whose `arc_lengths` are `lengths`."""
-    return np.column_stack([np.interp(wanted, lengths, points[:, axis]) for axis in (0, 1)])
+    return _as_points(np.interp(wanted, lengths, _as_complex(points)[:, 0])[:, None])
 
 
 def subdivide(points: np.ndarray, spacing: float) -> np.ndarray:
     """The same polyline, corners kept, with no two neighbours more than `spacing` apart."""
-    pieces = np.ceil(np.diff(arc_lengths(points)) / spacing - 1e-9)
+    steps = points[1:] - points[:-1]
+    pieces = np.ceil(np.hypot(steps[:, 0], steps[:, 1]) / spacing - 1e-9)
     corners = np.concatenate(([0.0], np.cumsum(pieces)))
     return points_at(points, corners, np.arange(corners[-1] + 1))

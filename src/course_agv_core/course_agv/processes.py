@@ -66,6 +66,10 @@ def deferred_interrupt() -> Iterator[threading.Event]:
         handler(signal.SIGINT, None)
 
 
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def without_colours(output: str) -> str:
     return re.sub(r"\x1b\[[0-9;]*m", "", output)
 

@@ -62,6 +62,15 @@ def numbers(value: Any, key: str, *counts: int) -> list[float]:
     return [number(item, key, -1e8, 1e8) for item in value]
 
 
+def plain(value: Any, depth: int = 4) -> Any:
+    """A program's tuples, arrays and mappings as the lists and dictionaries that a file gives."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if depth and isinstance(value, Mapping):
+        return {key: plain(item, depth - 1) for key, item in value.items()}
+    return [plain(item, depth - 1) for item in value] if depth and isinstance(value, (list, tuple)) else value
+
+
 def items(value: Any, key: str) -> list[Any]:
     if not isinstance(value, list):
         raise InputError(f"{key}: expected a list, got {shown(value)}")
@@ -105,7 +114,7 @@ def check_keys(mapping: Mapping[str, Any], known: Iterable[str], required: Itera
     known = list(known)
     for key in mapping:
         if key not in known:
-            raise InputError(f"unknown key {shown(key)}{did_you_mean(key, known)}")
+            raise InputError(f"unknown key {shown(key)}{did_you_mean(str(key), known)}")
     require_keys(mapping, required)
 
 

@@ -56,8 +56,8 @@ class GazeboFaults:
     def _on_joints(self, message: JointState) -> None:
         rows = [message.name.index(joint) for joint in WHEEL_JOINTS]
         angles = self._encoders.count([message.position[row] for row in rows])
-        speeds = self._encoders.gains * [message.velocity[row] for row in rows]
-        self._joints.publish(JointState(message.header, WHEEL_JOINTS, angles, speeds.tolist(), []))
+        speeds = [gain * message.velocity[row] for gain, row in zip(self._encoders.gains, rows)]
+        self._joints.publish(JointState(message.header, WHEEL_JOINTS, angles, speeds, []))
 
 
 if __name__ == "__main__":

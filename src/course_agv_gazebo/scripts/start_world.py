@@ -7,7 +7,6 @@ import course_agv_ros.starting  # noqa: F401
 
 import contextlib
 import os
-import signal
 import tempfile
 import time
 from pathlib import Path
@@ -23,8 +22,7 @@ from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
-from course_agv.processes import ending_orphans, start_child
-from course_agv.ros_commands import QUIET_LAUNCH, missing_gazebo_ros
+from course_agv.ros_commands import missing_gazebo_ros
 from course_agv.settings import Settings
 from course_agv.simulation.gazebo import installation
 from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario
@@ -32,7 +30,8 @@ from course_agv.simulation.sdf import world_sdf
 from course_agv.simulation.urdf import robot_urdf
 from course_agv_ros import node, params, recording
 from course_agv_ros.arguments import argument, file_argument, launch_changes, put, store
-from course_agv_ros.parts import WORLD_OWNER, is_alive
+from course_agv_ros.launching import launch_prepared
+from course_agv_ros.liveness import WORLD_OWNER, is_alive
 
 
 def installed(package: str) -> bool:
@@ -89,16 +88,16 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
     if sim != "none" or not rospy.has_param("robot_description"):
         rospy.set_param("robot_description", robot_urdf(settings))
     tf_source = values.choice(argument("tf_source"), "tf_source", ("ground_truth", "link_states"))
-    parts: dict[str, object] = {"sim": sim, "tf_source": tf_source}
+    arguments: dict[str, object] = {"sim": sim, "tf_source": tf_source}
     put(params.SCENARIO, str(scenario.file) if scenario and scenario.file else None)
     put(params.START, list(map(float, scenario.start)) if scenario and sim != "none" else None)
     if scenario and settings.localizer.name != "slam":
         # The server gets a plain copy of the map, so that the stock one reads the grid that the walls have.
         both = argument("scenario") and argument("map_file")
         save_map(load_map(file_argument("map_file")) if both else scenario.grid, folder / "map.yaml")
-        parts.update(map_file=folder / "map.yaml", stock_map_server=installed("map_server"))
+        arguments.update(map_file=folder / "map.yaml", stock_map_server=installed("map_server"))
     if scenario and sim == "gazebo":
-        parts.update(gazebo_ros=not missing_gazebo_ros(), faults=bool(settings.faults.switched_on()))
+        arguments.update(gazebo_ros=not missing_gazebo_ros(), faults=bool(settings.faults.switched_on()))
         world = folder / "scenario.world"
         if argument("world"):
             read_text(file_argument("world"))  # given a file that it cannot read, Gazebo starts an empty world
@@ -108,26 +107,12 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
                 world = file_argument("world")
         else:
             write_text(world, world_sdf(scenario))
-        parts.update(world=world, gui=wants_windows(), spawn="-x {:f} -y {:f} -Y {:f}".format(*scenario.start))
-    return parts
+        arguments.update(world=world, gui=wants_windows(), spawn="-x {:f} -y {:f} -Y {:f}".format(*scenario.start))
+    return arguments
 
 
 def wants_windows() -> bool:
     return values.truth(argument("gui"), "gui") and bool(os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY"))
-
-
-def launch(parts: dict[str, object]) -> None:
-    command = [*QUIET_LAUNCH, "--wait", "course_agv_gazebo", "world.launch", "prepared:=true"]
-    command += (f"{key}:={value}" for key, value in {"sim": "none", **parts}.items())
-    child = start_child(command, signal.SIGINT)  # the nodes end even if this one is killed
-    try:
-        while child.poll() is None and not rospy.is_shutdown():
-            time.sleep(0.1)
-        if child.poll() is not None and parts.get("sim", "none") != "none":
-            raise InputError("the world has ended; its messages are above")
-    finally:
-        child.send_signal(signal.SIGINT)
-        child.wait()
 
 
 def main() -> None:
@@ -136,17 +121,19 @@ def main() -> None:
             rospy.loginfo("A world is already running, so no second one is started.")
             node.wait_for("that world's settings", lambda: rospy.has_param("robot_description"))
             store(launch_changes(), undo)
-            parts = {}
+            arguments = {}
         else:
-            parts = prepare_world(Path(folder), undo)
+            arguments = prepare_world(Path(folder), undo)
         if values.truth(argument("gui"), "gui") and argument("rviz_config") and not wants_windows():
             rospy.loginfo("There is no display, so rviz is left out.")
         if values.truth(argument("record"), "record"):
-            parts.update(recording.prepare())
+            arguments.update(recording.prepare())
         rospy.set_param(params.READY, True)
-        if parts.get("sim", "none") != "none" or parts.keys() & {"map_file", "bag"}:
-            with ending_orphans():  # should that roslaunch crash
-                launch(parts)
+        is_simulated = arguments.get("sim", "none") != "none"
+        if is_simulated or arguments.keys() & {"map_file", "bag"}:
+            has_ended = launch_prepared("course_agv_gazebo", "world.launch", {"sim": "none", **arguments})
+            if has_ended and is_simulated:
+                raise InputError("the world has ended; its messages are above")
         rospy.spin()
 
 

@@ -6,91 +6,80 @@ from __future__ import annotations
 import course_agv_ros.starting  # noqa: F401
 
 import contextlib
-import math
 from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 import rospy
 import std_msgs.msg
+from course_agv_gazebo.srv import AddRobot, AddRobotRequest
 from geometry_msgs.msg import Point, Pose, Quaternion, Twist, Vector3
-from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Imu, JointState, LaserScan
-from std_msgs.msg import Float64, String
 from std_srvs.srv import Empty
 
 from course_agv import geometry, values
+from course_agv.errors import InputError
 from course_agv.settings import Settings
-from course_agv.simulation.hardware import Hardware
-from course_agv.simulation.interface import TICK, ImuReading, LinkStates, Simulator, is_due
-from course_agv.simulation.names import IMU_FRAME, LASER_FRAME, WHEEL_COMMANDS, WHEEL_JOINTS
+from course_agv.simulation.interface import LinkStates, Simulator, is_due
+from course_agv.simulation.names import ROBOT
 from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv_ros import clock, convert, node, params
 from course_agv_ros.inbox import Inbox
+from course_agv_ros.robot_topics import RobotTopics
 
 _STATE_RATE = 50.0  # Hz
 _HELD_TICKS = 20  # for which the wheels stand after a reset, as commands from before it may still arrive
-_FASTEST_WHEEL = 100.0  # rad/s
 
 
-def start_mujoco(settings: Settings, rng: np.random.Generator) -> Simulator:
+def start_mujoco(settings: Settings) -> tuple[Simulator, geometry.Pose]:
     from course_agv.simulation.real_time import RealTimeWorld
 
-    return RealTimeWorld(_scenario(), settings, rng)
+    scenario = _scenario()
+    return RealTimeWorld(scenario.grid, scenario.obstacles), scenario.start
 
 
-def start_gazebo(settings: Settings, rng: np.random.Generator) -> Simulator:
+def start_gazebo(settings: Settings) -> tuple[Simulator, geometry.Pose]:
     from course_agv.simulation.gazebo.world import GazeboWorld, Launch
 
     def give_up_at_shutdown() -> None:
         if rospy.core.is_shutdown_requested():
             raise rospy.ROSInterruptException("shutting down")
 
-    world, start = Path(rospy.get_param("~world")).resolve(), geometry.Pose(*rospy.get_param(params.START))
-    obstacles = _scenario().obstacles if rospy.has_param(params.SCENARIO) else ()
-    launch = Launch(world, start, obstacles, params.seed(), window=rospy.get_param("~gui"))
-    gazebo = GazeboWorld(launch, settings, rng, give_up_at_shutdown)
+    world, obstacles = rospy.get_param("~world"), _scenario().obstacles if rospy.has_param(params.SCENARIO) else ()
+    launch = Launch(Path(world).resolve(), obstacles, params.seed(), rospy.get_param("~gui"), settings.laser.gpu)
+    gazebo = GazeboWorld(launch, give_up_at_shutdown)
     rospy.set_param("~master_uri", gazebo.master_uri)
     rospy.loginfo("Gazebo is running, with GAZEBO_MASTER_URI=%s", gazebo.master_uri)
-    return gazebo
+    return gazebo, geometry.Pose(*rospy.get_param(params.START))
 
 
 SIMULATORS = {"mujoco": start_mujoco, "gazebo": start_gazebo}
 
 
 class WorldNode:
-    def __init__(self, simulator: Simulator, settings: Settings, rng: np.random.Generator) -> None:
-        self._simulator, self._settings, self._rng = simulator, settings, rng
-        self._hardware, self._wheels = Hardware(simulator, settings, rng), [0.0, 0.0]
+    def __init__(self, simulator: Simulator, start: geometry.Pose, settings: Settings) -> None:
+        rng = np.random.default_rng(params.seed())
+        self._simulator = simulator
+        self._robots = [RobotTopics(simulator.add_body(ROBOT, start, settings, rng), settings, rng)]
+        self._added: dict[str, tuple[Settings, str]] = {}  # each further robot's hardware and frame prefix
         self._held = 0  # ticks
         self._time, self._resets_seen = simulator.time, simulator.resets
-
-        def publisher(topic: str, kind: Any, queue_size: int = 5) -> rospy.Publisher:
-            return rospy.Publisher(topic, kind, queue_size=queue_size, tcp_nodelay=True)
-
-        self._clock, self._resets = publisher("/clock", Clock, 1), publisher(clock.RESET, std_msgs.msg.Empty, 1)
-        self._truth, self._contact = (
-            publisher("course_agv/ground_truth", Odometry),
-            publisher("course_agv/contact", String),
-        )
-        self._scans, self._imu = publisher("course_agv/laser/scan", LaserScan), publisher("course_agv/imu", Imu)
-        self._joints = publisher("course_agv/joint_states", JointState)
-        self._parts: dict[bool, rospy.Publisher] = {}  # for links, and for models
+        self._clock = rospy.Publisher("/clock", Clock, queue_size=1, tcp_nodelay=True)
+        self._resets = rospy.Publisher(clock.RESET, std_msgs.msg.Empty, queue_size=1, tcp_nodelay=True)
+        self._states: dict[bool, rospy.Publisher] = {}  # of links, and of models
         if simulator.link_states():
             from gazebo_msgs import msg
 
-            self._parts = {
-                True: publisher("~link_states", msg.LinkStates),
-                False: publisher("~model_states", msg.ModelStates),
+            self._states = {
+                True: rospy.Publisher("~link_states", msg.LinkStates, queue_size=5, tcp_nodelay=True),
+                False: rospy.Publisher("~model_states", msg.ModelStates, queue_size=5, tcp_nodelay=True),
             }
-        for index, topic in enumerate(WHEEL_COMMANDS):
-            rospy.Subscriber(topic, Float64, self._on_wheel, index, queue_size=1, tcp_nodelay=True)
         self._inbox = Inbox()
         self._offer("~reset_simulation", lambda: self._reset(clock=True))
         self._offer("~reset_world", lambda: self._reset(clock=False))
         self._offer("~pause_physics", lambda: simulator.pause(True))
         self._offer("~unpause_physics", lambda: simulator.pause(False))
+        self._inbox.service(params.ADD_ROBOT, AddRobot, self._on_add_robot)
 
     def spin(self) -> None:
         while not rospy.is_shutdown():
@@ -98,7 +87,9 @@ class WorldNode:
             self._notice_a_reset()
             if self._simulator.wait_for_tick():
                 self._held = max(self._held - 1, 0)
-                self._hardware.advance((0.0, 0.0) if self._held else (self._wheels[0], self._wheels[1]), TICK)
+                for robot in self._robots:
+                    robot.command_the_wheels(held=self._held > 0)
+                self._simulator.advance()
                 self._notice_a_reset()
                 self._publish()
 
@@ -109,9 +100,33 @@ class WorldNode:
 
         self._inbox.service(service, Empty, handle)
 
-    def _on_wheel(self, message: Float64, index: int) -> None:
-        if math.isfinite(message.data):
-            self._wheels[index] = min(max(message.data, -_FASTEST_WHEEL), _FASTEST_WHEEL)
+    def _on_add_robot(self, request: AddRobotRequest) -> tuple[bool, str]:
+        try:
+            return True, self._add_robot(request.name)
+        except InputError as error:
+            return False, str(error)
+
+    def _add_robot(self, name: str) -> str:
+        """A robot stays in the world when its nodes end, so that they can be started again."""
+        namespace = f"/{name}/"
+        if not (name.isidentifier() and name.isascii() and rospy.has_param(namespace + params.START)):
+            raise InputError(f"{values.shown(name)} is no namespace with the parameter {params.START}")
+        settings = Settings().updated(params.stored_changes(namespace))
+        start = geometry.Pose(*values.numbers(rospy.get_param(namespace + params.START), "start", 3))
+        prefix = str(rospy.get_param(namespace + params.FRAME_PREFIX, f"{name}/"))
+        hardware = Settings(settings.robot, settings.laser, settings.imu, faults=settings.faults), prefix
+        if name in self._added:
+            if self._added[name] != hardware:
+                raise InputError(f"{name} is in the world already, with other hardware or another frame prefix")
+            rospy.set_param(namespace + params.START, list(self._simulator.bodies[name].placement().pose))
+            return f"{name} is in the world already, and stays where it is."
+        if any(prefix == taken for _, taken in self._added.values()):
+            raise InputError(f"frame_prefix: another robot has {prefix}")
+        rng = np.random.default_rng(values.whole_number(rospy.get_param(namespace + params.SEED, 0), "seed", 0))
+        body = self._simulator.add_body(name, start, settings, rng)
+        self._robots.append(RobotTopics(body, settings, rng, namespace, prefix))
+        self._added[name] = hardware
+        return f"{name} has been added to the world."
 
     def _reset(self, clock: bool) -> None:
         self._held = _HELD_TICKS
@@ -121,50 +136,26 @@ class WorldNode:
         """The other nodes see a clock that jumps back for themselves."""
         if self._simulator.resets != self._resets_seen:
             self._resets_seen, self._held = self._simulator.resets, _HELD_TICKS
-            self._hardware, self._wheels = Hardware(self._simulator, self._settings, self._rng), [0.0, 0.0]
+            for robot in self._robots:
+                robot.reset()
             if self._simulator.time >= self._time:
                 self._resets.publish()
 
     def _publish(self) -> None:
         before, self._time = self._time, self._simulator.time
-        stamp = _stamp(self._time)
+        stamp, is_state_due = convert.stamp(self._time), is_due(_STATE_RATE, before, self._time)
         self._clock.publish(stamp)
-        for time, reading in self._simulator.new_imu_readings():
-            self._imu.publish(_imu_message(reading, _stamp(time)))
-        if is_due(_STATE_RATE, before, self._time):
-            self._publish_state(stamp)
-        for scan in self._hardware.scans():
-            self._scans.publish(convert.scan_message(scan, LASER_FRAME, self._settings.laser))
-        if touched := self._simulator.contact():
-            self._contact.publish(touched)
-            rospy.logwarn_throttle(2, f"the robot touches {touched}")
-
-    def _publish_state(self, stamp: rospy.Time) -> None:
-        position, orientation = self._simulator.placement()
-        truth = Odometry(header=convert.header("map", stamp), child_frame_id="robot_base")
-        truth.pose.pose = Pose(Point(*position), Quaternion(*np.roll(orientation, -1)))
-        truth.twist.twist = convert.twist_message(self._simulator.velocity())
-        self._truth.publish(truth)
-        angles, speeds = self._hardware.wheel_angles(), self._hardware.wheel_speeds()
-        self._joints.publish(JointState(convert.header("", stamp), WHEEL_JOINTS, angles, speeds, []))
-        for links, publisher in self._parts.items():
+        for robot in self._robots:
+            robot.publish_sensors()
+            if is_state_due:
+                robot.publish_state(stamp)
+        for links, publisher in self._states.items() if is_state_due else ():
             if publisher.get_num_connections() and (states := self._simulator.link_states()):
                 publisher.publish(*_state_fields(states, links))
 
 
 def _scenario() -> Scenario:
     return load_scenario(rospy.get_param(params.SCENARIO, "arena"), params.stored_changes())
-
-
-def _stamp(time: float) -> rospy.Time:
-    return rospy.Time(nsecs=round(time * 1e9))
-
-
-def _imu_message(reading: ImuReading, stamp: rospy.Time) -> Imu:
-    message = Imu(header=convert.header(IMU_FRAME, stamp), orientation=Quaternion(*np.roll(reading.orientation, -1)))
-    message.angular_velocity = Vector3(*reading.angular_velocity)
-    message.linear_acceleration = Vector3(*reading.acceleration)
-    return message
 
 
 def _state_fields(states: LinkStates, links: bool) -> tuple[list[str], list[Pose], list[Twist]]:
@@ -178,10 +169,11 @@ def _state_fields(states: LinkStates, links: bool) -> tuple[list[str], list[Pose
 
 
 def main() -> None:
-    settings, rng = params.read_simulator_settings(), np.random.default_rng(params.seed())
+    settings = params.read_simulator_settings()
     name = values.choice(rospy.get_param("~simulator", "mujoco"), "~simulator", tuple(SIMULATORS))
-    with contextlib.closing(SIMULATORS[name](settings, rng)) as simulator:
-        WorldNode(simulator, settings, rng).spin()
+    simulator, start = SIMULATORS[name](settings)
+    with contextlib.closing(simulator):
+        WorldNode(simulator, start, settings).spin()
 
 
 if __name__ == "__main__":

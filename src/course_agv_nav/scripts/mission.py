@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import course_agv_ros.starting  # noqa: F401
 
-import itertools
 import time
 
 import actionlib
@@ -16,6 +15,7 @@ from geometry_msgs.msg import PoseStamped
 from move_base_msgs.msg import MoveBaseAction, MoveBaseGoal
 from std_msgs.msg import String
 
+from course_agv.navigation.mission import Mission
 from course_agv.simulation.scenario import load_mission
 from course_agv_ros import clock, convert, node, params
 
@@ -37,23 +37,19 @@ def main() -> None:
     time.sleep(1.0)  # for a recorder to connect to our topics
 
     deadline = rospy.get_time() + laps * scenario.time_limit
-    for goal in itertools.chain.from_iterable(itertools.repeat(scenario.goals, laps)):
-        client.send_goal(MoveBaseGoal(PoseStamped(convert.header(frame), convert.pose_message(*goal))))
+    mission = Mission(scenario.goals, laps)
+    while mission.goal:
+        client.send_goal(MoveBaseGoal(PoseStamped(convert.header(frame), convert.pose_message(*mission.goal))))
         for tick in clock.ticks(20):
             if contacts or tick.now > deadline:
                 client.cancel_goal()
             if client.get_state() not in (GoalStatus.PENDING, GoalStatus.ACTIVE, GoalStatus.PREEMPTING):
                 break
-        if client.get_state() != GoalStatus.SUCCEEDED:
-            cause = (
-                "a contact"
-                if contacts
-                else "the time limit"
-                if rospy.get_time() > deadline
-                else client.get_goal_status_text()
-            )
-            rospy.logwarn("The mission ends early: %s", cause)
-            break
+        cause = "a contact" if contacts else "the time limit" if rospy.get_time() > deadline else ""
+        reached = client.get_state() == GoalStatus.SUCCEEDED
+        mission.goal_ended("" if reached else cause or client.get_goal_status_text() or "the goal has no result")
+    if mission.failure:
+        rospy.logwarn("The mission ends early: %s", mission.failure)
     time.sleep(0.5)  # for the last messages to be recorded
 
 

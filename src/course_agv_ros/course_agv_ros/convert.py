@@ -23,6 +23,10 @@ def header(frame: str, stamp: rospy.Time | None = None) -> Header:
     return Header(stamp=rospy.Time.now() if stamp is None else stamp, frame_id=frame)
 
 
+def stamp(time: float) -> rospy.Time:
+    return rospy.Time(nsecs=round(time * 1e9))
+
+
 def quaternion(yaw: float | None) -> geometry.Quaternion:
     return geometry.Quaternion() if yaw is None else geometry.Quaternion(0, 0, math.sin(yaw / 2), math.cos(yaw / 2))
 
@@ -52,7 +56,7 @@ def grid_message(grid: Grid, frame: str) -> nav.OccupancyGrid:
 def scan_message(scan: Scan, frame: str, laser: LaserSettings) -> LaserScan:
     """With the angles of the laser's own frame, whichever way up that is."""
     return LaserScan(
-        header=header(frame, rospy.Time(nsecs=round(scan.stamp * 1e9))),
+        header=header(frame, stamp(scan.stamp)),
         angle_min=laser.angle_min,
         angle_max=laser.angle_min + laser.angle_step * (laser.beams - 1),
         angle_increment=laser.angle_step,

@@ -14,12 +14,12 @@ from visualization_msgs.msg import Marker, MarkerArray
 from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
+from course_agv.navigation.fix import Fix
 from course_agv.navigation.follower import Follower
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
 from course_agv_ros import convert
-from course_agv_ros.frames import Fix
 from course_agv_ros.markers import marker
 
 GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
@@ -123,7 +123,8 @@ class LocalDisplay:
             self._mid_goal.publish(convert.header(self._frame), convert.pose_message(*follower.local_goal))
         if not self._rollouts.get_num_connections():
             return
-        tried = follower.scored.sample(_SHOWN_ROLLOUTS) if follower.scored else np.empty((0, 2, 2))
+        scored = follower.decision.scored
+        tried = scored.sample(_SHOWN_ROLLOUTS) if scored else np.empty((0, 2, 2))
         lines = fix.on_map.to_parent(np.stack((tried[:, :-1], tried[:, 1:]), axis=2))
         dynamic = follower.obstacle_layer.tracker.dynamic_obstacles(now)
         courses = fix.correction.to_parent(

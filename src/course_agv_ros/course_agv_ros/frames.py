@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import rospy
 import tf2_ros
 from geometry_msgs.msg import TransformStamped
@@ -11,6 +9,7 @@ from std_msgs.msg import Bool
 
 from course_agv.geometry import ORIGIN, Pose, all_finite
 from course_agv.messages import pose_from
+from course_agv.navigation.fix import Fix
 from course_agv.perception.freshness import CLOCK_SKEW, oldest_healthy
 from course_agv.settings import Settings
 from course_agv_ros import clock, convert, params
@@ -19,20 +18,6 @@ LATEST = rospy.Time(0)
 _ROUNDING = 1e-6  # seconds: a stamp that went through a float must not come out later than the newest transform
 _AHEAD = rospy.Duration(0.1)  # map → odom is dated ahead, as by amcl, so that tf can serve the newest scan
 _POST_DATED = 2.0  # seconds: amcl and its like date their word ahead, to say how long it is good for
-
-
-class Fix(NamedTuple):
-    """The robot's pose in the steadiest frame there is, and where that frame lies in the map."""
-
-    frame: str
-    pose: Pose
-    stamp: float  # of the pose
-    correction: Pose
-    trusted: bool = True  # false while our localizer says that it is lost
-
-    @property
-    def on_map(self) -> Pose:
-        return self.correction.compose(self.pose)
 
 
 class Frames:

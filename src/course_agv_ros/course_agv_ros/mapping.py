@@ -58,7 +58,7 @@ class MapMaker:
             for scan, odometry in self._scans.take(tick.now, frames.odom):
                 slam.observe(scan, odometry)
                 self._correction = slam.correction
-            if slam.is_map_due(tick.now):
+            if slam.take_map_turn(tick.now):
                 self._publish()
             if slam.trusted != trusted:
                 self._trust.publish(trusted := slam.trusted)

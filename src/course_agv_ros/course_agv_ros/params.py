@@ -20,11 +20,14 @@ SEED = f"{ROOT}/seed"
 START = f"{ROOT}/start"  # x, y and yaw at which the simulated robot was spawned
 ANY_PLUGIN = f"{ROOT}/allow_plugins"
 SCENARIO = f"{ROOT}/scenario"
+FRAME_PREFIX = f"{ROOT}/frame_prefix"  # of a robot that was added to the world
+ADD_ROBOT = f"{ROOT}/add_robot"  # the world node's service for that
 
 
-def stored_changes() -> dict[str, Any]:
-    tree = rospy.get_param(ROOT, {})
-    with naming(f"parameters under {rospy.resolve_name(ROOT)}"):
+def stored_changes(namespace: str = "") -> dict[str, Any]:
+    """Of this node's robot, or of that in another namespace, which ends with a slash."""
+    tree = rospy.get_param(namespace + ROOT, {})
+    with naming(f"parameters under {rospy.resolve_name(namespace + ROOT)}"):
         return check_changes({section: tree[section] for section in SECTIONS if section in tree})
 
 

@@ -13,7 +13,7 @@ import sys
 
 import rosgraph
 
-from course_agv_ros.parts import WORLD_OWNER, is_alive
+from course_agv_ros.liveness import WORLD_OWNER, is_alive
 
 
 def choose(wanted: bool, master: rosgraph.Master) -> bool:

@@ -51,9 +51,9 @@ def simulate_over_ros(scenario: Scenario, settings: Settings, seed: int, sim: st
         folder = Path(name)
         arguments = {"scenario": folder / "scenario.yaml", "sim": sim, "seed": seed, "gui": "false"}
         save_scenario(dataclasses.replace(scenario, settings={}), folder / "scenario.yaml")
-        if scenario.old_map:
-            save_map(scenario.old_map, folder / "old_map.yaml")
-            arguments["map_file"] = folder / "old_map.yaml"
+        if scenario.robot_map:
+            save_map(scenario.robot_map, folder / "robot_map.yaml")
+            arguments["map_file"] = folder / "robot_map.yaml"
         run = drive_over_ros(len(scenario.goals), settings.as_dict(), folder / "log", lambda line: None, **arguments)
     return dataclasses.replace(run, scenario=scenario)
 

@@ -19,7 +19,8 @@ from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, 
 from course_agv.maps.grid import Grid
 from course_agv.navigation.state import REACHED
 from course_agv.perception.cleaning import ScanCleaner
-from course_agv.runs.record import Recorder, Run
+from course_agv.runs.record import Run
+from course_agv.runs.recorder import Recorder
 from course_agv.runs.setup import read_setup
 from course_agv.settings import Settings
 from course_agv.settings.planning import MapTopicSettings
@@ -141,7 +142,7 @@ def _record_scans(
     for raw in bag.scans(base):
         if raw.stamp >= epoch - 0.2 and (cleaned := cleaner.clean(raw, track.at)):
             scan, pose = cleaned
-            recorder.scan(scan.stamp - epoch, pose.to_parent(scan.returns))
+            recorder.scan(scan.stamp - epoch, pose, scan.returns)
 
 
 def _record_maps(recorder: Recorder, bag: Recording, fixed: str, epoch: float, rule: MapTopicSettings) -> Grid | None:

@@ -79,7 +79,7 @@ def dynabarn(data: Path, seeds: int, sweep: Sweep, changes: dict[str, Any], seed
 @sweep_options
 @common_options
 def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
-    """Seeded scenarios with two to six walkers who do not yield."""
+    """Seeded scenarios with two to six pedestrians who do not yield."""
     from course_agv.suites.crowd import crowd_scenario
 
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:

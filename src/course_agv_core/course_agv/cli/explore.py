@@ -28,11 +28,11 @@ def explore(scenario: str, out: Path | None, changes: dict[str, Any], seed: int)
     from course_agv.simulation.scenario import load_scenario
 
     loaded = load_scenario(scenario, WITH_SLAM)
-    exploration = Exploration(loaded, loaded.settings_with(changes), seed)
+    settings = loaded.settings_with(changes)
     out = out or Path("runs", f"{Path(scenario).stem}_explored")
     refuse_taken(out / "map.yaml")
     output = run_output(out, "explore", MAP_FILES)
-    exploration.warm_up()
+    exploration = Exploration(loaded, settings, seed)
     with deferred_interrupt() as pressed:
         result = exploration.run(pressed.is_set)
         with output.saving() as scratch:

@@ -47,7 +47,7 @@ class Sweep(NamedTuple):
         labels: Callable[[Settings, int, dict[str, Any]], dict[str, Any]] = lambda *_: {},
         breakdowns: Callable[[Rows], dict[str, Rows]] = lambda _: {},
     ) -> int:
-        """Each case (scenario, seed, extra figures) under each variation. Returns the exit status.
+        """Each case (scenario, seed, extra results) under each variation. Returns the exit status.
 
         The cases may depend on the changes to the settings. `labels` gives a run more columns, from its settings,
         seed and changes; `breakdowns` gives more tables, by their titles.
@@ -96,7 +96,7 @@ class Sweep(NamedTuple):
     @property
     def workers(self) -> int:
         """Processes to start. One job needs none."""
-        from course_agv.sweeps.workers import core_count
+        from course_agv.processes import core_count
 
         return 0 if self.jobs == 1 else self.jobs or core_count()
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.compiled import compiled, single
 from course_agv.control.footprint import gap_at
-from course_agv.control.machinery.nearest import gaps_along, nearest_field
+from course_agv.control.machinery.nearest import gaps_along
 from course_agv.settings import Settings
 
 _NO_NEARER = 0.002  # metres that rounding may take from the present gap
@@ -21,10 +21,10 @@ class _Margin(NamedTuple):
     most: float  # metres
 
 
-def clearances(poses: np.ndarray, obstacles: np.ndarray, reach: float, settings: Settings) -> np.ndarray:
-    """Metres (T, K) from the footprint to the nearest obstacle, for poses that are within `reach` of the robot."""
-    radius, far = settings.robot.circumscribed_radius, settings.critics.clearance_range
-    return gaps_along(nearest_field(obstacles, reach + radius, radius + far), poses, settings.robot.footprint, far)
+def clearances(poses: np.ndarray, obstacles: np.ndarray, settings: Settings) -> np.ndarray:
+    """Metres (T, K) from the footprint to the nearest obstacle, up to critics.clearance_range."""
+    robot = settings.robot
+    return gaps_along(obstacles, poses, robot.footprint, robot.circumscribed_radius, settings.critics.clearance_range)
 
 
 def collisions(

@@ -6,6 +6,7 @@ CriticSettings, in settings/control.py. `Rollouts`, in rollouts.py, has what it 
 
 from __future__ import annotations
 
+import math
 from typing import Callable
 
 import numpy as np
@@ -24,33 +25,29 @@ _IN_A_CROWD = 0.3  # share of their weights that keeping to the path and turning
 _EARLY = 16  # the turn rate is compared with the present one after one such part of the rollout
 
 
-def score(rollouts: Rollouts, situation: Situation, settings: Settings) -> dict[str, np.ndarray]:
-    """The weighted cost (K,) from each critic that is switched on."""
-    weights = ((name, getattr(settings.critics, name)) for name in CRITICS)
-    return {name: weight * CRITICS[name](rollouts, situation, settings) for name, weight in weights if weight}
+def weights_of(settings: Settings) -> dict[str, float]:
+    """Of the critics that are switched on."""
+    return {name: weight for name in CRITICS if (weight := getattr(settings.critics, name))}
 
 
 def goal(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Distance still to go, averaged over time, so that arriving early counts too."""
-    return _mean(rollouts.to_go) / _scale(situation, settings)
+    return _mean(rollouts.to_go, 1 / _scale(situation, settings))
 
 
 def path(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Distance from the path."""
-    return _strictness(situation) * _mean(rollouts.off_path) / _scale(situation, settings)
+    return _mean(rollouts.off_path, _strictness(situation) / _scale(situation, settings))
 
 
 def heading(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Not facing along the path."""
-    return (1 - _mean(rollouts.facing)) / 2
+    return 0.5 - _mean(rollouts.facing, 0.5)
 
 
 def orientation(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """How far the last pose is turned from the local goal; nothing if it is there."""
-    x, y, cos, sin = rollouts.poses[:, -1]
-    dx, dy = single(situation.path[-1, 0]) - x, single(situation.path[-1, 1]) - y
-    distance = np.sqrt(dx * dx + dy * dy)
-    return (distance - dx * cos - dy * sin) / (2 * np.maximum(distance, _AT_THE_GOAL))
+    return _turned_from(rollouts.poses, situation.path)
 
 
 def clearance(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
@@ -65,15 +62,13 @@ def dynamic_obstacles(rollouts: Rollouts, situation: Situation, settings: Settin
 
 def speed(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Slowness, and far more so reversing."""
-    mean = _mean(rollouts.v)
-    backwards = (_mean(np.abs(rollouts.v)) - mean) / 2
-    return 1 - (mean - _REVERSING * backwards) / settings.robot.max_speed
+    return _slowness(rollouts.v, settings.robot.max_speed)
 
 
 def smoothness(rollouts: Rollouts, situation: Situation, settings: Settings) -> np.ndarray:
     """Turning, and changing the turn rate."""
-    change = rollouts.w[len(rollouts.w) // _EARLY] - situation.velocity.w
-    return _strictness(situation) * (_mean(rollouts.w**2) + change**2) / settings.robot.max_turn_rate**2
+    scale = _strictness(situation) / settings.robot.max_turn_rate**2
+    return _turning(rollouts.w, float(situation.velocity.w), scale)
 
 
 CRITICS: dict[str, Critic] = {
@@ -83,13 +78,43 @@ CRITICS: dict[str, Critic] = {
 
 
 @compiled
-def _mean(values: np.ndarray) -> np.ndarray:
-    """Over time."""
-    mean, share = np.zeros(values.shape[1], values.dtype), single(1 / len(values))
+def _mean(values: np.ndarray, factor: float = 1.0) -> np.ndarray:
+    """Over time, and multiplied by the factor."""
+    mean, share = np.zeros(values.shape[1], values.dtype), single(factor / len(values))
     for step in range(len(values)):
         for k in range(len(mean)):
             mean[k] += share * values[step, k]
     return mean
+
+
+@compiled
+def _turned_from(poses: np.ndarray, path: np.ndarray) -> np.ndarray:
+    costs, goal_x, goal_y = np.empty(poses.shape[2], np.float32), single(path[-1, 0]), single(path[-1, 1])
+    for k in range(len(costs)):
+        dx, dy = goal_x - poses[0, -1, k], goal_y - poses[1, -1, k]
+        distance, ahead = math.sqrt(dx * dx + dy * dy), dx * poses[2, -1, k] + dy * poses[3, -1, k]
+        costs[k] = (distance - ahead) / (single(2) * max(distance, single(_AT_THE_GOAL)))
+    return costs
+
+
+@compiled
+def _slowness(v: np.ndarray, top_speed: float) -> np.ndarray:
+    costs, share = np.full(v.shape[1], 1.0, np.float32), single(1 / (len(v) * top_speed))
+    for step in range(len(v)):
+        for k in range(len(costs)):
+            costs[k] -= share * (v[step, k] + single(_REVERSING) * min(v[step, k], single(0)))
+    return costs
+
+
+@compiled
+def _turning(w: np.ndarray, present: float, scale: float) -> np.ndarray:
+    costs, share = np.empty(w.shape[1], np.float32), single(scale / len(w))
+    for k in range(len(costs)):
+        costs[k] = single(scale) * (w[len(w) // _EARLY, k] - single(present)) ** 2
+    for step in range(len(w)):
+        for k in range(len(costs)):
+            costs[k] += share * w[step, k] * w[step, k]
+    return costs
 
 
 def _strictness(situation: Situation) -> float:

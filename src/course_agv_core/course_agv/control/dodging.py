@@ -31,12 +31,16 @@ class Dodger:
 
 def is_threatened(situation: Situation, settings: Settings) -> bool:
     """Whether a dynamic obstacle will soon pass close to where the robot is. A slow robot needs a longer warning."""
+    if not len(situation.dynamic_obstacles):
+        return False
     gap = _closest_approach(situation.dynamic_obstacles, 0.0, max(_WARNING, horizon(settings)))
     return gap < settings.robot.circumscribed_radius + _PERSONAL_SPACE
 
 
 def is_in_danger(situation: Situation, settings: Settings) -> bool:
     """Whether one is about to come near the robot, if both go on as they do."""
+    if not len(situation.dynamic_obstacles):
+        return False
     gap = _closest_approach(situation.dynamic_obstacles, float(situation.velocity.v), _LAST_MOMENT)
     return gap < settings.robot.circumscribed_radius + _NEAR_MISS
 

@@ -14,7 +14,7 @@ from course_agv.arcs import along_arc
 from course_agv.compiled import compiled, inlined
 from course_agv.control.interface import DriveEstimate
 from course_agv.control.sweep import Momentum, lagging
-from course_agv.geometry import Pose, Velocity
+from course_agv.geometry import STOP, Pose, Velocity
 from course_agv.settings.hardware import RobotSettings
 
 _TIMES = np.linspace(0.0, 0.5, 21)  # seconds: the delays and the lags that are tried
@@ -42,7 +42,7 @@ class DriveModel:
     def restart(self) -> None:
         """At rest. What was learned is kept."""
         self._commands = np.zeros((_HISTORY, 3))  # rows of time, v and w; the newest last
-        self._commands[:, 0] = -np.inf
+        self._commands[:, 0], self._command = -np.inf, STOP
         self._velocities = np.zeros((len(_DELAYS), 2))  # of each hypothesis
         self._missing, self.stalled = 0.0, False
         self.lose_track()
@@ -52,9 +52,9 @@ class DriveModel:
         self._last: tuple[float, Pose] | None = None
 
     def commanded(self, now: float, command: Velocity) -> None:
-        if command != tuple(self._commands[-1, 1:]):
-            self._commands[:-1] = self._commands[1:]
-            self._commands[-1] = (now, *command)
+        if command != self._command:
+            self._command = command
+            _append(self._commands, float(now), float(command.v), float(command.w))
 
     def measured(self, stamp: float, pose: Pose) -> None:
         """Take the odometry's pose."""
@@ -101,6 +101,15 @@ def resting_pose(momentum: Momentum) -> Pose:
     """
     (v, w), lag, (x, y, yaw) = momentum.velocity, momentum.lag, momentum.poses[-1].tolist()
     return Pose(*along_arc(x, y, yaw, v * lag, w * lag))
+
+
+@compiled
+def _append(commands: np.ndarray, time: float, v: float, w: float) -> None:
+    """The oldest is dropped."""
+    values = commands.reshape(-1)
+    for i in range(len(values) - 3):
+        values[i] = values[i + 3]
+    commands[-1, 0], commands[-1, 1], commands[-1, 2] = time, v, w
 
 
 @inlined

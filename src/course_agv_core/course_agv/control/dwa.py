@@ -1,16 +1,19 @@
-"""The dynamic window approach: try a fan of motions, and take the one of least cost from which the robot can stop.
+"""The dynamic window approach: try many velocities, and take the one of least cost from which the robot can stop.
 
-In each cycle rollouts.py simulates every candidate for a few seconds, within the robot's accelerations, and critics.py
-gives each result a cost. Only the winner's first velocity is used, and the next cycle begins afresh.
+In each cycle rollouts.py simulates the samples for a few seconds, within the robot's accelerations, and critics.py
+gives each result a cost. Only the winner's first velocity is used, and the next cycle begins again.
 examples/plain_dwa.py is the same method in plain Python.
 """
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import numpy as np
 
 from course_agv.control.interface import Situation
 from course_agv.control.kinematics import approach
+from course_agv.control.machinery.shortlist import Shortlist
 from course_agv.control.safety import can_stop
 from course_agv.control.scoring import ScoredRollouts, score_rollouts
 from course_agv.geometry import STOP, Velocity
@@ -18,15 +21,25 @@ from course_agv.settings import Settings
 
 
 class Dwa:
+    avoids_dynamic_obstacles: ClassVar[bool] = True
+
     def __init__(self, settings: Settings) -> None:
         self._settings, options = settings, settings.dwa
-        self.candidates = fan(settings, options.speeds, options.turn_rates, options.steps)
-        self._in_a_crowd = fan(settings, options.speeds, options.turn_rates, options.steps, dodging=True)
+        samples = velocity_samples(settings, options.speeds, options.turn_rates, options.steps, dodging=True)
+        self._shortlist = Shortlist(samples, options.groups)
+        self._without_dodging = samples.shape[2] // (len(_SHAPES) + _DODGING_SHAPES) * len(_SHAPES)
         self.scored: ScoredRollouts | None = None  # the last cycle's, for display
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
-        candidates = self._in_a_crowd if len(situation.dynamic_obstacles) else self.candidates
-        self.scored = scored = score_rollouts(candidates, situation, self._settings)
+        count = None if len(situation.dynamic_obstacles) else self._without_dodging
+        velocity = self._best_of(self._shortlist.next(count), situation)
+        if velocity is None and not self._shortlist.was_complete:
+            velocity = self._best_of(self._shortlist.all(count), situation)
+        return velocity or STOP
+
+    def _best_of(self, samples: np.ndarray, situation: Situation) -> Velocity | None:
+        self.scored = scored = score_rollouts(samples, situation, self._settings)
+        self._shortlist.note_costs(scored.costs)
         for _ in range(_BRAKING_CHECKS):
             best = scored.costs.argmin()
             if scored.costs[best] == np.inf:
@@ -35,7 +48,7 @@ class Dwa:
             if self._is_admissible(velocity, situation):
                 return velocity
             scored.costs[best] = np.inf
-        return STOP
+        return None
 
     def _is_admissible(self, velocity: Velocity, situation: Situation) -> bool:
         """Whether, after one cycle of making for this velocity, the robot could still brake before any obstacle."""
@@ -44,8 +57,8 @@ class Dwa:
         return can_stop(reached, situation.obstacles, settings)
 
 
-def fan(settings: Settings, speeds: int, turn_rates: int, steps: int, dodging: bool = False) -> np.ndarray:
-    """The K candidates, as target velocities (2, steps, K): every speed with every turn rate, in every shape."""
+def velocity_samples(settings: Settings, speeds: int, turn_rates: int, steps: int, dodging: bool = False) -> np.ndarray:
+    """K samples, as target velocities (2, steps, K): every speed with every turn rate, in every shape."""
     robot, shares = settings.robot, np.linspace(0, 1, speeds) ** _FINER_WHEN_SLOW
     if settings.reverse_share():
         shares = np.append(shares, _REVERSE_SPEEDS * settings.reverse_share())
@@ -63,6 +76,7 @@ def fan(settings: Settings, speeds: int, turn_rates: int, steps: int, dodging: b
 # textbook arc. The others straighten out or stop, and so fit through doors and round corners.
 _SHAPES = ((1.0, 1.0), (0.4, 1.0), (0.17, 1.0), (0.4, 0.4))
 # Two more are for dynamic obstacles: waiting for a gap, and swerving and turning back.
+_DODGING_SHAPES = 2
 _WAITING, _SWERVING, _RETURNING = 0.3, 0.25, 0.6
 _FINER_WHEN_SLOW = 1.3  # the exponent of the speeds' spacing; precision matters most near zero
 _REVERSE_SPEEDS = np.array((-0.4, -1.0))  # shares of the top reversing speed

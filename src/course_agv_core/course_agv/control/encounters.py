@@ -15,7 +15,7 @@ import numpy as np
 from course_agv.compiled import compiled, in_place, single
 from course_agv.control.footprint import core_of, squared_gap
 from course_agv.control.interface import Situation
-from course_agv.control.machinery.fleet import bounds_of, is_near
+from course_agv.control.machinery.rollout_batch import bounds_of, is_near
 from course_agv.control.rollouts import Rollouts
 from course_agv.footprint import Footprint
 from course_agv.settings import Settings

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -42,6 +42,8 @@ class DriveEstimate(NamedTuple):
 
 
 class Controller(Protocol):
+    avoids_dynamic_obstacles: ClassVar[bool]  # if not, the follower slows it down for them
+
     def __init__(self, settings: Settings) -> None: ...
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:

@@ -16,13 +16,11 @@ def to_wheels(velocity: Velocity, robot: RobotSettings) -> tuple[float, float]:
     return (velocity.v - turn) / robot.wheel_radius, (velocity.v + turn) / robot.wheel_radius
 
 
-def from_wheels(left: float, right: float, robot: RobotSettings) -> Velocity:
-    return Velocity((left + right) * robot.wheel_radius / 2, (right - left) * robot.wheel_radius / robot.track)
-
-
 def clamp(velocity: Velocity, robot: RobotSettings) -> Velocity:
     """Slowed to the robot's limits along the same curve."""
     v, w = velocity
+    if abs(v) <= robot.max_speed and abs(w) <= robot.max_turn_rate:
+        return velocity
     share = min(robot.max_speed / max(abs(v), robot.max_speed), robot.max_turn_rate / max(abs(w), robot.max_turn_rate))
     return Velocity(v * share, w * share)
 
@@ -67,8 +65,9 @@ class Drive:
 
     def step(self, now: float, dt: float) -> tuple[float, float]:
         """Left and right wheel speeds, `dt` seconds after the last step."""
-        fresh = self._is_recent(self._commanded_at, now)
-        self._velocity = approach(self._velocity, self._target if fresh else STOP, self.settings.robot, dt)
+        target = self._target if is_fresh(self._commanded_at, now, self.settings.safety.timeout) else STOP
+        if target is not self._velocity:
+            self._velocity = approach(self._velocity, target, self.settings.robot, dt)
         return to_wheels(self._velocity, self.settings.robot)
 
     def _is_recent(self, time: float, now: float) -> bool:

@@ -6,9 +6,11 @@ improves it a little in each cycle. The rollouts and the critics are DWA's.
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import numpy as np
 
-from course_agv.control.dwa import fan
+from course_agv.control.dwa import velocity_samples
 from course_agv.control.interface import Situation
 from course_agv.control.machinery.sampling import Sampler
 from course_agv.control.scoring import ScoredRollouts, score_rollouts
@@ -16,16 +18,18 @@ from course_agv.geometry import STOP, Velocity
 from course_agv.settings import Settings
 
 _ELITE = 0.1  # share of the samples that are averaged
-_FAN_SPEEDS, _FAN_TURN_RATES, _FAN_SHARE = 3, 9, 0.25  # of DWA's fan among the samples, and its share of them at most
+_DWA_SPEEDS, _DWA_TURN_RATES, _DWA_SHARE = 3, 9, 0.25  # of the samples that are DWA's, and their share at most
 
 
 class Mppi:
+    avoids_dynamic_obstacles: ClassVar[bool] = True
+
     def __init__(self, settings: Settings) -> None:
         self._settings, options = settings, settings.mppi
         self._plan = np.zeros((2, options.steps), np.float32)  # speeds and turn rates
-        # Some samples are DWA's fan, so that a quite different way out is never overlooked.
-        fixed = fan(settings, _FAN_SPEEDS, _FAN_TURN_RATES, options.steps)[:, :, : int(_FAN_SHARE * options.samples)]
-        self._sampler = Sampler(settings, fixed)
+        # Some samples are DWA's, so that a quite different motion is never overlooked.
+        fixed = velocity_samples(settings, _DWA_SPEEDS, _DWA_TURN_RATES, options.steps)
+        self._sampler = Sampler(settings, fixed[:, :, : int(_DWA_SHARE * options.samples)])
         self.scored: ScoredRollouts | None = None  # the last cycle's, for display
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,24 +12,24 @@ _SAMPLES = 8  # poses of each rollout that are compared with the path
 _STEER_AHEAD = 4  # path points between a pose and the one that it should face
 
 
-class PathErrors(NamedTuple):
-    """Each is (S, K): at S of the steps, for K rollouts."""
-
-    to_go: np.ndarray  # metres to the local goal, by way of the path
-    off_path: np.ndarray  # metres from the path
-    facing: np.ndarray  # cosine of the angle between the heading and the path ahead
-
-
 @compiled
-def compare_with_path(poses: np.ndarray, path: np.ndarray, near: float) -> PathErrors:
-    """Each rollout's place on the path only moves forwards, so it cannot jump to a stretch behind a wall."""
+def compare_with_path(poses: np.ndarray, path: np.ndarray, near: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The `to_go`, `off_path` and `facing` of `Rollouts`.
+
+    Each rollout's place on the path only moves forwards, so it cannot jump to a stretch behind a wall.
+    """
     _, steps, count = poses.shape
     last = len(path) - 1
     spacing = single(max(math.hypot(path[1, 0] - path[0, 0], path[1, 1] - path[0, 1]), 1e-6))
-    points = path.astype(np.float32)
-    directions = (points[1:] - points[:-1]) / spacing
+    points, directions = np.empty((last + 1, 2), np.float32), np.empty((last, 2), np.float32)
+    for axis in range(2):
+        points[0, axis] = path[0, axis]
+        for i in range(last):
+            points[i + 1, axis] = path[i + 1, axis]
+            directions[i, axis] = (points[i + 1, axis] - points[i, axis]) / spacing
     samples = min(_SAMPLES, steps)
-    to_go, off_path, facing = np.empty((3, samples, count), np.float32)
+    errors = np.empty((3, samples, count), np.float32)
+    to_go, off_path, facing = errors[0], errors[1], errors[2]
     places = np.zeros(count, np.int64)
     for sample in range(samples):
         step = (sample + 1) * steps // samples - 1
@@ -47,7 +46,7 @@ def compare_with_path(poses: np.ndarray, path: np.ndarray, near: float) -> PathE
             # The direction to a point means little from right beside it, so there the angle fades out.
             distance, ahead = math.sqrt(dx * dx + dy * dy), dx * poses[2, step, k] + dy * poses[3, step, k]
             facing[sample, k] = single(1) - (distance - ahead) / max(distance, single(near))
-    return PathErrors(to_go, off_path, facing)
+    return to_go, off_path, facing
 
 
 @in_place

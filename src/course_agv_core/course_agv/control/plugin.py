@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import numpy as np
 
 from course_agv import plugins
@@ -11,6 +13,8 @@ from course_agv.settings import Settings
 
 
 class PluginController:
+    avoids_dynamic_obstacles: ClassVar[bool] = False
+
     def __init__(self, settings: Settings) -> None:
         self._name = settings.controller.name
         self._controller = plugins.create(self._name, "command", settings)
@@ -19,7 +23,7 @@ class PluginController:
         """The user gets copies, as the follower reads the same situation afterwards."""
         copies = {name: getattr(situation, name).copy() for name in ("path", "obstacles", "movers")}
         with plugins.guarded(self._name):
-            wish = self._controller.command(situation._replace(**copies), rng)
-            if np.shape(wish) != (2,):
-                raise TypeError(f"command must return (speed, turn rate), not {wish!r}")
-            return Velocity(float(wish[0]), float(wish[1]))
+            desired = self._controller.command(situation._replace(**copies), rng)
+            if np.shape(desired) != (2,):
+                raise TypeError(f"command must return (speed, turn rate), not {desired!r}")
+            return Velocity(float(desired[0]), float(desired[1]))

@@ -24,8 +24,10 @@ _UNEVEN = 0.15  # metres by which its walls may recede
 _TIGHTEST = 0.03  # metres to spare beside the safety margins, at least
 _AMPLE = 0.4  # metres to spare, with which a controller does well
 _WORTH_A_METRE = 0.5  # metres to spare, for which the robot goes a metre further sideways
-_DOUBT = 0.03  # metres sideways for each metre to an obstacle
-_STEADINESS = 5.0  # more of that worth for each metre of doubt, so that the robot keeps to the side that it has chosen
+_UNCERTAINTY = 0.03  # metres sideways for each metre to an obstacle
+_STEADINESS = (
+    5.0  # more of that worth for each metre of uncertainty, so that the robot keeps to the side that it has chosen
+)
 _FASTEST, _STEEPEST = 0.5, 0.9  # m/s and radians, on the way there
 _ANTICIPATION = 0.3  # seconds
 _CLOSE_ENOUGH = 0.15  # share of the room to spare
@@ -87,16 +89,16 @@ def _lay_by(corridor: Corridor, coming: np.ndarray, settings: Settings) -> LayBy
     inside = (corridor.right < places[:, 1]) & (places[:, 1] < corridor.left)
     if not inside.any():
         return None
-    lanes, radii, doubt = places[inside, 1], coming[inside, 4], _DOUBT * abs(places[inside, 0]).min()
+    lanes, radii, uncertainty = places[inside, 1], coming[inside, 4], _UNCERTAINTY * abs(places[inside, 0]).min()
     nose, options = -robot.length * math.sin(corridor.heading), []
     for side, wall in ((-1, corridor.right), (1, corridor.left)):
         spare = (side * (wall - lanes) - radii).min() - robot.width
         if spare > _AMPLE:
             return None
-        if spare + doubt > 0:
+        if spare + uncertainty > 0:
             room = max(spare, 2 * settings.safety.margin + _TIGHTEST)
             offset = wall - side * (robot.width + room) / 2
-            worth = spare - (_WORTH_A_METRE + _STEADINESS * doubt) * abs(offset - nose)
+            worth = spare - (_WORTH_A_METRE + _STEADINESS * uncertainty) * abs(offset - nose)
             options.append((worth, LayBy(offset, room)))
     return max(options)[1] if options else None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _MARGINS = 1.5  # times safety.margin, that an arc must keep
 
 
 class Pursuit:
+    avoids_dynamic_obstacles: ClassVar[bool] = False
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.stray_distance = settings.pursuit.stray_distance

@@ -15,66 +15,69 @@ import numpy as np
 from course_agv.compiled import compiled, inlined, single
 from course_agv.control.collision import clearances, collisions
 from course_agv.control.interface import Situation
-from course_agv.control.machinery.fleet import Fleet, fleet_at_origin, note_down, turned
+from course_agv.control.machinery.rollout_batch import RolloutBatch, batch_at_origin, note_down, turned
 from course_agv.control.path_errors import compare_with_path
-from course_agv.geometry import Velocity
 from course_agv.settings import Settings
 
 
 def roll_out(targets: np.ndarray, situation: Situation, settings: Settings) -> Rollouts:
     """Simulate the target velocities (2, T, K), and measure the results against the obstacles and the path."""
-    robot, dt = settings.robot, horizon(settings) / targets.shape[1]
-    limits = Limits(*map(single, (robot.max_accel, robot.max_turn_accel, situation.remaining)))
-    poses, v, w = simulate(targets, Velocity(*map(float, situation.velocity)), limits, single(dt))
+    robot, (speed, turn_rate) = settings.robot, situation.velocity
+    limits = robot.max_accel, robot.max_turn_accel, float(situation.remaining)
+    dt = horizon(settings) / targets.shape[1]
+    poses, v, w = simulate(targets, float(speed), float(turn_rate), limits, dt)
 
-    clearance = clearances(poses, situation.obstacles, reach(settings), settings)
+    clearance = clearances(poses, situation.obstacles, settings)
     collides = collisions(clearance, v, w, dt, situation.obstacles, settings)
     to_go, off_path, facing = compare_with_path(poses, situation.path, near_the_end(settings))
     return Rollouts(dt, poses, v, w, clearance, collides, to_go, off_path, facing)
 
 
 @compiled
-def simulate(targets: np.ndarray, start: Velocity, limits: Limits, dt: float) -> tuple[np.ndarray, ...]:
-    """The poses, speeds and turn rates after each step."""
-    _, steps, count = targets.shape
+def simulate(
+    targets: np.ndarray, speed: float, turn_rate: float, given: tuple[float, float, float], seconds: float
+) -> tuple[np.ndarray, ...]:
+    """The poses, speeds and turn rates after each step of so many seconds. `given` are the fields of `Limits`."""
+    (_, steps, count), dt = targets.shape, single(seconds)
+    limits = Limits(single(given[0]), single(given[1]), single(given[2]))
     poses = np.empty((4, steps, count), np.float32)
     v, w = np.empty((steps, count), np.float32), np.empty((steps, count), np.float32)
-    fleet = fleet_at_origin(count, start.v, start.w, limits.distance)
+    batch = batch_at_origin(count, speed, turn_rate, limits.distance)
     for step in range(steps):
-        change_speeds(fleet, targets[0, step], limits, dt)
-        change_turn_rates(fleet, targets[1, step], limits, dt)
-        move(fleet)
-        note_down(fleet, step, poses, v, w)
+        change_speeds(batch, targets[0, step], limits, dt)
+        change_turn_rates(batch, targets[1, step], limits, dt)
+        move(batch)
+        note_down(batch, step, poses, v, w)
     return poses, v, w
 
 
 @inlined
-def change_speeds(fleet: Fleet, targets: np.ndarray, limits: Limits, dt: float) -> None:
+def change_speeds(batch: RolloutBatch, targets: np.ndarray, limits: Limits, dt: float) -> None:
     for k in range(len(targets)):
-        top = arrival_speed(fleet.left[k] - _HALF * abs(fleet.v[k]) * dt, limits, dt)
-        change = within(within(targets[k], top) - fleet.v[k], limits.accel * dt)
-        fleet.forward[k] = (fleet.v[k] + _HALF * change) * dt
-        fleet.v[k] += change
-        fleet.left[k] -= abs(fleet.forward[k])
+        top = arrival_speed(batch.left[k] - _HALF * abs(batch.v[k]) * dt, limits, dt)
+        change = within(within(targets[k], top) - batch.v[k], limits.accel * dt)
+        batch.forward[k] = (batch.v[k] + _HALF * change) * dt
+        batch.v[k] += change
+        batch.left[k] -= abs(batch.forward[k])
 
 
 @inlined
-def change_turn_rates(fleet: Fleet, targets: np.ndarray, limits: Limits, dt: float) -> None:
+def change_turn_rates(batch: RolloutBatch, targets: np.ndarray, limits: Limits, dt: float) -> None:
     for k in range(len(targets)):
-        change = within(targets[k] - fleet.w[k], limits.turn_accel * dt)
-        fleet.half_turn[k] = _HALF * (fleet.w[k] + _HALF * change) * dt
-        fleet.w[k] += change
+        change = within(targets[k] - batch.w[k], limits.turn_accel * dt)
+        batch.half_turn[k] = _HALF * (batch.w[k] + _HALF * change) * dt
+        batch.w[k] += change
 
 
 @inlined
-def move(fleet: Fleet) -> None:
+def move(batch: RolloutBatch) -> None:
     """Half the turn, straight ahead, and the other half: nearly an arc."""
-    for k in range(len(fleet.x)):
-        half_turn, forward = fleet.half_turn[k], fleet.forward[k]
-        cos, sin = turned(fleet.cos[k], fleet.sin[k], half_turn)
-        fleet.x[k] += forward * cos
-        fleet.y[k] += forward * sin
-        fleet.cos[k], fleet.sin[k] = turned(cos, sin, half_turn)
+    for k in range(len(batch.x)):
+        half_turn, forward = batch.half_turn[k], batch.forward[k]
+        cos, sin = turned(batch.cos[k], batch.sin[k], half_turn)
+        batch.x[k] += forward * cos
+        batch.y[k] += forward * sin
+        batch.cos[k], batch.sin[k] = turned(cos, sin, half_turn)
 
 
 @inlined

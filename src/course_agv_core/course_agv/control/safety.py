@@ -1,4 +1,4 @@
-"""The one safety rule, for every command, whoever wishes it.
+"""The one safety rule, for every command, wherever it comes from.
 
 All that the footprint sweeps until the robot has stopped must be known to be free: clear of this scan's returns, of
 remembered ones and of what the map forbids, and on ground that the laser has seen or the robot has stood on.
@@ -106,11 +106,11 @@ def _reaction_time(settings: Settings) -> float:
     return settings.safety.reaction_time + 1 / settings.laser.rate
 
 
-def _stopping_poses(command: Velocity, settings: Settings, momentum: Momentum, doubt: float) -> np.ndarray:
+def _stopping_poses(command: Velocity, settings: Settings, momentum: Momentum, extra_time: float) -> np.ndarray:
     """The robot holds the command while it reacts, and then brakes along that arc."""
     robot, (v, w) = settings.robot, command
     braking = max(abs(v) / robot.max_accel, abs(w) / robot.max_turn_accel)
-    hold = _reaction_time(settings) + doubt
+    hold = _reaction_time(settings) + extra_time
     return stopping_poses(momentum, Velocity(float(v), float(w)), hold, braking, robot.circumscribed_radius)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from course_agv.compiled import compiled
 from course_agv.control import critics
 from course_agv.control.interface import Situation
 from course_agv.control.rollouts import Rollouts, roll_out
@@ -18,8 +19,9 @@ _SHOWN_POSES = 12  # of each rollout, about
 
 class ScoredRollouts(NamedTuple):
     rollouts: Rollouts
-    shares: dict[str, np.ndarray]  # each critic's weighted cost (K,)
-    costs: np.ndarray  # (K,) their sum; inf for a rollout that is rejected
+    weights: dict[str, float]  # of each critic
+    judged: np.ndarray  # (critics, K): their costs
+    costs: np.ndarray  # (K,) the weighted sum; inf for a rollout that is rejected
 
     @property
     def soon(self) -> int:
@@ -31,7 +33,7 @@ class ScoredRollouts(NamedTuple):
 
     def shares_of_best(self) -> dict[str, float]:
         best = self.costs.argmin()
-        return {name: float(share[best]) for name, share in self.shares.items()}
+        return {name: weight * float(row[best]) for (name, weight), row in zip(self.weights.items(), self.judged)}
 
     def sample(self, count: int) -> np.ndarray:
         """About `count` of the free rollouts (N, steps, 2), from the best to the worst."""
@@ -43,7 +45,20 @@ class ScoredRollouts(NamedTuple):
 def score_rollouts(targets: np.ndarray, situation: Situation, settings: Settings) -> ScoredRollouts:
     """`targets` are velocities (2, steps, K)."""
     rollouts = roll_out(targets, situation, settings)
-    shares = critics.score(rollouts, situation, settings)
-    costs = sum(shares.values(), np.zeros(len(rollouts.collides), np.float32))
-    costs[rollouts.collides] = np.inf
-    return ScoredRollouts(rollouts, shares, costs)
+    weights = critics.weights_of(settings)
+    judged = np.empty((len(weights), targets.shape[2]), np.float32)
+    for row, name in enumerate(weights):
+        judged[row] = critics.CRITICS[name](rollouts, situation, settings)
+    costs = _weighted_sum(judged, np.array(list(weights.values()), np.float32), rollouts.collides)
+    return ScoredRollouts(rollouts, weights, judged, costs)
+
+
+@compiled
+def _weighted_sum(judged: np.ndarray, weights: np.ndarray, collides: np.ndarray) -> np.ndarray:
+    costs = np.empty(len(collides), np.float32)
+    for k in range(len(costs)):
+        costs[k] = np.inf if collides[k] else 0.0
+    for row in range(len(weights)):
+        for k in range(len(costs)):
+            costs[k] += weights[row] * judged[row, k]
+    return costs

@@ -1,4 +1,4 @@
-"""Limits on acceleration and jerk, between a controller's wish and the command."""
+"""Limits on acceleration and jerk, between a controller's desired velocity and the command."""
 
 from __future__ import annotations
 
@@ -15,10 +15,12 @@ class Smoother:
 
     def towards(self, target: Velocity, settings: Settings, urgent: bool = False) -> Velocity:
         """The next command on the way to `target`, with any jerk if it is `urgent`. Tell `accept` what was sent."""
-        limits = (settings.robot.max_accel, settings.robot.max_turn_accel)
-        dt = 1 / settings.controller.rate
+        robot, dt, (v, w), accel = settings.robot, 1 / settings.controller.rate, self.velocity, self._accel
         ramp = min(settings.safety.ramp_time, dt / 2) if urgent else settings.safety.ramp_time
-        return Velocity(*(_step(*axis, dt, ramp) for axis in zip(self.velocity, target, self._accel, limits)))
+        return Velocity(
+            _step(v, target.v, accel[0], robot.max_accel, dt, ramp),
+            _step(w, target.w, accel[1], robot.max_turn_accel, dt, ramp),
+        )
 
     def accept(self, command: Velocity, settings: Settings) -> None:
         rate = settings.controller.rate

@@ -16,16 +16,16 @@ from course_agv.settings import Settings
 
 _STEPS, _LEAST_LOOK = 40, 4.0  # that are looked ahead, and their seconds; a slow robot needs more
 _ROOM = 0.25  # metres that a dynamic obstacle is given
-_PACES = (1.0, 0.5, 0.0)  # shares of the wished velocity
+_PACES = (1.0, 0.5, 0.0)  # shares of the desired velocity
 
 
-def yielding(wish: Velocity, situation: Situation, settings: Settings) -> Velocity | None:
-    """The wish, slowed or stopped if that lets an obstacle pass. None if no pace along the path avoids them all."""
+def yielding(desired: Velocity, situation: Situation, settings: Settings) -> Velocity | None:
+    """Slowed or stopped, if that lets an obstacle pass. None if no speed along the path avoids them all."""
     if not len(situation.dynamic_obstacles):
-        return wish
-    gaps = [min(_gap_along_path(pace * max(wish.v, 0.0), situation, settings), _ROOM) for pace in _PACES]
+        return desired
+    gaps = [min(_gap_along_path(pace * max(desired.v, 0.0), situation, settings), _ROOM) for pace in _PACES]
     pace = _PACES[gaps.index(max(gaps))]
-    return Velocity(pace * wish.v, pace * wish.w) if max(gaps) > 0 else None
+    return Velocity(pace * desired.v, pace * desired.w) if max(gaps) > 0 else None
 
 
 def _gap_along_path(speed: float, situation: Situation, settings: Settings) -> float:

@@ -2,8 +2,8 @@
 
 The belief is a cloud of particles, each a pose that the robot might have. An update moves them all by the odometry plus
 noise (motion.py), weighs each by how well the scan fits the map from there (laser_model.py), and draws a new cloud by
-those weights (particles.py). That follows one place, the track. Rivals are other places where the scan fits, in case
-the track is all wrong (rivals.py). Read `observe`.
+those weights (particles.py). That follows one place, the track. Other places where the scan fits are kept as
+hypotheses, in case the track is all wrong (hypotheses.py). Read `observe`.
 """
 
 from __future__ import annotations
@@ -13,13 +13,13 @@ import math
 import numpy as np
 
 from course_agv.geometry import ORIGIN, Pose, all_finite
+from course_agv.localization.ambiguity import Ambiguity
 from course_agv.localization.calibration import Calibration, LearnedHitNoise
 from course_agv.localization.clusters import Estimate
-from course_agv.localization.doubt import Doubt
+from course_agv.localization.hypotheses import Hypotheses, places_like
 from course_agv.localization.laser_model import LikelihoodField
 from course_agv.localization.particles import ParticleFilter, around
 from course_agv.localization.returns import Returns
-from course_agv.localization.rivals import Rivals, places_like
 from course_agv.localization.track import FOUND_SPREAD, Track
 from course_agv.maps.grid import Grid
 from course_agv.perception.scan import CleanScan
@@ -29,7 +29,7 @@ _START_SPREAD = 0.1, 0.1, 0.05  # in x, y and yaw
 _FIRST_LOOKS = 3  # scans that are used without motion; a robot at rest learns little from seeing the same again
 _WORTH_LEARNING = 0.5  # the least worth of a scan by which the sensors' noise is learned
 _FURTHEST = 1e7  # metres; odometry that says more is broken
-_SAMPLE = 100  # particles by which doubt is measured
+_SAMPLE = 100  # particles by which uncertainty is measured
 
 
 class Mcl:
@@ -55,7 +55,7 @@ class Mcl:
     def use_map(self, grid: Grid) -> None:
         """The particles stay, as they are in the world's frame. Another thread may be updating them meanwhile."""
         field = LikelihoodField(grid, self._settings.mcl.hit_noise)
-        self.field, self._doubt = field, Doubt(grid, field, self._settings)
+        self.field, self._ambiguity = field, Ambiguity(grid, field, self._settings)
 
     def forget(self) -> None:
         """Start from nowhere."""
@@ -86,13 +86,15 @@ class Mcl:
         self._track.move(motion, self._calibration.motion)  # the prediction step
         self._track.weigh(surfaces, self.field, self._hit_noise.value)  # the correction step, and the estimate
         self._calibrate(motion, surfaces)
-        if winner := self.rivals.update(self.estimate.pose, motion, returns, self.field, self._rng):
+        if winner := self.hypotheses.update(self.estimate.pose, motion, returns, self.field, self._rng):
             self._begin_track(self._around(winner, FOUND_SPREAD))
             self._track.weigh(surfaces, self.field, self._hit_noise.value)
         self.filter.resample_if_depleted()
 
         self.correction = self.estimate.pose.compose(odometry.inverse())
-        self.trusted = self.rivals.is_settled and not self._doubt.matters(self.estimate, self.filter.sample(_SAMPLE))
+        self.trusted = self.hypotheses.is_settled and not self._ambiguity.matters(
+            self.estimate, self.filter.sample(_SAMPLE)
+        )
         return True
 
     def _is_news(self, motion: Pose, returns: Returns, odometry: Pose) -> bool:
@@ -101,12 +103,12 @@ class Mcl:
             return returns.are_enough
         if math.hypot(motion.x, motion.y) + abs(motion.yaw) >= self._settings.mcl.update_distance:
             return True
-        if self.rivals.notices_jolt(self.correction.compose(odometry), returns, self.field):
+        if self.hypotheses.notices_jolt(self.correction.compose(odometry), returns, self.field):
             self.look_again()
         return self._looks > 0
 
     def _calibrate(self, motion: Pose, returns: Returns) -> None:
-        if self.rivals.is_settled and self._track.worth > _WORTH_LEARNING:
+        if self.hypotheses.is_settled and self._track.worth > _WORTH_LEARNING:
             self._hit_noise.add(self.field.median_miss(self.estimate.pose, returns))
             self._calibration.compare(motion, self.estimate.pose, lambda: self.field.fixes(self.estimate.pose, returns))
         else:
@@ -115,7 +117,7 @@ class Mcl:
     def _start(self, poses: np.ndarray, odometry: Pose | None) -> None:
         """Without `odometry` the robot may be anywhere."""
         self._begin_track(poses)
-        self.rivals = Rivals(self._settings.mcl.lost_fit, established=odometry is not None)
+        self.hypotheses = Hypotheses(self._settings.mcl.lost_fit, established=odometry is not None)
         self._odometry, self._looks, self.trusted = odometry, _FIRST_LOOKS, False
 
     def _begin_track(self, poses: np.ndarray) -> None:

@@ -32,7 +32,7 @@ def suspicion(worth: float, pose: Pose, returns: Returns, field: LikelihoodField
 
 class Uncertainty:
     """The refined pose is finer than the cloud is wide. And the cloud follows things that have been moved as tightly
-    as any wall, so the way that a suspect scan has dragged it stays in doubt.
+    as any wall, so the distance that a suspect scan has moved it stays uncertain.
     """
 
     def __init__(self) -> None:

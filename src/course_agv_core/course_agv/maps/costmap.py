@@ -64,6 +64,9 @@ class Costmap:
         self._live_points: PointIndex | None = None
         self.version = 0  # rises whenever the arrays change
 
+    def __repr__(self) -> str:
+        return f"<Costmap of {self.grid.width} × {self.grid.height} cells of {self.grid.resolution:g} m>"
+
     @property
     def passable(self) -> np.ndarray:
         """Which cells of `frame` a path may enter."""

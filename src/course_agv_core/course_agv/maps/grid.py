@@ -19,7 +19,7 @@ def check_size(width: int, height: int) -> None:
         raise InputError(f"{width} × {height} cells is more than the limit of {MAX_CELLS:,}")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Grid:
     """A map as nav_msgs/OccupancyGrid holds it.
 
@@ -31,6 +31,9 @@ class Grid:
     cells: np.ndarray
     resolution: float
     origin: Pose = ORIGIN
+
+    def __repr__(self) -> str:
+        return f"<Grid of {self.width} × {self.height} cells of {self.resolution:g} m>"
 
     @classmethod
     def blank(cls, xmin: float, ymin: float, xmax: float, ymax: float, resolution: float = 0.05) -> Grid:

@@ -24,7 +24,7 @@ class BlindSide:
 
     def __init__(self) -> None:
         self._from: Pose | None = None
-        self._looked_from = Pose(math.inf)
+        self._looked_from: Pose | None = None
         self._look_left = 0.0  # radians
         self._said = False
 
@@ -36,28 +36,29 @@ class BlindSide:
         """The safety filter has refused a command for unseen ground alone."""
         self._from = self._from or pose
 
-    def instead_of(self, wish: Velocity, turn: float, safety: SafetyFilter) -> Velocity | None:
-        """The velocity to take until the robot can `turn` by so many radians; None once the wish may have its way."""
-        if self.is_looking_round:
-            return self._look_round(safety)
+    def instead_of(self, desired: Velocity, turn: float, safety: SafetyFilter) -> Velocity | None:
+        """The velocity to take until the robot can `turn` by so many radians; None once the desired one is allowed."""
+        if self._looked_from and self.is_looking_round:
+            return self._look_round(self._looked_from, safety)
         if self._from is None:
             return None
-        footprint, turn = safety.settings.robot.footprint, math.copysign(max(abs(turn), _LEAST_TURN), wish.w or turn)
+        footprint, turn = safety.settings.robot.footprint, math.copysign(max(abs(turn), _LEAST_TURN), desired.w or turn)
         # By then, all that a turn on the spot can sweep has been ahead of the laser.
         far_enough = safety.pose.distance(self._from) > safety.scan.mount.x + footprint.radius + _STEP
-        if not (far_enough or wish == STOP or safety.is_seen(0.0, turn)):
+        if not (far_enough or desired == STOP or safety.is_seen(0.0, turn)):
             if safety.is_free(_STEP, 0.0) and safety.is_clear(footprint.radius - footprint.nose + 2 * _STEP, 0.0):
                 return Velocity(_SPEED, 0.0)
             if not self._said and not safety.is_seen(0.0, math.copysign(_LEAST_TURN, turn)):
                 self._said = True
                 log.warning("the robot would have to sweep ground that its laser has not seen; see safety.start_room")
-        if wish.v > 0 and safety.pose.distance(self._looked_from) > _STEP and not safety.is_seen(_STEP, 0.0):
+        has_looked = self._looked_from is not None and safety.pose.distance(self._looked_from) <= _STEP
+        if desired.v > 0 and not has_looked and not safety.is_seen(_STEP, 0.0):
             self._looked_from, self._look_left = safety.pose, math.copysign(math.tau, turn)
         self._from = None
         return None
 
-    def _look_round(self, safety: SafetyFilter) -> Velocity | None:
-        self._look_left += wrap(self._looked_from.yaw - safety.pose.yaw - self._look_left)
+    def _look_round(self, start: Pose, safety: SafetyFilter) -> Velocity | None:
+        self._look_left += wrap(start.yaw - safety.pose.yaw - self._look_left)
         left = self._look_left
         if (
             abs(left) > _LEAST_TURN

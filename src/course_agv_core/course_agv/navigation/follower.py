@@ -1,4 +1,7 @@
-"""The local planner: follows whatever path it is given, by laser."""
+"""The local planner: turns the navigator's directive into a safe velocity, by laser.
+
+Each cycle: see what is known → let a behaviour decide → limit speed and acceleration → apply the safety filter.
+"""
 
 from __future__ import annotations
 
@@ -10,67 +13,58 @@ import numpy as np
 from course_agv.control.dodging import NO_PATH, Dodger, is_in_danger, is_threatened
 from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.dwa import Dwa
-from course_agv.control.footprint import gap_at
 from course_agv.control.interface import PATH_SPACING, Controller, Situation
 from course_agv.control.kinematics import approach, clamp
 from course_agv.control.mppi import Mppi
 from course_agv.control.plugin import PluginController
-from course_agv.control.pulling_over import pull_over
 from course_agv.control.pursuit import Pursuit
 from course_agv.control.rollouts import reach
 from course_agv.control.safety import Objection, SafetyFilter
-from course_agv.control.scoring import ScoredRollouts
 from course_agv.control.smoother import Smoother
-from course_agv.control.tracking import speed_limit, track, turn_by
-from course_agv.control.yielding import yielding
 from course_agv.errors import PluginError
-from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
-from course_agv.navigation.arrival import furthest_rest, turn_on_the_spot
+from course_agv.geometry import STOP, Pose, Velocity, wrap
+from course_agv.navigation.arrival import Approach
+from course_agv.navigation.behaviours import Cycle, Decision, decide
 from course_agv.navigation.blind_side import BlindSide
+from course_agv.navigation.directive import Directive, Mode
+from course_agv.navigation.fix import Fix
 from course_agv.navigation.pace import Pace
 from course_agv.navigation.progress import Progress
-from course_agv.navigation.recovery import Recovery
+from course_agv.navigation.progress_monitor import Credit, ProgressMonitor
 from course_agv.navigation.roaming import Roaming
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.distance import seen_from
-from course_agv.perception.freshness import ScanWatch
+from course_agv.perception.freshness import ScanWatch, is_fresh
 from course_agv.perception.local_map import LocalMap
 from course_agv.perception.scan import CleanScan
-from course_agv.planning.legs import TURN
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 
 log = logging.getLogger(__name__)
 
 CONTROLLERS: dict[str, type[Controller]] = {"dwa": Dwa, "mppi": Mppi, "pursuit": Pursuit}
-_DODGE = 1.5  # metres that the robot may drive beyond its path's length, to get out of something's way
-_STEER_AHEAD = 5  # points of the path, to the one that the robot wants to face
-_MOST_APPROACHES = 3  # to the path's end
-_SETTLED = 0.003  # metres or radians
-_LEG_DONE = 0.008  # metres or radians
-_OFF_THE_MANOEUVRE = 0.12  # metres
 _BEYOND_REACH = 0.5  # metres of path and obstacles that a controller is shown, more than its rollouts can cover
-_YAW_AIM, _WELL_WITHIN, _JUST_WITHIN = 0.4, 0.9, 0.95  # shares of a tolerance; stopping needs less than staying does
-_LAST_COMMAND = 0.1  # seconds for which one is taken to act
 
 
 class Follower:
-    """Poses are in a frame that never jumps, such as `odom`. The path is in the map's frame."""
-
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
-        self._rng = rng
+        self._rng, self._pace, self._frame = rng, Pace(), ""
         self.local_map, self.drive = LocalMap(settings), DriveModel(settings.robot)
         self.obstacle_layer = self.local_map.obstacle_layer
-        self.local_goal: np.ndarray | None = None  # in the map's frame
-        self.has_goal = False  # set it while the global planner looks or waits for a path: the robot then dodges
-        self._pace = Pace()
+        self.directive = Directive()
+        self._heard_at: float | None = None
+        self._observed_from = Pose()
         self.configure(settings)
         self.reset()
+
+    @property
+    def state(self) -> FollowerState:
+        return self.decision.state
 
     def configure(self, settings: Settings) -> None:
         """Take other settings, also while driving."""
         self.controller = CONTROLLERS.get(settings.controller.name, PluginController)(settings)
-        self.settings, self._recovery, self._dodger = settings, Recovery(settings), Dodger(settings)
+        self.settings, self._dodger = settings, Dodger(settings)
         self.local_map.configure(settings, radius=reach(settings) + settings.robot.circumscribed_radius + _BEYOND_REACH)
 
     def reset(self) -> None:
@@ -80,118 +74,133 @@ class Follower:
         self.halt()
 
     def halt(self) -> None:
-        """After an emergency stop: at rest, with no path."""
-        self.state = FollowerState.IDLE
+        """After an emergency stop: at rest, and with no path until a directive has a new one."""
+        self.decision = Decision(STOP, FollowerState.IDLE)
+        self.local_goal: np.ndarray | None = None  # in the map's frame
         self.drive.restart()
-        self._smoother, self._blind_side, self._roaming = Smoother(), BlindSide(), Roaming()
+        self._smoother, self._blind_side = Smoother(), BlindSide()
         self._progress: Progress | None = None
-        self._at_end, self._approaches = False, 0
+        self._follow(None)
 
-    def follow(self, path: Path | None) -> None:
-        """None means stop."""
+    def obey(self, directive: Directive, heard_at: float | None = None) -> None:
+        """With `heard_at`, the directive expires after safety.timeout, and the robot brakes."""
+        if directive.path is not self.directive.path:
+            self._follow(directive.path)
+        if directive.cleared_at != self.directive.cleared_at:
+            self.clear_obstacles()
+        self.directive, self._heard_at = directive, heard_at
+
+    def clear_obstacles(self) -> None:
+        """Forget those that the laser can see again."""
+        self.obstacle_layer.forget_in_view(self._observed_from)
+
+    def observe(self, scan: CleanScan, pose: Pose, fix: Fix) -> None:
+        """`pose` is where the robot was at the scan's stamp, in the frame of the fix."""
+        self._use_frame(fix.frame)
+        self.local_map.observe(scan, pose)
+        self._observed_from = pose
+
+    def step(self, now: float, fix: Fix | None) -> Velocity:
+        """The command for this cycle. `fix` is None while the pose is stale."""
+        mode, self.local_goal = self.directive.mode, None
+        if fix is None:
+            return self._brake(now, FollowerState.STALE_POSE)
+        self._use_frame(fix.frame)
+        is_stale = self._heard_at is not None and not is_fresh(self._heard_at, now, self.settings.safety.timeout)
+        if not fix.trusted and (is_stale or mode is not Mode.ROAM):
+            return self._brake(now, FollowerState.LOST)
+        if is_stale:
+            return self._brake(now, FollowerState.STALE_PATH)
+        self.drive.measured(fix.stamp, fix.pose)
+        known = self._what_is_known(now, fix) if self._progress or mode in (Mode.WAIT, Mode.ROAM) else None
+        if known is None:
+            return self._brake(now, FollowerState.STALE_SCAN if fix.trusted else FollowerState.LOST)
+        safety, static = known
+        if not fix.trusted:
+            roaming = Decision(self._roaming.command(now, safety), FollowerState.LOST, Credit.NEW_START)
+            return self._send(now, roaming, self._safe(roaming, safety))
+        if self._progress is None:
+            return self._wait(now, safety, static)
+        return self._drive(now, self._progress, fix.correction, safety, static)
+
+    def _follow(self, path: Path | None) -> None:
         old = self._progress and self._progress.path
-        if not (path and old and _same_place(path.end, old.end, self.settings.goal.tolerance)):
-            self._recovery.restart()
-            self._at_end, self._approaches = False, 0
+        if not (path and old and path.has_the_end_of(old, self.directive.tolerances.tolerance)):
+            self._monitor, self._approach = ProgressMonitor(), Approach()
         if path and path.yaws is not None:
-            self._at_end = False  # a manoeuvre may lead away from the end, to come back at the right heading
+            self._approach.is_at_end = False  # a manoeuvre may lead away from the end, to return at the right heading
         self._progress, self._roaming = Progress(path) if path else None, Roaming()
 
-    def observe(self, scan: CleanScan, pose: Pose) -> None:
-        """`pose` is where the robot was at the scan's stamp."""
-        self.local_map.observe(scan, pose)
+    def _use_frame(self, frame: str) -> None:
+        if frame != self._frame:
+            self._frame = frame
+            self.local_map.reset()
+            self.drive.lose_track()
 
-    def step(self, now: float, pose: Pose, correction: Pose = ORIGIN, stamp: float | None = None) -> Velocity:
-        """The command for this cycle.
+    def _what_is_known(self, now: float, fix: Fix) -> tuple[SafetyFilter, np.ndarray] | None:
+        """This cycle's safety filter, and the static obstacles. None without a fresh scan."""
+        scan, local_map = self.obstacle_layer.scan, self.local_map
+        self._watch.update(scan, now)
+        if scan is None or not self._watch.is_fresh(now, self.settings):
+            return None
+        local_map.allow_unknown(self.directive.allow_unknown)
+        static, every = local_map.obstacles(fix.pose, fix.correction if fix.trusted else None)
+        momentum, uncertainty = self.drive.momentum(fix.stamp, now), self.drive.estimate.uncertainty
+        return SafetyFilter(self.settings, scan, every, local_map.ground.views, fix.pose, momentum, uncertainty), static
 
-        The robot was at `pose` at `stamp`, by default now. `correction` is where that pose's frame lies in the map.
-        """
-        self.drive.measured(stamp := now if stamp is None else stamp, pose)
-        known = self._what_is_known(now, pose, correction, stamp) if self._progress or self.has_goal else None
-        if known is None:
-            return self.brake(now, FollowerState.STALE_SCAN)
-        safety, static = known
-        ahead = resting_pose(safety.momentum)
-        pose = pose.compose(ahead)
-        if self._progress is None:
-            return self._wait(now, self._situation(now, pose, NO_PATH, 0.0, seen_from(ahead, static)), safety)
-        on_map = correction.compose(pose)
-        self._progress.update(on_map)
-        if _has_ended_leg(self._progress, self._smoother.velocity, safety):
-            self._progress.next_leg(on_map)
-        situation = self._situation(now, pose, *self._way_ahead(self._progress, on_map), seen_from(ahead, static))
+    def _wait(self, now: float, safety: SafetyFilter, static: np.ndarray) -> Velocity:
+        situation = self._situation(now, safety, resting_pose(safety.momentum), NO_PATH, 0.0, static)
+        if not is_threatened(situation, self.settings):
+            return self._brake(now, FollowerState.IDLE)
+        dodging = Decision(self._dodger.command(situation, self._rng), FollowerState.IDLE)
+        return self._send(now, dodging, self._safe(dodging, safety, is_in_danger(situation, self.settings)))
+
+    def _drive(
+        self, now: float, progress: Progress, correction: Pose, safety: SafetyFilter, static: np.ndarray
+    ) -> Velocity:
+        cycle = self._cycle(now, progress, correction, safety, static)
         try:
-            wish = self._decide(now, self._progress, situation, safety, pose, on_map)
+            decision = self._looking_first(decide(cycle), safety)
         except PluginError as error:
             if self.state is not FollowerState.BROKEN:
                 log.error("%s", error)
-            return self.brake(now, FollowerState.BROKEN)
-        if self.drive.stalled and self.state is not FollowerState.ARRIVED:
-            self.state = FollowerState.STALLED
-            self._recovery.excuse(now)
-        command = self._limited(wish, safety, is_in_danger(situation, self.settings))
-        allowed = safety.filtered(command, situation.velocity)
+            return self._brake(now, FollowerState.BROKEN)
+        if self.drive.stalled and decision.state is not FollowerState.ARRIVED:
+            decision = Decision(decision.velocity, FollowerState.STALLED, Credit.ALWAYS)
+        command = self._limited(decision.velocity, safety, is_in_danger(cycle.situation, self.settings))
+        allowed = safety.filtered(command, cycle.situation.velocity)
         if allowed != command and safety.objection(command) is Objection.UNSEEN_GROUND:
             self._blind_side.begin(safety.pose)
-        return self._send(now, allowed)
+        return self._send(now, decision, allowed)
 
-    def roam(self, now: float, pose: Pose, stamp: float | None = None) -> Velocity:
-        """In place of `step`, for a robot that is lost: neither its path nor the map can be placed."""
-        self.drive.measured(stamp := now if stamp is None else stamp, pose)
-        if not (known := self._what_is_known(now, pose, None, stamp)):
-            return self.brake(now, FollowerState.LOST)
-        safety = known[0]
-        self.state, self.local_goal = FollowerState.LOST, None
-        self._recovery.excuse(now, afresh=True)
-        command = self._limited(self._roaming.command(now, safety), safety)
-        return self._send(now, safety.filtered(command, self._smoother.velocity))
-
-    def brake(self, now: float, state: FollowerState) -> Velocity:
-        """This cycle's command when there is no path, or no data to drive by."""
-        self.state, self.local_goal = (state if self._progress else FollowerState.IDLE), None
-        self._recovery.excuse(now)
-        return self._send(
-            now, approach(self._smoother.velocity, STOP, self.settings.robot, 1 / self.settings.controller.rate)
+    def _cycle(
+        self, now: float, progress: Progress, correction: Pose, safety: SafetyFilter, static: np.ndarray
+    ) -> Cycle:
+        """Bring the robot's place on the path up to date. That is the place where it would come to rest."""
+        settings, directive, monitor, ahead = (
+            self.settings,
+            self.directive,
+            self._monitor,
+            resting_pose(safety.momentum),
         )
+        on_map = correction.compose(safety.pose.compose(ahead))
+        progress.update(on_map)
+        if progress.has_ended_leg(self._smoother.velocity, safety.momentum):
+            progress.next_leg(on_map)
+        situation = self._situation(now, safety, ahead, *self._path_ahead(progress, on_map), static)
+        threatened, manoeuvring = is_threatened(situation, settings), progress.in_manoeuvre
 
-    @property
-    def scored(self) -> ScoredRollouts | None:
-        """The motions that the controller tried in this cycle, if it tries any."""
-        driving = self.state in (FollowerState.DRIVING, FollowerState.STRAYED) and not (
-            self._progress and self._progress.in_manoeuvre
-        )
-        return getattr(self.controller, "scored", None) if driving else None
+        self._approach.update(progress, on_map, monitor.is_struggling(now, settings), directive.tolerances, settings)
+        at_end, end_yaw = self._approach.is_at_end, progress.path.end_yaw
+        yaw_error = 0.0 if end_yaw is None else wrap(end_yaw - on_map.yaw)
+        if threatened:
+            monitor.credit(now, Credit.NEW_START)
+        to_go = max(progress.to_go, situation.remaining) + (abs(yaw_error) if at_end else math.tau) / 2
+        monitor.measure(now, to_go, manoeuvring, directive.speed_limit or settings.robot.max_speed, settings)
+        facts = yaw_error, at_end, monitor.is_blocked(now, manoeuvring, settings), threatened, self.state
+        return Cycle(directive, situation, safety, progress, on_map, *facts, self.controller, self._dodger, self._rng)
 
-    def _what_is_known(
-        self, now: float, pose: Pose, correction: Pose | None, stamp: float
-    ) -> tuple[SafetyFilter, np.ndarray] | None:
-        """This cycle's safety filter, and the static obstacles. None without a fresh scan."""
-        scan, drive = self.obstacle_layer.scan, self.drive
-        if not self._watch.is_fresh(scan, now, self.settings) or scan is None:
-            return None
-        (static, every), ground = self.local_map.obstacles(pose, correction), self.local_map.ground.views
-        momentum, uncertainty = drive.momentum(stamp, now), drive.estimate.uncertainty
-        return SafetyFilter(self.settings, scan, every, ground, pose, momentum, uncertainty), static
-
-    def _wait(self, now: float, situation: Situation, safety: SafetyFilter) -> Velocity:
-        if not is_threatened(situation, self.settings):
-            return self.brake(now, FollowerState.IDLE)
-        self.state, self.local_goal = FollowerState.IDLE, None
-        command = self._limited(
-            self._dodger.command(situation, self._rng), safety, is_in_danger(situation, self.settings)
-        )
-        return self._send(now, safety.filtered(command, situation.velocity))
-
-    def _limited(self, wish: Velocity, safety: SafetyFilter, urgent: bool = False) -> Velocity:
-        command = self._smoother.towards(self._pace.limited(wish, safety, self.drive.stalled), self.settings, urgent)
-        return clamp(command, self.settings.robot)  # the jerk limit can carry it a little beyond
-
-    def _send(self, now: float, command: Velocity) -> Velocity:
-        self.drive.commanded(now, command)
-        self._smoother.accept(command, self.settings)
-        return command
-
-    def _way_ahead(self, progress: Progress, on_map: Pose) -> tuple[np.ndarray, float]:
+    def _path_ahead(self, progress: Progress, on_map: Pose) -> tuple[np.ndarray, float]:
         """In the robot's frame, and the metres that remain. A controller is shown the present leg alone."""
         path, along = progress.leg.path, progress.along
         if path.length - along < 2 * PATH_SPACING:
@@ -201,107 +210,43 @@ class Follower:
         self.local_goal = ahead[-1]
         return seen_from(on_map, ahead), max(path.length - along, on_map.distance(path.end))
 
-    def _situation(self, now: float, pose: Pose, path: np.ndarray, remaining: float, static: np.ndarray) -> Situation:
+    def _situation(
+        self, now: float, safety: SafetyFilter, ahead: Pose, path: np.ndarray, remaining: float, static: np.ndarray
+    ) -> Situation:
+        """As seen from `ahead`, a pose in the robot's frame."""
         drive = self.drive.estimate
         dynamic = self.obstacle_layer.tracker.dynamic_obstacles(now + drive.delay + drive.lag)
         if len(dynamic):
-            dynamic[:, :2], dynamic[:, 2:4] = (
-                pose.to_child(dynamic[:, :2]),
-                Pose(yaw=pose.yaw).to_child(dynamic[:, 2:4]),
-            )
-        return Situation(self._smoother.velocity, path, remaining, static, dynamic)
+            pose = safety.pose.compose(ahead)
+            dynamic[:, :2] = pose.to_child(dynamic[:, :2])
+            dynamic[:, 2:4] = Pose(yaw=pose.yaw).to_child(dynamic[:, 2:4])
+        return Situation(self._smoother.velocity, path, remaining, seen_from(ahead, static), dynamic)
 
-    def _decide(
-        self, now: float, progress: Progress, situation: Situation, safety: SafetyFilter, pose: Pose, on_map: Pose
-    ) -> Velocity:
-        goal, threatened = self.settings.goal, is_threatened(situation, self.settings)
-        manoeuvring, end_yaw = progress.in_manoeuvre, progress.path.end_yaw
-        was_at_end, self._at_end = self._at_end, self._is_at_end(now, progress, on_map, manoeuvring)
-        self._approaches += self._at_end and not was_at_end
-        error = 0.0 if end_yaw is None else wrap(end_yaw - on_map.yaw)
-        share = _WELL_WITHIN if self.state is FollowerState.ARRIVED else _YAW_AIM
-        if self._at_end and abs(error) <= share * goal.yaw_tolerance:
-            at_rest = situation.velocity == STOP and _is_settled(safety)
-            self.state = FollowerState.ARRIVED if at_rest else FollowerState.TURNING
-            self._recovery.excuse(now)
-            return STOP
+    def _looking_first(self, decision: Decision, safety: SafetyFilter) -> Decision:
+        """A robot whose laser has a blind side may have to move before it can turn."""
+        blind_side = self._blind_side
+        if decision.turn is None or not (velocity := blind_side.instead_of(decision.velocity, decision.turn, safety)):
+            return decision
+        state = FollowerState.LOOKING_ROUND if blind_side.is_looking_round else decision.state
+        return Decision(velocity, state, Credit.NEW_START)
 
-        to_go = max(progress.to_go, situation.remaining) + (abs(error) if self._at_end else math.tau) / 2
-        if recovery := self._recovery.check(now, pose, to_go, threatened, manoeuvring):
-            if recovery is FollowerState.CLEARING and self.state is not recovery:
-                self.obstacle_layer.forget_in_view(pose)
-            self.state = recovery
-            return self._dodger.command(situation, self._rng) if threatened else STOP
-        x, y = situation.path[min(_STEER_AHEAD, len(situation.path) - 1)]
-        if self._at_end and (manoeuvring or not threatened):
-            self.state, turn = FollowerState.TURNING, error
-            wish = turn_on_the_spot(error, situation.velocity, safety)
-        elif manoeuvring:
-            wish, turn = self._manoeuvre(now, progress, situation, on_map), progress.turn_left
-        else:
-            wish, turn = self._ask_controller(now, progress, situation, threatened), math.atan2(y, x)
-        if for_a_view := self._blind_side.instead_of(wish, turn, safety):
-            self._recovery.excuse(now, afresh=True)
-            self.state = FollowerState.LOOKING_ROUND if self._blind_side.is_looking_round else self.state
-        return for_a_view or wish
+    def _limited(self, desired: Velocity, safety: SafetyFilter, urgent: bool) -> Velocity:
+        slowed = self._pace.limited(desired, safety, self.drive.stalled, self.directive.speed_limit)
+        command = self._smoother.towards(slowed, self.settings, urgent)
+        return clamp(command, self.settings.robot)  # the jerk limit can carry it a little beyond
 
-    def _is_at_end(self, now: float, progress: Progress, on_map: Pose, manoeuvring: bool) -> bool:
-        goal, distance = self.settings.goal, on_map.distance(progress.path.end)
-        furthest = goal.tolerance if self._approaches < _MOST_APPROACHES else furthest_rest(self.settings)
-        settling = max(2 * goal.aim, _JUST_WITHIN * furthest)
-        if self._at_end:
-            return max(distance, progress.to_go * (not manoeuvring)) <= settling
-        # Where an obstacle keeps the robot from the very end, anywhere within the tolerance will do.
-        if self._recovery.is_struggling(now) and progress.is_last_leg:
-            return max(distance, progress.to_go) <= _WELL_WITHIN * goal.tolerance
-        return (
-            progress.is_last_leg
-            and distance <= goal.aim
-            and progress.to_go <= (min(_LEG_DONE, goal.aim) if manoeuvring else goal.aim)
-        )
+    def _safe(self, decision: Decision, safety: SafetyFilter, urgent: bool = False) -> Velocity:
+        return safety.filtered(self._limited(decision.velocity, safety, urgent), self._smoother.velocity)
 
-    def _manoeuvre(self, now: float, progress: Progress, situation: Situation, on_map: Pose) -> Velocity:
-        leg, robot = progress.leg, self.settings.robot
-        self.state = FollowerState.STRAYED if progress.off > _OFF_THE_MANOEUVRE else FollowerState.MANOEUVRING
-        if leg.gear == TURN:
-            return turn_by(progress.turn_left, robot)
-        gap = gap_at(situation.obstacles, 0.0, 0.0, 0.0, robot.footprint)
-        return self._yielding(
-            now, track(leg, progress.along, on_map, situation.velocity.v, gap, self.settings), situation
-        )
+    def _brake(self, now: float, reason: FollowerState) -> Velocity:
+        """When there is no path, or no data to drive by."""
+        decision = Decision(STOP, reason if self._progress else FollowerState.IDLE, Credit.ALWAYS)
+        period = 1 / self.settings.controller.rate
+        return self._send(now, decision, approach(self._smoother.velocity, STOP, self.settings.robot, period))
 
-    def _ask_controller(self, now: float, progress: Progress, situation: Situation, threatened: bool) -> Velocity:
-        if aside := pull_over(situation, self.settings):
-            self.state = FollowerState.MANOEUVRING
-            self._recovery.excuse(now)
-            return aside
-        strayed = progress.off > getattr(self.controller, "stray_distance", self.settings.navigation.stray_distance)
-        self.state = FollowerState.STRAYED if strayed else FollowerState.DRIVING
-        situation = situation._replace(remaining=situation.remaining + _DODGE * threatened)
-        wish = self.controller.command(situation, self._rng)
-        wish = clamp(wish, self.settings.robot) if all_finite(*wish) else STOP
-        top = speed_limit(progress.leg, progress.along, self.settings.robot)
-        return self._yielding(now, Velocity(top, wish.w * top / wish.v) if wish.v > top else wish, situation)
-
-    def _yielding(self, now: float, wish: Velocity, situation: Situation) -> Velocity:
-        yielded = wish if self.scored else yielding(wish, situation, self.settings)
-        if yielded != wish:
-            self._recovery.excuse(now)
-        return self._dodger.command(situation, self._rng) if yielded is None else yielded
-
-
-def _has_ended_leg(progress: Progress, velocity: Velocity, safety: SafetyFilter) -> bool:
-    """Whether the next one may begin: the motors, too, must have all but stopped, or the two would blend."""
-    if progress.is_last_leg or max(progress.leg.path.length - progress.along, abs(progress.turn_left)) > _LEG_DONE:
-        return False
-    (v, w), lag = safety.momentum.velocity, safety.momentum.lag
-    return max(abs(v) * lag, abs(w) * lag, max(map(abs, velocity)) * _LAST_COMMAND) < _LEG_DONE
-
-
-def _is_settled(safety: SafetyFilter) -> bool:
-    """Whether the wheels have caught up with the commands."""
-    return max(map(abs, resting_pose(safety.momentum))) < _SETTLED
-
-
-def _same_place(one: Goal, other: Goal, tolerance: float) -> bool:
-    return one.yaw == other.yaw and math.dist(one[:2], other[:2]) <= tolerance
+    def _send(self, now: float, decision: Decision, command: Velocity) -> Velocity:
+        self.decision = decision
+        self._monitor.credit(now, decision.credit)
+        self.drive.commanded(now, command)
+        self._smoother.accept(command, self.settings)
+        return command

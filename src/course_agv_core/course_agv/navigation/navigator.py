@@ -1,245 +1,347 @@
-"""The global side of navigation: owns the goal, decides when to plan, and says how it ended."""
+"""The global side of navigation: a state machine that owns the goal, the path and the recoveries.
+
+Each method that decides something returns the next state. Only `_enter` changes it.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from course_agv.errors import GoalBlocked, Lost, NavigationFailure, NoPath, PluginError, Stalled, StartBlocked, Stuck
-from course_agv.geometry import Goal, Pose, wrap
+from course_agv import errors
+from course_agv.errors import GoalBlocked, NavigationFailure, NoPath, PartDied, StartBlocked
+from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
-from course_agv.navigation.arrival import furthest_rest, warning_of_doubt
+from course_agv.navigation.arrival import has_arrived, uncertainty_warning
+from course_agv.navigation.directive import Directive, Mode
+from course_agv.navigation.fix import Fix
+from course_agv.navigation.navigator_states import (
+    Following,
+    Idle,
+    Lost,
+    Planning,
+    Recovering,
+    State,
+    Suspended,
+    Waiting,
+)
+from course_agv.navigation.recovery import Recovery, longest_rest
+from course_agv.navigation.replanning import Schedule, is_long_detour, is_worth_changing
+from course_agv.navigation.rest import RestTimer
 from course_agv.navigation.review import PathReview
 from course_agv.navigation.route_finder import RouteFinder
-from course_agv.navigation.state import RECOVERIES, FollowerState
+from course_agv.navigation.state import FollowerState
 from course_agv.perception.scan import CleanScan
 from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
 from course_agv.settings import Settings
 
-_REVIEW_EVERY = 0.4  # metres at top speed
-_LONGEST_UNREVIEWED = 0.5  # seconds
-_HYSTERESIS = 1.02  # a new path's cost is multiplied by this, so that the robot does not waver between two
-_MOVED, _TURNED = 0.02, 0.05  # metres and radians; with less the robot is at rest
-_RECOVERY_COUNT = 6
-_ASK_EVERY = 0.9  # seconds between two plans that the follower asks for
-_SECONDS_A_POSE, _LONGEST_PAUSE = 1e-4, 3.0  # a long search over poses puts the next one off
-_CLEARED_RADIUS = 2.0  # metres
-_BEFORE_ROAMING = 1.0  # seconds that a lost robot stands, as its next scans may be enough
-_AT_REST = 1.5  # seconds
-_LONGEST_STALL = 6.0  # seconds
-_TROUBLE_RADIUS, _MOST_ASKED = 1.0, 15  # metres, and the plans that the follower may ask for without leaving them
-_LONG_DETOUR, _LEAST_DETOUR = 3.0, 5.0  # times as long as the blocked way, and metres longer
+
+@dataclass
+class _Task:
+    """What is kept for one goal, in all states."""
+
+    goal: Goal
+    rest: RestTimer
+    schedule: Schedule
+    recovery: Recovery = field(default_factory=Recovery)
+    seconds_lost: float = 0.0  # before the present state
 
 
 class Navigator:
-    """All poses are in the map's frame. `on_path` is told each new path; None means stop."""
+    """Goals and paths are in the map's frame. Give the follower `directive` after each call."""
 
-    def __init__(
-        self, grid: Grid, settings: Settings, rng: np.random.Generator, on_path: Callable[[Path | None], None]
-    ) -> None:
-        self.settings, self._on_path, self.routes = settings, on_path, RouteFinder(grid, settings, rng)
+    def __init__(self, grid: Grid, settings: Settings, rng: np.random.Generator) -> None:
+        self.settings, self.routes = settings, RouteFinder(grid, settings, rng)
         self.obstacle_layer = self.routes.obstacle_layer
-        self.goal: Goal | None = None
-        self.plan: Plan | None = None
-        self.failure: NavigationFailure | None = None  # of the last goal; None if it was reached
-        self.warning = ""  # with which it was reached
-        self.pose_covariance = np.zeros((3, 3))  # the localizer's, as last told
-        self._begin(0.0)
+        self.state: State = Idle()
+        self.pose_covariance = np.zeros((3, 3))  # the localizer's newest
+        self._task: _Task | None = None
+        self._path: Path | None = None  # the last that the follower was given; it is kept while planning
+        self._cleared_at: float | None = None
+
+    @property
+    def goal(self) -> Goal | None:
+        return self._task.goal if self._task else None
+
+    @property
+    def plan(self) -> Plan | None:
+        following = _following_in(self.state)
+        return following.plan if following else None
+
+    @property
+    def failure(self) -> NavigationFailure | None:
+        """Of the last goal."""
+        return self.state.failure if isinstance(self.state, Idle) else None
+
+    @property
+    def warning(self) -> str:
+        """With which the last goal was reached."""
+        return self.state.warning if isinstance(self.state, Idle) else ""
 
     @property
     def costmap(self) -> Costmap:
         return self.routes.costmap
 
+    @property
+    def directive(self) -> Directive:
+        state, settings, recovery = self.state, self.settings, None
+        if isinstance(state, (Idle, Suspended)):
+            mode = Mode.STOP
+        elif isinstance(state, Recovering):
+            mode, recovery = Mode.RECOVER, state.step.kind
+        elif isinstance(state, Lost) and state.roaming:
+            mode = Mode.ROAM
+        else:
+            mode = Mode.FOLLOW if self._path else Mode.WAIT
+        limit = settings.navigation.speed_limit or None
+        allow_unknown = settings.planner.allow_unknown or self.routes.growth is Growth.GOING_ON
+        return Directive(mode, self._path, settings.goal, limit, allow_unknown, recovery, self._cleared_at)
+
+    def go_to(self, goal: Goal, now: float) -> None:
+        """Replace the goal. The next `step` plans."""
+        self.routes.new_goal()
+        self._task = _Task(goal, RestTimer(now), Schedule(now))
+        self._enter(Planning())
+
+    def abort(self, failure: NavigationFailure) -> None:
+        """End the goal, and stop the robot."""
+        self._enter(Idle(failure))
+
+    def node_died(self, node: str, now: float) -> None:
+        if self._task:
+            others = self.state.died_at if isinstance(self.state, Suspended) else {}
+            self._enter(Suspended({**others, node: now}))
+
+    def node_revived(self, node: str, now: float) -> None:
+        if not (self._task and isinstance(self.state, Suspended) and node in self.state.died_at):
+            return
+        if node.endswith("localizer") and self.settings.localizer.name == "slam":
+            self.abort(PartDied(f"{node} has begun a new map, in which the goal has no place"))
+        elif others := {name: time for name, time in self.state.died_at.items() if name != node}:
+            self._enter(Suspended(others))
+        else:
+            self.go_to(self._task.goal, now)
+
     def configure(self, settings: Settings) -> None:
-        """Take other settings. A goal is kept, and planned for anew."""
+        """Take other settings. A goal is kept, and planned for again."""
         self.routes.configure(settings)
-        self.settings, self.plan, self._review_at = settings, None, -math.inf
+        self.settings = settings
+        self._review_soon(drop_plan=True)
 
     def use_map(self, grid: Grid, growth: Growth) -> None:
         """Take another map. The path is kept, if it is still good."""
         self.routes.use_map(grid, growth)
-        self._review_at, self._may_improve = -math.inf, True
-        if self.plan and self.plan.partial:
-            self.plan = None
+        self._review_soon(drop_plan=bool(self.plan and self.plan.partial))
 
-    def _begin(self, now: float) -> None:
-        self.routes.new_goal()
-        self._review_at = self._moved_at = self._planned_at = self._improve_at = now
-        self._blocked_since = self._direct_length = math.inf
-        self._rest = self._trouble = Pose(math.inf, math.inf)
-        self._follower: FollowerState | None = None
-        self._times_asked = self._times_stuck = 0
-        self._may_improve = False
-        self._lost_since, self._lost_for = math.inf, 0.0  # and seconds before that, during this goal
+    def clear_obstacles(self, now: float) -> None:
+        """Forget what the laser has seen. The follower forgets what it can see again."""
+        self.obstacle_layer.memory.forget()
+        self._cleared_at = now
 
-    def go_to(self, goal: Goal, now: float) -> None:
-        """Replace the goal. The next `step` plans."""
-        self.goal, self.plan, self.failure, self.warning = goal, None, None, ""
-        self._begin(now)
+    def observe(self, scan: CleanScan, pose: Pose, fix: Fix) -> None:
+        """`pose` is where the robot was at the scan's stamp, in the frame of the fix."""
+        if fix.trusted:
+            self.routes.observe(scan, fix.correction.compose(pose))
 
-    def finish(self, failure: NavigationFailure | None) -> None:
-        """End the goal, and stop the robot."""
-        self.goal, self.failure = None, failure
-        self._adopt(None)
-
-    def observe(self, scan: CleanScan, pose: Pose) -> None:
-        """`pose` is where the robot was at the scan's stamp."""
-        self.routes.observe(scan, pose)
-
-    def step(self, now: float, pose: Pose | None, follower: FollowerState | None) -> None:
-        """`pose` is None while it is unknown; `follower` is, under a local planner that does not report."""
-        if pose is None:
-            self._hold(now, follower)
-        if pose is None or self.goal is None:
+    def step(self, now: float, fix: Fix | None, report: FollowerState | None) -> None:
+        """`fix` is None while the pose is stale. `report` is None under a local planner that does not report."""
+        if fix and not fix.trusted:
+            self.obstacle_layer.reset()  # the last scans were put in the wrong places
+            self._review_soon(drop_plan=True)
+        state, task = self.state, self._task
+        if task is None or isinstance(state, Idle):
             return
-        self._lost_since, self._lost_for = math.inf, self._lost_for + max(now - self._lost_since, 0.0)
-        if pose.distance(self._rest) > _MOVED or abs(wrap(pose.yaw - self._rest.yaw)) > _TURNED:
-            self._rest, self._moved_at = pose, now
-        if follower is FollowerState.CLEARING:
-            self.obstacle_layer.forget_in_view(pose, _CLEARED_RADIUS)
-        if self.plan and self._has_arrived(now, pose, self.plan, follower):
-            off, tolerance = pose.distance(self.plan.path.end), self.settings.goal.tolerance
-            self.warning = warning_of_doubt(self.pose_covariance, off, tolerance)
-            self.finish(None)
-        elif failure := self._failure(now, pose, follower):
-            self.finish(failure)
-        elif (asked := self._is_asked(now, pose, follower)) or now >= self._review_at:
-            self._review_at = now + min(_REVIEW_EVERY / self.settings.robot.max_speed, _LONGEST_UNREVIEWED)
-            self._review(now, pose, self.goal, asked)
+        if isinstance(state, Suspended):
+            self._enter(self._while_suspended(state, now))
+        elif fix is None or not fix.trusted:
+            self._enter(self._while_lost(state, task, now))
+        else:
+            if isinstance(state, Lost):
+                task.seconds_lost += now - state.since
+                state = state.before
+            pose = fix.on_map
+            task.rest.update(now, pose)
+            self._enter(self._end(state, task, now, pose, report) or self._go_on(state, task, now, pose, report))
 
-    def wants_roaming(self, now: float) -> bool:
-        """Whether the robot should drive about, so that its localizer can find it."""
-        lost = now - self._lost_since - _BEFORE_ROAMING
-        return self.goal is not None and 0 < lost < self.settings.navigation.roam_time - self._lost_for
+    def _enter(self, state: State) -> None:
+        self.state = state
+        if following := _following_in(state):
+            self._path = following.plan.path
+        elif isinstance(state, (Idle, Waiting, Suspended)):
+            self._path = None
+        if isinstance(state, Idle):
+            self._task = None
 
-    def _hold(self, now: float, follower: FollowerState | None) -> None:
-        self._lost_since = min(self._lost_since, now)
-        if follower is FollowerState.LOST:
-            self.obstacle_layer.reset()  # what was seen of late was put in the wrong places
-            self.plan, self._review_at = None, now
-        given_up = now - self._moved_at > self._longest_rest() or self._lost_for > 2 * self._longest_rest()
-        if self.goal is not None and given_up and not self.wants_roaming(now):
-            self.finish(Lost("there is no pose to trust; give one with rviz's 2D Pose Estimate"))
+    def _review_soon(self, drop_plan: bool) -> None:
+        if self._task:
+            self._task.schedule.check_at_once()
+            self._task.schedule.note_change()
+        if drop_plan and self.plan:
+            self._enter(replace(self.state, before=Planning()) if isinstance(self.state, Lost) else Planning())
 
-    def _longest_rest(self) -> float:
-        """For a local planner that never gives up. Ours has tried all its recoveries sooner."""
-        options = self.settings.navigation
-        return options.patience + _RECOVERY_COUNT * (
-            options.progress_time + math.pi / self.settings.robot.max_turn_rate
-        )
+    def _while_suspended(self, state: Suspended, now: float) -> State:
+        if now - min(state.died_at.values()) > self.settings.navigation.patience:
+            return Idle(PartDied(f"{' and '.join(state.died_at)} has not come back"))
+        return state
 
-    def _has_arrived(self, now: float, pose: Pose, plan: Plan, follower: FollowerState | None) -> bool:
-        end, options = plan.path.end, self.settings.goal
-        if plan.partial or (end.yaw is not None and abs(wrap(end.yaw - pose.yaw)) > options.yaw_tolerance):
-            return False
-        if pose.distance(end) <= options.tolerance:
-            return follower is FollowerState.ARRIVED or now - self._moved_at > _AT_REST
-        has_settled = follower is FollowerState.ARRIVED and now - self._moved_at > _AT_REST
-        return has_settled and pose.distance(end) <= furthest_rest(self.settings)
+    def _while_lost(self, state: Planning | Following | Recovering | Waiting | Lost, task: _Task, now: float) -> State:
+        """The robot stands at first, as its next scans may be enough. Then it roams, to see something new."""
+        if not isinstance(state, Lost):
+            state = Lost(now, state.following if isinstance(state, Recovering) else state)
+        options, limit = self.settings.navigation, longest_rest(self.settings)
+        roaming = 0 < now - state.since - options.roam_delay < options.roam_time - task.seconds_lost
+        if not roaming and (task.rest.seconds(now) > limit or task.seconds_lost > 2 * limit):
+            return Idle(errors.Lost("there is no pose to trust; give one with rviz's 2D Pose Estimate"))
+        return replace(state, roaming=roaming)
 
-    def _failure(self, now: float, pose: Pose, follower: FollowerState | None) -> NavigationFailure | None:
-        rested = now - self._moved_at
-        if follower is FollowerState.BROKEN:
-            return PluginError("the controller failed; the log has the line")
-        if follower is FollowerState.STALLED and rested > _LONGEST_STALL:
-            return Stalled(f"the wheels do not follow the commands at ({pose.x:.2f}, {pose.y:.2f})")
-        if follower is FollowerState.STUCK or rested > self._longest_rest() or self._times_asked > _MOST_ASKED:
-            cause = f" ({follower.value})" if follower and follower.value.startswith("Stale") else ""
-            return Stuck(f"no progress at ({pose.x:.2f}, {pose.y:.2f}){cause}")
-        if self.plan and self.plan.partial and rested > self.settings.navigation.patience:
-            return GoalBlocked("the way to the goal is unexplored, and the map does not grow")
+    def _end(self, state: State, task: _Task, now: float, pose: Pose, report: FollowerState | None) -> Idle | None:
+        """If the goal has been reached, or has failed."""
+        following, rested, options = _following_in(state), task.rest.seconds(now), self.settings.navigation
+        if following and not following.plan.partial:
+            end = following.plan.path.end
+            if has_arrived(pose, end, report is FollowerState.ARRIVED, rested, self.settings):
+                return Idle(None, uncertainty_warning(self.pose_covariance, pose.distance(end), self.settings.goal))
+        if report is FollowerState.BROKEN:
+            return Idle(errors.PluginError("the controller failed; the log has the line"))
+        if report is FollowerState.STALLED and rested > options.stall_time:
+            return Idle(errors.Stalled(f"the wheels do not follow the commands at ({pose.x:.2f}, {pose.y:.2f})"))
+        has_given_up = report is FollowerState.STUCK or task.recovery.replans > options.most_replans
+        if has_given_up or rested > longest_rest(self.settings):
+            return _stuck(pose, report)
+        if following and following.plan.partial and rested > options.patience:
+            return Idle(GoalBlocked("the way to the goal is unexplored, and the map does not grow"))
         return None
 
-    def _is_asked(self, now: float, pose: Pose, follower: FollowerState | None) -> bool:
-        """Whether the follower wants a new plan from here: once for each recovery, and while it is off its path."""
-        stuck, self._follower = follower in RECOVERIES and follower is not self._follower, follower
-        if pose.distance(self._trouble) > _TROUBLE_RADIUS:
-            self._trouble, self._times_asked, self._times_stuck = pose, 0, 0
-        asked = stuck or (follower is FollowerState.STRAYED and now - self._planned_at > _ASK_EVERY)
-        if stuck:
-            self._trouble = pose
-        self._times_asked, self._times_stuck = self._times_asked + asked, self._times_stuck + stuck
-        return asked
+    def _go_on(
+        self,
+        state: Planning | Following | Recovering | Waiting,
+        task: _Task,
+        now: float,
+        pose: Pose,
+        report: FollowerState | None,
+    ) -> State:
+        is_blocked = task.recovery.update(pose, report, self.settings)
+        if isinstance(state, Recovering):
+            return self._while_recovering(state, task, now, pose)
+        if isinstance(state, Following) and is_blocked:
+            return self._begin_recovery(state, task, now, pose)
+        has_strayed = report is FollowerState.STRAYED and task.schedule.allows_plan_for_straying(now)
+        if has_strayed or task.schedule.is_check_due(now):
+            return self._review(state, task, now, pose, must_plan=has_strayed)
+        return state
 
-    def _driving(self) -> Driving:
-        return Driving(self.routes.reverse_share(), stuck=self._times_stuck > 0)
+    def _begin_recovery(self, state: Following, task: _Task, now: float, pose: Pose) -> State:
+        step = task.recovery.begin_next(now, pose, self.settings)
+        if step is None:
+            return _stuck(pose, None)
+        if step.kind is FollowerState.CLEARING:
+            self.obstacle_layer.forget_in_view(pose, self.settings.navigation.clearing_radius)
+            self._cleared_at = now
+        return Recovering(state, step)
 
-    def _review(self, now: float, pose: Pose, goal: Goal, asked: bool) -> None:
-        """Plan anew if the path is blocked or left, and now and then to look for a better one."""
-        cost = self._path.cost_from(pose, self.routes.live_costmap()) if self.plan else math.inf
-        self._may_improve = self._may_improve or len(self.obstacle_layer.memory.points) > 0
-        due = self._may_improve and now >= self._improve_at and not (self.plan and self._path.is_committed)
-        if cost < math.inf and not (asked or due or (self.plan and self.plan.partial)):
-            return
-        if self.plan and cost == math.inf:
-            self._direct_length = self._path.length_left
+    def _while_recovering(self, state: Recovering, task: _Task, now: float, pose: Pose) -> State:
+        """It plans one step after it began, so that the follower has been told before a long search."""
+        if state.has_planned and now >= state.step.until:
+            return state.following
+        if state.has_planned and not task.schedule.is_check_due(now):
+            return state
+        reviewed = self._review(state.following, task, now, pose, must_plan=not state.has_planned)
+        return Recovering(reviewed, state.step, True) if isinstance(reviewed, Following) else reviewed
+
+    def _review(
+        self, state: Planning | Following | Waiting, task: _Task, now: float, pose: Pose, must_plan: bool
+    ) -> State:
+        """Check the path. Plan if there is none, if it is blocked or left, and now and then to find a better one."""
+        task.schedule.note_check(now, self.settings)
+        task.recovery.replans += must_plan
+        if len(self.obstacle_layer.memory.points):
+            task.schedule.note_change()
+        if isinstance(state, Following):
+            cost = state.review.cost_from(pose, self.routes.live_costmap())
+            if cost < math.inf:
+                may_improve = task.schedule.is_improvement_due(now) and not state.review.is_committed
+                if must_plan or may_improve or state.plan.partial:
+                    return self._improve(state, task, now, pose, None if must_plan else cost)
+                return state
+        return self._replace_path(state, task, now, pose)
+
+    def _improve(self, state: Following, task: _Task, now: float, pose: Pose, cost: float | None) -> Following:
+        """Without a `cost` to beat, any new path is taken."""
         try:
-            plan = self._plan(now, pose, goal)
-        except NavigationFailure as failure:
-            # A robot that has dodged to where no plan can start is led back by the path that it has.
-            if cost == math.inf and not (isinstance(failure, StartBlocked) and self.plan):
-                self._when_blocked(now, pose, goal, failure)
-            return
-        if cost == math.inf:
-            self._adopt_or_wait(now, plan)
-        elif asked or self._is_better(plan, pose, cost):
-            self._adopt(plan)
-
-    def _plan(self, now: float, pose: Pose, goal: Goal) -> Plan:
-        self._planned_at, self._may_improve, searched = now, False, self.routes.planner.poses_searched
-        try:
-            return self.routes.plan(pose, goal, self._driving())
-        finally:
-            pause = min((self.routes.planner.poses_searched - searched) * _SECONDS_A_POSE, _LONGEST_PAUSE)
-            self._improve_at = now + 2 * _REVIEW_EVERY / self.settings.robot.max_speed + pause
-            self._review_at = max(self._review_at, now + pause * (self.plan is None))
-
-    def _is_better(self, plan: Plan, pose: Pose, cost: float) -> bool:
-        if self.plan and self.plan.partial and not plan.partial:
-            return True
+            plan = self._plan(state, task, now, pose)
+        except NavigationFailure:
+            return state
+        if cost is None or (state.plan.partial and not plan.partial):
+            return _follow(plan)
         new_cost = PathReview(plan.path).cost_from(pose, self.costmap)
-        return _HYSTERESIS * new_cost + self.settings.navigation.replan_gain < cost
+        return _follow(plan) if is_worth_changing(new_cost, cost, self.settings) else state
 
-    def _adopt_or_wait(self, now: float, plan: Plan) -> None:
-        """What blocks the way may soon go, and that is worth a little waiting if the detour is long."""
-        if plan.path.length > max(
-            _LONG_DETOUR * self._direct_length, self._direct_length + _LEAST_DETOUR
-        ) and self._is_early(now):
-            return self._adopt(None)
-        self._blocked_since = self._direct_length = math.inf
-        return self._adopt(plan)
+    def _replace_path(self, state: Planning | Following | Waiting, task: _Task, now: float, pose: Pose) -> State:
+        """What blocks the path may soon go. So a long detour is taken only after a short wait."""
+        if isinstance(state, Waiting):
+            waiting = state
+        else:
+            waiting = Waiting(now, state.review.length_left if isinstance(state, Following) else None)
+        options, length = self.settings.navigation, waiting.blocked_length
+        is_early = length is not None and now - waiting.since < min(options.detour_wait, options.patience)
+        try:
+            plan = self._plan(state, task, now, pose)
+        except NavigationFailure as failure:
+            if isinstance(failure, StartBlocked) and isinstance(state, Following):
+                return state  # the robot has swerved to where no plan can start, and its path leads it back
+            return self._without_a_path(waiting, task, now, pose, failure, is_early)
+        if length is not None and is_early and is_long_detour(plan.path.length, length, self.settings):
+            task.recovery.start_again()
+            return waiting
+        return _follow(plan)
 
-    def _is_early(self, now: float) -> bool:
-        self._blocked_since = min(self._blocked_since, now)
-        return now - self._blocked_since < min(self.settings.navigation.detour_wait, self.settings.navigation.patience)
-
-    def _when_blocked(self, now: float, pose: Pose, goal: Goal, failure: NavigationFailure) -> None:
-        """What a finished map forbids fails at once. What only the laser has seen may yet go away, or may have gone."""
-        is_growing = self.routes.growth is Growth.GOING_ON
+    def _without_a_path(
+        self, waiting: Waiting, task: _Task, now: float, pose: Pose, failure: NavigationFailure, is_early: bool
+    ) -> State:
+        """What a finished map forbids fails at once. What only the laser has seen may go away, or may have gone."""
+        is_growing, driving = self.routes.growth is Growth.GOING_ON, self._driving(task)
         seen_by_laser = is_growing or len(self.obstacle_layer.memory.points) > 0
         if not isinstance(failure, (NoPath, GoalBlocked, StartBlocked)) or not seen_by_laser:
-            return self.finish(failure)
-        if self._blocked_since == math.inf and not is_growing:
+            return Idle(failure)
+        if waiting.since == now and not is_growing:
             try:
-                self.routes.plan_by_the_map(pose, goal, self._driving())
+                self.routes.plan_by_the_map(pose, task.goal, driving)
             except NavigationFailure as by_the_map:
-                return self.finish(by_the_map)
-        early = self._is_early(now) and self._direct_length < math.inf
-        if not early and (plan := self.routes.look_again(now, pose, goal, self._driving())):
-            self._blocked_since = self._direct_length = math.inf
-            return self._adopt(plan)
-        if now - self._blocked_since >= self.settings.navigation.patience:
-            return self.finish(failure)
-        return self._adopt(None)
+                return Idle(by_the_map)
+        if not is_early and (plan := self.routes.look_again(now, pose, task.goal, driving)):
+            return _follow(plan)
+        if now - waiting.since >= self.settings.navigation.patience:
+            return Idle(failure)
+        task.recovery.start_again()
+        return waiting
 
-    def _adopt(self, plan: Plan | None) -> None:
-        self.plan = plan
-        if plan:
-            self._path = PathReview(plan.path)
-        self._on_path(plan.path if plan else None)
+    def _plan(self, state: State, task: _Task, now: float, pose: Pose) -> Plan:
+        planner, before = self.routes.planner, self.routes.planner.poses_searched
+        try:
+            return self.routes.plan(pose, task.goal, self._driving(task))
+        finally:
+            task.schedule.note_plan(now, planner.poses_searched - before, isinstance(state, Following), self.settings)
+
+    def _driving(self, task: _Task) -> Driving:
+        return Driving(self.routes.reverse_share(), stuck=task.recovery.has_begun)
+
+
+def _follow(plan: Plan) -> Following:
+    return Following(plan, PathReview(plan.path))
+
+
+def _following_in(state: State) -> Following | None:
+    """Two other states keep the path that was followed."""
+    inner = state.following if isinstance(state, Recovering) else state.before if isinstance(state, Lost) else state
+    return inner if isinstance(inner, Following) else None
+
+
+def _stuck(pose: Pose, report: FollowerState | None) -> Idle:
+    cause = f" ({report.value})" if report and report.value.startswith("Stale") else ""
+    return Idle(errors.Stuck(f"no progress at ({pose.x:.2f}, {pose.y:.2f}){cause}"))

@@ -1,8 +1,9 @@
-"""Slowing a wish to what the robot may do just now, so that the safety filter seldom has to brake."""
+"""Slowing a desired velocity to what the robot may do just now, so that the safety filter seldom has to brake."""
 
 from __future__ import annotations
 
 import logging
+import math
 
 from course_agv.control.safety import SafetyFilter
 from course_agv.geometry import Velocity
@@ -17,16 +18,16 @@ class Pace:
     def __init__(self) -> None:
         self._said = False
 
-    def limited(self, wish: Velocity, safety: SafetyFilter, stalled: bool) -> Velocity:
+    def limited(self, desired: Velocity, safety: SafetyFilter, stalled: bool, speed_limit: float | None) -> Velocity:
         """Along the same curve. A direction that is forbidden outright leaves only the turn."""
-        robot, (v, w) = safety.settings.robot, wish
+        robot, (v, w) = safety.settings.robot, desired
         (backwards, forwards), within_sight = safety.speed_limits(), safety.speed_within_sight()
         if within_sight < robot.max_speed and safety.uncertainty < _SURE and not self._said:
             self._said = True
             log.warning(
                 "to stop within the laser's range, the robot drives at %.2f m/s and not robot.max_speed", within_sight
             )
-        top = min(forwards if v > 0 else backwards, within_sight)
+        top = min(forwards if v > 0 else backwards, within_sight, speed_limit or math.inf)
         if abs(v) > top:
             v, w = v * top / abs(v), w * (top / abs(v) or 1.0)
         excess = max(abs(v) / _CRAWL.v, abs(w) / _CRAWL.w, 1.0) if stalled else 1.0

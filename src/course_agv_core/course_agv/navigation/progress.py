@@ -6,10 +6,13 @@ import math
 
 import numpy as np
 
-from course_agv.geometry import Pose, wrap
+from course_agv.control.sweep import Momentum
+from course_agv.geometry import Pose, Velocity, wrap
 from course_agv.planning.legs import METRES_A_RADIAN, TURN, Leg, legs_of
 from course_agv.planning.path import Path
 
+LEG_DONE = 0.008  # metres or radians
+_LAST_COMMAND = 0.1  # seconds for which one is taken to act
 _WINDOW = 0.5  # metres that the robot's place on a leg can move in one cycle
 _JOINING = 0.3  # metres: a new path is joined at its first leg that is no further than the nearest and this
 
@@ -41,6 +44,13 @@ class Progress:
     def to_go(self) -> float:
         """Metres, with turns on the spot counted as some."""
         return self.leg.path.length - self.along + METRES_A_RADIAN * abs(self.turn_left) + self._after
+
+    def has_ended_leg(self, command: Velocity, momentum: Momentum) -> bool:
+        """Whether the next one may begin: the motors, too, must have nearly stopped, or the two would blend."""
+        if self.is_last_leg or max(self.leg.path.length - self.along, abs(self.turn_left)) > LEG_DONE:
+            return False
+        (v, w), lag = momentum.velocity, momentum.lag
+        return max(abs(v) * lag, abs(w) * lag, max(map(abs, command)) * _LAST_COMMAND) < LEG_DONE
 
     def update(self, pose: Pose) -> None:
         if self._number < 0:

@@ -1,71 +1,68 @@
-"""Noticing that the robot makes no progress, and what it then tries: a new plan from here, clearing, and waiting."""
+"""What is tried, in order, when the robot makes no progress. After the last, the goal fails as Stuck.
+
+The robot stands during each recovery, and the navigator plans again from where it is.
+"""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from course_agv.geometry import Pose
-from course_agv.navigation.state import FollowerState
+from course_agv.navigation.state import NO_PROGRESS, FollowerState
 from course_agv.settings import Settings
 
-# What is tried, in turn, and for how many seconds the robot stands. The navigator plans anew at each.
-_RECOVERIES = (
-    (FollowerState.BLOCKED, 0.4),
-    (FollowerState.CLEARING, 0.4),
-    (FollowerState.BLOCKED, 0.4),
-    (FollowerState.WAITING, 3.0),
-    (FollowerState.BLOCKED, 0.4),
-    (FollowerState.STUCK, math.inf),
+_ORDER = (
+    FollowerState.REPLANNING,
+    FollowerState.CLEARING,  # first forget the obstacles that the laser can see again
+    FollowerState.REPLANNING,
+    FollowerState.WAITING,  # for navigation.recovery_wait
+    FollowerState.REPLANNING,
 )
-_PROGRESS, _SLOWEST = 0.1, 0.25  # metres that count as progress, or less for a robot at this share of its top speed
-_IN_A_MANOEUVRE = 1 / 3  # of that
-_STRUGGLING = 1 / 3  # of the time without progress that starts a recovery
-_NEW_ROUTE = 0.5  # metres by which a new path's length must differ to count as a fresh start
-_LEFT_BEHIND = 1.0  # metres from the last trouble, after which the recoveries begin at the first again
+_SHORTEST = 0.35  # seconds; enough for a few scans
+
+
+class Step(NamedTuple):
+    kind: FollowerState
+    until: float
 
 
 class Recovery:
-    def __init__(self, settings: Settings) -> None:
-        robot, self._progress_time = settings.robot, settings.navigation.progress_time
-        self._half_turn = math.pi / robot.max_turn_rate
-        self._step = min(_PROGRESS, robot.max_speed * self._progress_time * _SLOWEST)
-        self.restart()
+    """For one goal. It begins again at the first step once the robot has left the place of the last."""
 
-    def restart(self) -> None:
-        """For a new goal."""
-        self._tried, self._place = 0, Pose()
-        self._least = self._last = self._since = math.inf
-        self._running: FollowerState | None = None
-        self._duration = 0.0
+    def __init__(self) -> None:
+        self._place: Pose | None = None
+        self._last_report: FollowerState | None = None
+        self._next = 0
+        self.replans = 0  # that the follower has needed at this place, for any reason
+        self.has_begun = False  # at this place
 
-    def check(self, now: float, pose: Pose, to_go: float, excused: bool, manoeuvring: bool) -> FollowerState | None:
-        """The recovery to run now, STUCK once all have failed, or None while all is well.
+    def update(self, pose: Pose, report: FollowerState | None, settings: Settings) -> bool:
+        """Take the robot's pose and the follower's state. True if the follower has just reported no progress."""
+        if self._place is None or pose.distance(self._place) > settings.navigation.recovery_radius:
+            self._place, self._next, self.replans, self.has_begun = pose, 0, 0, False
+        before, self._last_report = self._last_report, report or self._last_report
+        return report in NO_PROGRESS and report is not before
 
-        `to_go` is any measure in metres that falls with progress. Time that is `excused` does not count.
-        """
-        if self._running and now - self._since < self._duration:
-            return self._running
-        # A manoeuvre is slow, but its turns count as progress. A controller may need time to turn round.
-        step, patience = (
-            (self._step * _IN_A_MANOEUVRE, self._progress_time)
-            if manoeuvring
-            else (self._step, self._progress_time + self._half_turn)
-        )
-        if self._running or excused or to_go < self._least - step or to_go > self._last + _NEW_ROUTE:
-            self._running, self._least, self._since = None, to_go, now
-        self._last = to_go
-        if pose.distance(self._place) > _LEFT_BEHIND:
-            self._tried = 0
-        if now - self._since > patience:
-            self._running, self._duration = _RECOVERIES[self._tried]
-            self._tried, self._place, self._since = self._tried + 1, pose, now
-        return self._running
+    def begin_next(self, now: float, pose: Pose, settings: Settings) -> Step | None:
+        """None if all have been tried."""
+        if self._next == len(_ORDER):
+            return None
+        kind = _ORDER[self._next]
+        self._place, self._next, self.has_begun = pose, self._next + 1, True
+        return Step(kind, now + max(_SHORTEST, settings.navigation.recovery_wait * (kind is FollowerState.WAITING)))
 
-    def is_struggling(self, now: float) -> bool:
-        """Whether progress has paused for long enough to settle for less."""
-        return now - self._since > (self._progress_time + self._half_turn) * _STRUGGLING
+    def start_again(self) -> None:
+        """The path was blocked, so the next one is a different problem."""
+        self._next = 0
 
-    def excuse(self, now: float, afresh: bool = False) -> None:
-        """The robot could not drive just now, through no fault of its way. `afresh` forgives lost ground too."""
-        if not self._running:
-            self._since, self._least = now, math.inf if afresh else self._least
+
+def time_for_progress(settings: Settings) -> float:
+    """Seconds without progress after which a recovery begins. A controller may need the time of a half turn first."""
+    return settings.navigation.progress_time + math.pi / settings.robot.max_turn_rate
+
+
+def longest_rest(settings: Settings) -> float:
+    """Seconds after which a robot that stands is given up, as under a local planner that never reports."""
+    options = settings.navigation
+    return max(options.patience, 2 * options.recovery_wait) + (len(_ORDER) + 1) * time_for_progress(settings)

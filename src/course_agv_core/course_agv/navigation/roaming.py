@@ -10,7 +10,6 @@ from course_agv.control.safety import SafetyFilter
 from course_agv.control.tracking import turn_by
 from course_agv.geometry import STOP, Pose, Velocity, wrap
 
-_SPEED = 0.3  # m/s
 _SHORTEST, _LONGEST = 0.2, 2.5  # metres of one line
 _ROOM = 0.1  # metres that are kept beside a line, and at its end beyond what a turn needs
 _TURNS = np.radians(np.arange(-165, 181, 15))
@@ -25,11 +24,12 @@ class Roaming:
     def __init__(self) -> None:
         self._target: Pose | None = None
         self._visited: list[tuple[float, float]] = []
-        self._rest, self._moved_at = Pose(math.inf), 0.0
+        self._rest: Pose | None = None
+        self._moved_at = 0.0
 
     def command(self, now: float, safety: SafetyFilter) -> Velocity:
         pose = safety.pose
-        if pose.separation(self._rest) > _THERE:
+        if self._rest is None or pose.separation(self._rest) > _THERE:
             self._rest, self._moved_at = pose, now
         if self._target and (pose.to_child(np.array(self._target[:2]))[0] < _THERE and self._faces(pose)):
             self._target = None
@@ -39,7 +39,8 @@ class Roaming:
         if self._target is None:
             return STOP
         turn = turn_by(wrap(self._target.yaw - pose.yaw), safety.settings.robot)
-        return turn._replace(v=min(_SPEED, pose.distance(self._target) + _THERE)) if self._faces(pose) else turn
+        speed = min(safety.settings.navigation.roam_speed, pose.distance(self._target) + _THERE)
+        return turn._replace(v=speed) if self._faces(pose) else turn
 
     def _faces(self, pose: Pose) -> bool:
         return self._target is not None and abs(wrap(self._target.yaw - pose.yaw)) < _ALIGNED

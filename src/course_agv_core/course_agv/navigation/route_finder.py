@@ -78,7 +78,7 @@ class RouteFinder:
         """Raises a NavigationFailure."""
         seen, memory = self.obstacle_layer, self.obstacle_layer.memory
         # What has stopped the robot may be something that it is not yet sure of.
-        returns = np.vstack((memory.points, seen.too_close, seen.in_doubt)) if driving.stuck else memory.points
+        returns = np.vstack((memory.points, seen.too_close, seen.unclassified)) if driving.stuck else memory.points
         try:
             return self._plan(pose, goal, driving, returns)
         except GoalBlocked:
@@ -95,19 +95,19 @@ class RouteFinder:
     def look_again(self, now: float, pose: Pose, goal: Goal, driving: Driving) -> Plan | None:
         """A way that is barred only by what was seen long ago. That is forgotten, and if seen again, believed."""
         memory = self.obstacle_layer.memory
-        doubted = (memory.seen_at < now - _LONG_AGO) & ~near_any(memory.points, self._looked_at, _SAME_THING)
+        is_old = (memory.seen_at < now - _LONG_AGO) & ~near_any(memory.points, self._looked_at, _SAME_THING)
         self._looked_at = np.vstack(
-            (self._looked_at, memory.points[~doubted & ~near_any(memory.points, self._looked_at, _SPACING)])
+            (self._looked_at, memory.points[~is_old & ~near_any(memory.points, self._looked_at, _SPACING)])
         )
-        if not doubted.any():
+        if not is_old.any():
             return None
         try:
-            plan = self._plan(pose, goal, driving, memory.points[~doubted])
+            plan = self._plan(pose, goal, driving, memory.points[~is_old])
         except (GoalBlocked, NoPath, StartBlocked):
-            self._looked_at = np.vstack((self._looked_at, memory.points[doubted]))
+            self._looked_at = np.vstack((self._looked_at, memory.points[is_old]))
             return None
         way = plan.path.at(np.arange(0, plan.path.length + _SAME_THING, _SAME_THING))
-        forgotten = doubted & near_any(memory.points, way, self._settings.robot.circumscribed_radius + _IN_THE_WAY)
+        forgotten = is_old & near_any(memory.points, way, self._settings.robot.circumscribed_radius + _IN_THE_WAY)
         self._looked_at = np.vstack((self._looked_at, memory.points[forgotten]))
         memory.keep(~forgotten)
         return plan

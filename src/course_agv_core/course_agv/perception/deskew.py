@@ -67,7 +67,7 @@ def _moved_along(track: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 @compiled
 def _even_beams(ends: np.ndarray, met_nothing: np.ndarray, count: int) -> np.ndarray:
-    """The ranges of `count` beams all round the laser, from where the true ones ended. In doubt, the shorter."""
+    """The ranges of `count` beams all round the laser, from where the true ones ended. Of two, the shorter counts."""
     step, ranges = math.tau / count, np.full(count, np.nan)
     place = length = np.nan
     for i in range(len(ends)):

@@ -32,14 +32,15 @@ def seen_from(pose: Pose, points: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def pushed_outside(points: np.ndarray, footprint: Footprint) -> np.ndarray:
-    """Points (N, 2) of the robot's frame, with those inside the footprint moved out by the shortest way.
+def push_outside(points: np.ndarray, footprint: Footprint) -> None:
+    """Of points (N, 2) in the robot's frame, move those inside the footprint out by the shortest distance.
 
     Nothing is truly there: the pose is a little off. The robot may then leave such a point, and go no deeper.
     """
-    moved = points.copy()
     for i in range(len(points)):
         x, y = points[i, 0] - footprint.offset, points[i, 1]
+        if abs(x) > footprint.half_length or abs(y) > footprint.half_width:
+            continue
         gap = signed_gap(points[i, 0], y, footprint)
         if gap <= 0:
             ahead = abs(x) - (footprint.half_length - footprint.corner)
@@ -47,9 +48,8 @@ def pushed_outside(points: np.ndarray, footprint: Footprint) -> np.ndarray:
             if min(ahead, aside) <= 0:  # it is not in a rounded corner
                 ahead, aside = (1.0, 0.0) if ahead > aside else (0.0, 1.0)
             push = (_JUST_OUTSIDE - gap) / math.hypot(ahead, aside)
-            moved[i, 0] += math.copysign(push * ahead, x)
-            moved[i, 1] += math.copysign(push * aside, y)
-    return moved
+            points[i, 0] += math.copysign(push * ahead, x)
+            points[i, 1] += math.copysign(push * aside, y)
 
 
 @compiled

@@ -29,10 +29,13 @@ class ScanWatch:
         self._scan: CleanScan | None = None
         self._arrived_at = -math.inf
 
-    def is_fresh(self, scan: CleanScan | None, now: float, settings: Settings) -> bool:
-        """`scan` is the newest. Ask in every cycle, so that its arrival is noticed."""
+    def update(self, scan: CleanScan | None, now: float) -> None:
+        """`scan` is the newest. Call this in every cycle, so that its arrival is noticed."""
         if scan is not self._scan:
             self._scan, self._arrived_at = scan, now
+
+    def is_fresh(self, now: float, settings: Settings) -> bool:
+        scan = self._scan
         longest_silence = max(settings.safety.timeout, 2 / settings.laser.rate - 1 / settings.controller.rate)
         return (
             scan is not None

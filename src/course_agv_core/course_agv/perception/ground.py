@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.compiled import compiled, inlined, quick_atan2
+from course_agv.compiled import in_place, quick_atan2
 from course_agv.footprint import Footprint
-from course_agv.geometry import Pose, wrap
+from course_agv.geometry import Pose
 from course_agv.perception.distance import signed_gap
 from course_agv.perception.scan import CleanScan
 from course_agv.perception.sight import all_round
 
 _VIEWS = 200  # kept; odometry has drifted too far for older ones
+_COUNTDOWN = np.tile(np.arange(_VIEWS)[::-1], 2)
 _VIEW_EVERY = 0.1  # metres or radians
 _DIRECTIONS = 720
 _STOOD_ON = 0.01  # metres beyond the outline
@@ -30,6 +31,7 @@ class Views(NamedTuple):
     lanes: np.ndarray  # (K,) metres straight ahead of the axle within which blind ground is taken to be free
     lasers: np.ndarray  # (K, 2)
     free: np.ndarray  # (K, D): metres that were seen free in each direction from the laser
+    all_free: np.ndarray  # (K,) the least of those
 
 
 class SeenGround:
@@ -41,25 +43,27 @@ class SeenGround:
             lanes=np.zeros(_VIEWS),
             lasers=np.zeros((_VIEWS, 2)),
             free=np.zeros((_VIEWS, _DIRECTIONS)),
+            all_free=np.zeros(_VIEWS),
         )
-        self._kept, self._kept_at = 0, Pose(math.inf)
+        self._kept, self._kept_at = 0, Pose()
 
     def add(self, scan: CleanScan, pose: Pose, start_room: float) -> None:
         """The newest scan is always held, but kept for good only after some motion."""
         views, row, laser = self.views, self._kept % _VIEWS, pose.compose(scan.mount)
-        keep = pose.distance(self._kept_at) + abs(wrap(pose.yaw - self._kept_at.yaw)) > _VIEW_EVERY
+        keep = not self._kept or pose.separation(self._kept_at) > _VIEW_EVERY
         views.robots[row], views.lasers[row] = (pose.x, pose.y, math.cos(pose.yaw), math.sin(pose.yaw)), laser[:2]
-        all_round(scan.ranges, laser.yaw + scan.angle_min, scan.angle_step, scan.range_max, views.free[row])
+        first_angle = laser.yaw + scan.angle_min
+        views.all_free[row] = all_round(scan.ranges, first_angle, scan.angle_step, scan.range_max, views.free[row])
         # Room round every passing pose would let the robot edge into unseen ground, a centimetre a scan.
         views.room[row] = _STOOD_ON * keep + (0.0 if self._kept else start_room)
         # A laser on a round nose, or a narrow one, never sees beside itself. Its robot could not otherwise set off.
         views.lanes[row] = scan.mount.x + _START_LANE if scan.sees_ahead and not self._kept else -math.inf
-        self.views = views._replace(order=(self._kept - np.arange(min(self._kept + 1, _VIEWS))) % _VIEWS)
+        self.views = Views(_COUNTDOWN[_VIEWS - 1 - row :][: min(self._kept + 1, _VIEWS)], *views[1:])
         if keep:
             self._kept, self._kept_at = self._kept + 1, pose
 
 
-@inlined
+@in_place
 def was_free(views: Views, footprint: Footprint, x: float, y: float) -> bool:
     """Whether a place was ever seen free or stood on. What has turned up there since is in the obstacle memory."""
     for row in views.order:
@@ -76,12 +80,13 @@ def was_free(views: Views, footprint: Footprint, x: float, y: float) -> bool:
     return False
 
 
-@compiled
+@in_place
 def sweeps_known_ground(
     views: Views, footprint: Footprint, outline: np.ndarray, start: Pose, poses: np.ndarray
 ) -> bool:
     """Whether the `outline` (N, 2) stays on free ground at all of the poses (K, 3), which are given from `start`."""
-    start_cos, start_sin = math.cos(start.yaw), math.sin(start.yaw)
+    start_cos, start_sin, newest = math.cos(start.yaw), math.sin(start.yaw), views.order[0] if len(views.order) else 0
+    laser_x, laser_y, all_free = views.lasers[newest, 0], views.lasers[newest, 1], views.all_free[newest]
     last_x, last_y, last_cos, last_sin = 0.0, 0.0, 1.0, 0.0
     for k in range(len(poses)):
         cos, sin = math.cos(poses[k, 2]), math.sin(poses[k, 2])
@@ -89,8 +94,10 @@ def sweeps_known_ground(
             x = poses[k, 0] + cos * outline[i, 0] - sin * outline[i, 1]
             y = poses[k, 1] + sin * outline[i, 0] + cos * outline[i, 1]
             dx, dy = x - last_x, y - last_y
-            is_new = signed_gap(last_cos * dx + last_sin * dy, last_cos * dy - last_sin * dx, footprint) > 1e-4
             fixed_x, fixed_y = start.x + start_cos * x - start_sin * y, start.y + start_sin * x + start_cos * y
+            if (fixed_x - laser_x) ** 2 + (fixed_y - laser_y) ** 2 < all_free**2:
+                continue
+            is_new = signed_gap(last_cos * dx + last_sin * dy, last_cos * dy - last_sin * dx, footprint) > 1e-4
             if is_new and not was_free(views, footprint, fixed_x, fixed_y):
                 return False
         last_x, last_y, last_cos, last_sin = poses[k, 0], poses[k, 1], cos, sin

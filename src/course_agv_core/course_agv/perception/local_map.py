@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from course_agv.geometry import Pose
-from course_agv.perception.distance import pushed_outside, seen_from
+from course_agv.perception.distance import push_outside, seen_from
 from course_agv.perception.ground import SeenGround
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.perception.obstacle_layer import ObstacleLayer
@@ -60,7 +60,8 @@ class LocalMap:
                     correction.compose(pose), memory.radius, seen_from(correction.inverse(), memory.points)
                 )
                 self._by_the_map = seen_from(correction, points)
-        every = np.concatenate((memory.points, seen.in_doubt, seen.too_close, self._by_the_map, seen.returns))
+        every = np.concatenate((memory.points, seen.unclassified, seen.too_close, self._by_the_map, seen.returns))
         self._by_the_map = self._by_the_map if correction else None
-        every = pushed_outside(seen_from(pose, every), self._settings.robot.footprint)
+        every = seen_from(pose, every)
+        push_outside(every, self._settings.robot.footprint)
         return every[: len(every) - len(seen.returns)], every

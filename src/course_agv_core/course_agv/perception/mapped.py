@@ -21,6 +21,7 @@ class MappedObstacles:
     def __init__(self, grid: Grid, settings: Settings) -> None:
         self.grid, self._footprint = grid, settings.robot.footprint
         self._walls, self._keep_out = grid.occupied(), unknown_patches(grid)
+        self._has_unknown = bool(self._keep_out.any())
         self.allow_unknown = settings.planner.allow_unknown
         self._centre, self._radius, self._leaving = Pose(math.inf), 0.0, False
         self._wall_edges = self._keep_out_edges = np.empty((0, 2))
@@ -33,9 +34,11 @@ class MappedObstacles:
         carried = on_map.distance(self._centre) > radius
         if on_map.distance(self._centre) > _REFRESH_EVERY or radius != self._radius:
             self._centre, self._radius = on_map, radius
-            self._wall_edges, self._keep_out_edges = self._edges(self._walls), self._edges(self._keep_out)
-        walls = self._wall_edges[~near_any(self._wall_edges, seen, ON_THE_MAP)]
-        if self.allow_unknown:
+            self._wall_edges = self._edges(self._walls)
+            if self._has_unknown:
+                self._keep_out_edges = self._edges(self._keep_out)
+        walls = self._wall_edges.compress(~near_any(self._wall_edges, seen, ON_THE_MAP), axis=0)
+        if self.allow_unknown or not self._has_unknown:
             self._leaving = True
             return walls
         # A robot that finds itself in unknown cells must be let out, by what its laser sees.

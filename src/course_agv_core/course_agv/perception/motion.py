@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from course_agv.compiled import compiled
 from course_agv.geometry import Pose
 from course_agv.perception.scan import CleanScan
-from course_agv.perception.sight import reach_beyond
+from course_agv.perception.sight import Beams, beams_of, reach_of_beams
 
 _AGES = (0.14, 0.7)  # seconds back to the scans compared with: one for the quick, one for the slow
 _CLEARLY_THROUGH = 0.08  # metres
@@ -21,8 +21,9 @@ _NOISE = 0.04  # metres by which a return may stick out of a static obstacle's o
 
 
 class _Sweep(NamedTuple):
-    scan: CleanScan
-    pose: Pose
+    stamp: float
+    beams: Beams
+    ranges: np.ndarray
     returns: np.ndarray
 
 
@@ -32,30 +33,36 @@ class MotionDetector:
 
     def signs(self, scan: CleanScan, pose: Pose, returns: np.ndarray) -> np.ndarray:
         """Places (N, 2) that something has moved into or out of. `returns` are the scan's."""
-        now, past = _Sweep(scan, pose, returns), self._past
-        while len(past) > 1 and scan.stamp - past[1].scan.stamp >= _AGES[-1]:
+        now, past = _Sweep(scan.stamp, beams_of(scan, pose), scan.ranges, returns), self._past
+        while len(past) > 1 and scan.stamp - past[1].stamp >= _AGES[-1]:
             past.popleft()
-        found = [np.empty((0, 2))]
-        if past:
-            recent = next((old for old in reversed(past) if scan.stamp - old.scan.stamp >= _AGES[0]), past[0])
-            found += [_seen_through(*pair) for old in (recent, past[0]) for pair in ((now, old), (old, now))]
         past.append(now)
-        return np.concatenate(found)
-
-
-def _seen_through(these: _Sweep, by: _Sweep) -> np.ndarray:
-    if not len(these.returns):
-        return these.returns
-    is_sign = reach_beyond(by.scan, by.pose, these.returns, _BESIDE, _NOISE) > _CLEARLY_THROUGH
-    return _with_company(these.returns, is_sign) if abs(by.scan.angle_step) < _DENSE else these.returns[is_sign]
+        if len(past) == 1:
+            return np.empty((0, 2))
+        recent = next((old for old in reversed(past) if scan.stamp - old.stamp >= _AGES[0]), past[0])
+        return _signs(now[1:], recent[1:], past[0][1:])
 
 
 @compiled
-def _with_company(returns: np.ndarray, is_sign: np.ndarray) -> np.ndarray:
-    """One alone may be a door post or a corner, which has stood between two beams all along."""
-    kept = np.zeros(len(returns), np.bool_)
-    for i in range(len(returns)):
-        gap = math.sqrt((returns[i, 0] - returns[i - 1, 0]) ** 2 + (returns[i, 1] - returns[i - 1, 1]) ** 2)
-        if is_sign[i] and is_sign[i - 1] and 0 < gap < _COMPANY:
-            kept[i] = kept[i - 1] = True
-    return returns[kept]
+def _signs(now: Any, recent: Any, oldest: Any) -> np.ndarray:
+    """Each argument is a sweep's beams, ranges and points."""
+    signs, count = np.empty((2 * len(now[2]) + len(recent[2]) + len(oldest[2]), 2)), 0
+    for old in (recent, oldest):
+        count = _add_seen_through(signs, count, now[2], old[0], old[1])
+        count = _add_seen_through(signs, count, old[2], now[0], now[1])
+    return signs[:count]
+
+
+@compiled
+def _add_seen_through(signs: np.ndarray, count: int, points: np.ndarray, beams: Beams, ranges: np.ndarray) -> int:
+    """Among dense beams, one alone may be a door post or a corner that has stood between two beams all along."""
+    beyond, is_dense = reach_of_beams(points, beams, ranges, _BESIDE, _NOISE), abs(beams[3]) < _DENSE
+    for i in range(len(points)):
+        if beyond[i] > _CLEARLY_THROUGH:
+            is_sign = not is_dense
+            for other in (i - 1, (i + 1) % len(points)):
+                gap = math.sqrt((points[i, 0] - points[other, 0]) ** 2 + (points[i, 1] - points[other, 1]) ** 2)
+                is_sign |= beyond[other] > _CLEARLY_THROUGH and 0 < gap < _COMPANY
+            if is_sign:
+                signs[count, 0], signs[count, 1], count = points[i, 0], points[i, 1], count + 1
+    return count

@@ -27,7 +27,7 @@ class ObstacleLayer:
         self.tracker = Tracker()
         self.scan: CleanScan | None = None  # the newest
         self.returns = np.empty((0, 2))  # all of its returns, of dynamic obstacles too
-        self.in_doubt = np.empty((0, 2))  # those that are not yet known to be static or dynamic
+        self.unclassified = np.empty((0, 2))  # those that are not yet known to be static or dynamic
         self.too_close = np.empty((0, 2))  # where things may be that are nearer than the laser can measure
         self._placed, self._vanished = self.too_close, Vanished()
 
@@ -40,12 +40,17 @@ class ObstacleLayer:
         returns = seen_from(pose.inverse(), scan.returns)
         if worth_keeping:
             returns = returns.compress(worth_keeping(returns), axis=0)
-        moving, in_doubt = self.tracker.update(scan, pose, returns)
-        self.memory.update(scan, pose, returns.compress(~(moving | in_doubt), axis=0))
+        static, not_static, unclassified = returns, returns[:0], returns[:0]
+        if classes := self.tracker.update(scan, pose, returns):
+            is_not_static = classes[0] | classes[1]
+            static, not_static, unclassified = (
+                returns.compress(which, axis=0) for which in (~is_not_static, is_not_static, classes[1])
+            )
+        self.memory.update(scan, pose, static)
         self.too_close = self._placed = unexplained(scan, pose, self._placed, self.memory.points)
         if not scan.tells_too_close:
-            self.too_close = np.vstack((self._placed, self._vanished.places(scan, pose, returns, moving | in_doubt)))
-        self.scan, self.returns, self.in_doubt = scan, returns, returns.compress(in_doubt, axis=0)
+            self.too_close = np.vstack((self._placed, self._vanished.places(scan, pose, returns, not_static)))
+        self.scan, self.returns, self.unclassified = scan, returns, unclassified
 
     def forget_in_view(self, pose: Pose, radius: float = np.inf) -> None:
         """Drop the old returns that the laser could find again from here. What is behind it is kept."""

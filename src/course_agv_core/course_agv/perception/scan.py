@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.geometry import ORIGIN, Pose
+from course_agv.geometry import ORIGIN, Pose, wrap
 
 _LONGEST_SWEEP = 1.0  # seconds; a driver that claims more has its time_increment wrong
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Scan:
     """Beam i is cast at `stamp + i · time_step`, towards `angle_min + i · angle_step` from `mount`.
 
@@ -28,6 +28,20 @@ class Scan:
     range_max: float
     mount: Pose = ORIGIN
     time_step: float = 0.0
+
+    def __repr__(self) -> str:
+        return f"<Scan of {len(self.ranges)} beams at {self.stamp:.2f} s>"
+
+    @property
+    def angles(self) -> np.ndarray:
+        """Of the beams: radians to the left of the robot's heading, in [-pi, pi)."""
+        return wrap(self.mount.yaw + self.angle_min + self.angle_step * np.arange(len(self.ranges)))
+
+    @property
+    def points(self) -> np.ndarray:
+        """Where the beams have met something (M, 2), in the robot's frame. The motion during a sweep is ignored."""
+        met = (self.ranges >= self.range_min) & (self.ranges < self.range_max)
+        return np.asarray(self.directions[met] * self.ranges[met, None] + self.mount[:2])
 
     @property
     def directions(self) -> np.ndarray:

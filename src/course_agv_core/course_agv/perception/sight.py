@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from typing import Tuple
 
 import numpy as np
 
 from course_agv.compiled import at, compiled, in_place, quick_atan2
 from course_agv.geometry import Pose
 from course_agv.perception.scan import CleanScan
+
+Beams = Tuple[float, float, float, float, float]  # the laser's x and y, the first angle, the step, and range_max
 
 _DENSE = 0.012  # radians; a beam this near in angle speaks for a place at any distance
 _NARROW = 0.26  # radians; the shadow of a mast or a few bad beams, up to this, does not make the laser blind there
@@ -21,42 +24,33 @@ def reach_beyond(scan: CleanScan, pose: Pose, points: np.ndarray, beside: float,
     no beam passes within `beside` metres. `scan` was taken with the robot at `pose`.
     With a `width`, all beams that pass within so many metres have their say.
     """
+    return reach_of_beams(points, beams_of(scan, pose), scan.ranges, beside, width)
+
+
+def beams_of(scan: CleanScan, pose: Pose) -> Beams:
     x, y, yaw = pose.compose(scan.mount)
-    return _reach_beyond(
-        points, x, y, yaw + scan.angle_min, scan.ranges, scan.angle_step, scan.range_max, beside, width
-    )
+    return x, y, yaw + scan.angle_min, float(scan.angle_step), float(scan.range_max)
 
 
 @compiled
-def _reach_beyond(
-    points: np.ndarray,
-    laser_x: float,
-    laser_y: float,
-    first_angle: float,
-    ranges: np.ndarray,
-    angle_step: float,
-    range_max: float,
-    beside: float,
-    width: float,
-) -> np.ndarray:
-    result = np.full(len(points), np.nan)
-    count, step = len(ranges), abs(angle_step)
-    if count < 2 or not step > 0:
-        return result
+def reach_of_beams(points: np.ndarray, beams: Beams, ranges: np.ndarray, beside: float, width: float) -> np.ndarray:
+    """`reach_beyond`, for compiled code."""
+    laser_x, laser_y, first_angle, angle_step, range_max = beams
+    result, distances, count, step = np.empty(len(points)), np.empty(len(points)), len(ranges), abs(angle_step)
+    for i in range(len(points)):  # a loop of its own, so that vector instructions can do it
+        dx, dy = points[i, 0] - laser_x, points[i, 1] - laser_y
+        turns = (quick_atan2(dy, dx) - first_angle) * math.copysign(1 / math.tau, angle_step)
+        result[i], distances[i] = (turns - np.floor(turns)) * math.tau / step, math.sqrt(dx * dx + dy * dy)
     full_circle = (count + 0.5) * step >= math.tau
     for i in range(len(points)):
-        dx, dy = points[i, 0] - laser_x, points[i, 1] - laser_y
-        distance = math.sqrt(dx * dx + dy * dy)
-        if not distance < range_max:
+        place, distance, result[i] = result[i], distances[i], np.nan
+        if count < 2 or not (step > 0 and distance < range_max):
             continue
-        turns = (quick_atan2(dy, dx) - first_angle) * math.copysign(1 / math.tau, angle_step)
-        place = (turns - math.floor(turns)) * math.tau / step
         beam = int(place)
-        if beam + 1 >= count and not full_circle:
+        angle = min(place - beam, beam + 1 - place) * step  # to the nearest beam
+        if (beam + 1 >= count and not full_circle) or (angle > _DENSE and angle * (distance + 1e-9) > beside):
             continue
-        if min(place - beam, beam + 1 - place) * step > max(beside / (distance + 1e-9), _DENSE):
-            continue
-        spread, least = min(width / (step * distance + 1e-9), count / 8), range_max
+        spread, least = min(width / (step * distance + 1e-9), count / 8) if width else 0.0, range_max
         for near in range(int(math.floor(place - spread)), int(place + spread) + 2):
             if 0 <= near < count:
                 least = np.minimum(least, ranges[at(near)])  # NaN wins
@@ -67,11 +61,14 @@ def _reach_beyond(
 
 
 @compiled
-def all_round(ranges: np.ndarray, angle_min: float, angle_step: float, range_max: float, free: np.ndarray) -> None:
-    """Fill `free` with the metres seen free in even directions from angle 0 on; 0 where the laser is blind."""
+def all_round(ranges: np.ndarray, angle_min: float, angle_step: float, range_max: float, free: np.ndarray) -> float:
+    """Fill `free` with the metres seen free in even directions from angle 0 on; 0 where blind. Gives the least."""
+    least = range_max
     for i in range(len(free)):
         angle = (i + 0.5) * math.tau / len(free)
         free[i] = min(_free_towards(ranges, angle_step, angle - angle_min), range_max)
+        least = min(least, free[i])
+    return least
 
 
 @compiled

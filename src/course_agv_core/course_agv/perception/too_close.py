@@ -63,8 +63,11 @@ class Vanished:
         self._moving = self._places = _NO_POINTS
 
     def places(self, scan: CleanScan, pose: Pose, returns: np.ndarray, moving: np.ndarray) -> np.ndarray:
-        """Where they may be (K, 2), until they are seen again or the robot has left. All in the fixed frame."""
-        laser, before, self._moving = np.array(pose.compose(scan.mount)[:2]), self._moving, returns[moving]
+        """Where they may be (K, 2), until they are seen again or the robot has left. All in the fixed frame.
+
+        `moving` are those of the scan's `returns` that are not surely static.
+        """
+        laser, before, self._moving = np.array(pose.compose(scan.mount)[:2]), self._moving, moving
         if not (len(before) or len(self._places)):
             return _NO_POINTS
         near = before[np.hypot(*(before - laser).T) < scan.range_min + _ONE_SCAN]

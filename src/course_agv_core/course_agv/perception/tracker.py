@@ -26,8 +26,8 @@ _ON_TRIAL = 0.45  # seconds for which a new track is neither dynamic nor static
 # Seconds after which a track is dropped: if it is out of sight, if the beams go through its place, and if it rests.
 _HIDDEN, _GONE, _STILL = 2.5, 0.5, 1.5
 _BESIDE = 0.1  # metres from its centre at which beams tell that
-_DOUBT = 2.5  # standard deviations of its place by which a track is taken to be larger
-_USUAL_DOUBT, _MOST_DOUBT = 0.1, 0.4  # metres; the controllers' own margins allow for the first
+_DEVIATIONS = 2.5  # standard deviations of its place by which a track is taken to be larger
+_USUAL_GROWTH, _MOST_GROWTH = 0.1, 0.4  # metres; the controllers' own margins allow for the first
 _WIDEST_GATE, _SAME_RETURN = 0.35, 0.001  # metres
 _IF_YOUNG, _BY_AGE = 0.04, 1e-3  # metres added to a track's misfit: if it is new, and for each older one
 _NEAR_A_SIGN, _STIRRED_SHARE = 0.3, 0.3  # metres from a sign of motion, and the share of returns that must be so near
@@ -37,24 +37,25 @@ class Tracker:
     def __init__(self) -> None:
         self._detector, self._tracks = MotionDetector(), np.empty(0, TRACK)
 
-    def update(self, scan: CleanScan, pose: Pose, returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Which of the scan's `returns` (N, 2) are of moving things, and which are still in doubt."""
+    def update(self, scan: CleanScan, pose: Pose, returns: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        """Which `returns` (N, 2) are of moving things, and which are not yet classified. None if all are static."""
         signs = self._detector.signs(scan, pose, returns)
-        moving, in_doubt = np.zeros((2, len(returns)), bool)
         if len(self._tracks) or len(signs):
+            moving, unclassified = np.zeros((2, len(returns)), bool)
             laser, step, now = np.array(pose.compose(scan.mount)[:2]), abs(float(scan.angle_step)), float(scan.stamp)
             owners = _assign(self._tracks, returns, now)
-            _release_strangers(self._tracks, returns, owners, laser, step)
-            _follow(self._tracks, returns, owners, signs, laser, step, moving, in_doubt)
+            _release_outliers(self._tracks, returns, owners, laser, step)
+            _follow(self._tracks, returns, owners, signs, laser, step, moving, unclassified)
             centres = np.column_stack((self._tracks["x"], self._tracks["y"]))
             alive = _survivors(self._tracks, reach_beyond(scan, pose, centres, _BESIDE) > 0)
             owners = np.maximum(owners, _assign(alive, returns, now))  # a corrected track may explain more of them
-            self._tracks = _with_new_ones(alive, returns, owners, signs, laser, step, now, in_doubt)
-        return moving, in_doubt
+            self._tracks = _with_new_ones(alive, returns, owners, signs, laser, step, now, unclassified)
+            return moving, unclassified
+        return None
 
     def dynamic_obstacles(self, now: float) -> np.ndarray:
         """Rows of x, y, vx, vy and radius, as predicted for `now`."""
-        return _predicted(self._tracks, float(now))
+        return _predicted(self._tracks, float(now)) if len(self._tracks) else np.empty((0, 5))
 
 
 @compiled
@@ -75,7 +76,7 @@ def _assign(tracks: np.ndarray, returns: np.ndarray, now: float) -> np.ndarray:
 
 
 @compiled
-def _release_strangers(
+def _release_outliers(
     tracks: np.ndarray, returns: np.ndarray, owners: np.ndarray, laser: np.ndarray, step: float
 ) -> None:
     """Sparse beams show no outline to tell two things apart. A track keeps what is within its width of the best fit."""
@@ -98,7 +99,7 @@ def _follow(
     laser: np.ndarray,
     step: float,
     moving: np.ndarray,
-    in_doubt: np.ndarray,
+    unclassified: np.ndarray,
 ) -> None:
     for number, track in enumerate(tracks):
         own, age = np.flatnonzero(owners == number), track["time"] - track["born"]
@@ -112,7 +113,7 @@ def _follow(
                 if speed_of(track) > _SLOWEST and (age > _YOUNGEST or is_surely_moving(track)):
                     track["moved_at"] = track["time"]
             for i in own:
-                moving[i], in_doubt[i] = _is_moving(track), not _is_moving(track) and age < _ON_TRIAL
+                moving[i], unclassified[i] = _is_moving(track), not _is_moving(track) and age < _ON_TRIAL
 
 
 @compiled
@@ -136,7 +137,7 @@ def _with_new_ones(
     laser: np.ndarray,
     step: float,
     now: float,
-    in_doubt: np.ndarray,
+    unclassified: np.ndarray,
 ) -> np.ndarray:
     found = clusters(returns, np.flatnonzero(owners < 0), laser, step)
     # What touches a wall is of one cluster with it, but the returns that are themselves signs still form an arc.
@@ -148,29 +149,29 @@ def _with_new_ones(
         points = returns[members]
         spacing = step * math.hypot(points[0, 0] - laser[0], points[0, 1] - laser[1])
         is_stirred = near_any(points, signs, _NEAR_A_SIGN * (2 if spacing > SPARSE else 1))
-        if not in_doubt[members[0]] and is_stirred.sum() > _STIRRED_SHARE * len(points):
+        if not unclassified[members[0]] and is_stirred.sum() > _STIRRED_SHARE * len(points):
             begin(renewed[count], points, laser, spacing, now)
             if number < len(found) or renewed[count]["is_round"]:
                 count += 1
                 for i in members:
-                    in_doubt[i] = True
+                    unclassified[i] = True
     return renewed[:count]
 
 
 @compiled
 def _predicted(tracks: np.ndarray, now: float) -> np.ndarray:
-    """One that is seen by few beams, or seldom, is larger by the doubt of its place."""
+    """One that is seen by few beams, or seldom, is larger by the uncertainty of its place."""
     rows, count = np.empty((len(tracks), 5)), 0
     for track in tracks:
         if _is_moving(track):
             dt, velocity_variance = now - track["time"], track["velocity_variance"]
-            doubt = _DOUBT * math.sqrt(
+            uncertainty = _DEVIATIONS * math.sqrt(
                 max(track["place_variance"] + dt * (2 * track["covariance"] + dt * velocity_variance), 0.0)
             )
             row, count = rows[count], count + 1
             row[0], row[1] = track["x"] + dt * track["vx"], track["y"] + dt * track["vy"]
             row[2], row[3] = track["vx"], track["vy"]
-            row[4] = track["radius"] + min(max(doubt - _USUAL_DOUBT, 0.0), _MOST_DOUBT)
+            row[4] = track["radius"] + min(max(uncertainty - _USUAL_GROWTH, 0.0), _MOST_GROWTH)
     return rows[:count]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from course_agv.geometry import Goal, arc_lengths, points_at, wrap
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Path:
     """World points (N, 2), N ≥ 1, and the heading to end in; None means any.
 
@@ -23,16 +23,19 @@ class Path:
     end_yaw: float | None = None
     yaws: np.ndarray | None = None
 
+    def __repr__(self) -> str:
+        return f"<Path of {self.length:.2f} m to ({self.end.x:.2f}, {self.end.y:.2f}), with {len(self.points)} points>"
+
     @cached_property
     def lengths(self) -> np.ndarray:
         """Metres along the path to each point."""
         return arc_lengths(self.points)
 
-    @property
+    @cached_property
     def length(self) -> float:
         return float(self.lengths[-1])
 
-    @property
+    @cached_property
     def end(self) -> Goal:
         return Goal(float(self.points[-1, 0]), float(self.points[-1, 1]), self.end_yaw)
 
@@ -48,6 +51,12 @@ class Path:
     def turning(self) -> float:
         """The sum of all changes of heading along the way, in radians."""
         return float(np.abs(wrap(np.diff(self.headings[:-1]))).sum())
+
+    def has_the_end_of(self, other: Path, tolerance: float) -> bool:
+        return self.end_yaw == other.end_yaw and math.dist(self.end[:2], other.end[:2]) <= tolerance
+
+    def has_the_points_of(self, other: Path) -> bool:
+        return self.end_yaw == other.end_yaw and np.array_equal(self.points, other.points)
 
     def at(self, along: np.ndarray) -> np.ndarray:
         """The places (M, 2) so many metres along the path."""

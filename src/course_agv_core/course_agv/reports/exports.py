@@ -8,6 +8,7 @@ from typing import Any, Iterable, Sequence
 
 import numpy as np
 import xlsxwriter
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -16,6 +17,7 @@ from course_agv.files import atomic
 from course_agv.geometry import Pose
 from course_agv.reports import charts, figures
 from course_agv.reports.facts import facts
+from course_agv.reports.palette import other_robot_colour
 from course_agv.runs.record import Event, Run, Snapshot
 from course_agv.settings import OPTIONS
 
@@ -71,17 +73,18 @@ def save_animation(run: Run, path: Path) -> None:
     figure.set_dpi(80)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    background, frames, outline = canvas.copy_from_bbox(figure.bbox), [], run.settings.robot.footprint.outline()
+    background, frames = canvas.copy_from_bbox(figure.bbox), []
     for row in np.unique(
         np.linspace(0, len(run.trajectory) - 1, min(_MOST_FRAMES, int(run.time * 1000 / _FRAME_MS) + 2)).astype(int)
     ):
-        time, x, y, yaw = run.trajectory[row, :4]
+        time = run.trajectory[row, 0]
         places = ((obstacle, run.poses_of(obstacle, np.array([time]))[0]) for obstacle in run.scenario.obstacles)
         artists = [figures.draw_obstacle(axes, obstacle, pose) for obstacle, pose in places if pose]
         artists += axes.plot(*_latest(run.scans, time).T, ".", color=figures.GOAL, markersize=2.5)
         artists += axes.plot(*_latest(run.paths, time).T, color=figures.PLAN)
-        artists += axes.plot(*run.trajectory[: row + 1, 1:3].T, color=figures.TRACK, linewidth=1)
-        artists += axes.fill(*Pose(x, y, yaw).to_parent(outline).T, color="#0b3c78")
+        artists += _robot_at(axes, run, time, figures.TRACK, "#0b3c78")
+        for index, other in enumerate(run.others):
+            artists += _robot_at(axes, other, time, *[other_robot_colour(index)[1]] * 2)
         artists += [axes.text(0.02, 0.02, f"{time:.1f} s", transform=axes.transAxes, backgroundcolor="white")]
         canvas.restore_region(background)
         for artist in artists:
@@ -93,6 +96,14 @@ def save_animation(run: Run, path: Path) -> None:
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     with atomic(path) as scratch:
         first.save(scratch, save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
+
+
+def _robot_at(axes: Axes, run: Run, time: float, track_colour: str, colour: str) -> list[Any]:
+    past = run.trajectory[run.trajectory[:, 0] <= time]
+    if not len(past):
+        return []
+    outline = Pose(*past[-1, 1:4]).to_parent(run.settings.robot.footprint.outline())
+    return [*axes.plot(*past[:, 1:3].T, color=track_colour, linewidth=1), *axes.fill(*outline.T, color=colour)]
 
 
 def _latest(snapshots: list[Snapshot], time: float) -> np.ndarray:

@@ -20,7 +20,16 @@ from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.pipeline import Plan
-from course_agv.reports.palette import GOAL, OBSTACLE, PLAN, REVERSING, TRACK, known_extent, map_shades
+from course_agv.reports.palette import (
+    GOAL,
+    OBSTACLE,
+    PLAN,
+    REVERSING,
+    TRACK,
+    known_extent,
+    map_shades,
+    other_robot_colour,
+)
 from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
@@ -88,6 +97,9 @@ def run_figure(run: Run) -> Figure:
     for number, path in enumerate(path for path in run.paths if len(path.points)):
         axes.plot(*path.points.T, color=PLAN, linewidth=0.8, alpha=0.6, label=None if number else "plans")
     axes.plot(*run.trajectory[:, 1:3].T, color=TRACK, linewidth=1.8, label="driven")
+    for index, other in enumerate(run.others):
+        label = other.robot_name.replace("$", r"\$").lstrip("_")
+        axes.plot(*other.trajectory[:, 1:3].T, color=other_robot_colour(index)[1], linewidth=1.8, label=label)
     draw_reversing(axes, run.reversed_stretches)
     add_legend(figure)
     return figure

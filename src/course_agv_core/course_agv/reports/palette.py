@@ -7,7 +7,13 @@ import numpy as np
 from course_agv.maps.grid import UNKNOWN, Grid
 
 PLAN, TRACK, OBSTACLE, GOAL, REVERSING = "#1a9850", "#2166ac", "#f59b23", "#d73027", "#c71aa6"
+_OTHER_ROBOTS = {"teal": "#008b8b", "purple": "#7b4fa3", "brown": "#8c5a2b", "olive": "#6b7a1f"}
 _MOST_PIXELS = 1600
+
+
+def other_robot_colour(index: int) -> tuple[str, str]:
+    """Its name and its code."""
+    return list(_OTHER_ROBOTS.items())[index % len(_OTHER_ROBOTS)]
 
 
 def map_shades(grid: Grid) -> np.ndarray:

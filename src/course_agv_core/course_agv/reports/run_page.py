@@ -13,7 +13,7 @@ from course_agv.maps.grid import Grid
 from course_agv.reports import charts
 from course_agv.reports.facts import facts
 from course_agv.reports.pages import data_uri, write_page
-from course_agv.reports.palette import known_extent, map_shades
+from course_agv.reports.palette import known_extent, map_shades, other_robot_colour
 from course_agv.runs.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.settings import OPTIONS
 
@@ -39,12 +39,21 @@ def write_run_page(run: Run, path: Path) -> None:
 
 def _replay(run: Run) -> dict[str, Any]:
     """What replay.js draws from."""
-    grid, robot, rows = run.scenario.grid, run.settings.robot, _thinned(run.trajectory, _MOST_FRAMES)
+    grid, rows = run.scenario.grid, _thinned(run.trajectory, _MOST_FRAMES)
     return {
         "map": _picture(grid),
         "drawn": [(round(time, 3), _picture(drawn)) for time, drawn in run.maps],
         "extent": np.concatenate(known_extent(grid)).tolist(),
-        "robot": {"outline": robot.footprint.outline().round(4).tolist(), "nose": robot.footprint.nose},
+        "robot": _shape(run),
+        "others": [
+            {
+                **_shape(other),
+                "colour": other_robot_colour(index)[1],
+                "frames": _thinned(other.trajectory, _MOST_FRAMES)[:, :4].round(3).tolist(),
+                "goals": [goal[:2] for goal in other.scenario.goals],
+            }
+            for index, other in enumerate(run.others)
+        ],
         "goals": [goal[:2] for goal in run.scenario.goals],
         "reversing": -REVERSING_SPEED,
         "frames": rows[:, :6].round(3).tolist(),
@@ -61,6 +70,11 @@ def _replay(run: Run) -> dict[str, Any]:
         "states": [(event.time, event.text) for event in run.events if event.kind == "state"],
         "charts": [charts.LEFT, charts.RIGHT],
     }
+
+
+def _shape(run: Run) -> dict[str, Any]:
+    footprint = run.settings.robot.footprint
+    return {"outline": footprint.outline().round(4).tolist(), "nose": footprint.nose}
 
 
 def _picture(grid: Grid) -> dict[str, Any]:

@@ -16,9 +16,10 @@ from course_agv.runs.record import COLUMNS, MapSnapshot, Run, Snapshot
 LARGEST = 1e12  # metres or seconds; a stored number beyond this is damaged
 
 
-class Arrays(NamedTuple):
+class RobotArrays(NamedTuple):
+    """These are fields of `Run`."""
+
     trajectory: np.ndarray
-    grid: Grid
     scans: list[Snapshot]
     paths: list[Snapshot]
     timings: dict[str, np.ndarray]
@@ -28,11 +29,35 @@ class Arrays(NamedTuple):
 
 def write_arrays(run: Run, file: Path) -> None:
     grid = run.scenario.grid
-    arrays: dict[str, Any] = {
-        "trajectory": run.trajectory,
-        "map": grid.cells,
-        "map_place": (grid.resolution, *grid.origin),
-    }
+    arrays: dict[str, Any] = {"map": grid.cells, "map_place": (grid.resolution, *grid.origin)}
+    for number, each in enumerate((run, *run.others), 1):
+        arrays.update({_prefix(number) + name: array for name, array in _arrays_of(each).items()})
+    with atomic(file) as scratch:
+        np.savez_compressed(scratch, **arrays)
+
+
+def read_arrays(file: Path, robots: int) -> tuple[Grid, list[RobotArrays]]:
+    """Raises InputError."""
+    with naming(file):
+        try:
+            with np.load(file) as stored:
+                arrays = dict(stored)
+        except Exception as error:  # a damaged file fails in the archive, the decompressor or numpy's parser
+            raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or 'it is damaged'}") from None
+        found = [_read_robot(_named(arrays, _prefix(number))) for number in range(1, robots + 1)]
+        return _grid(arrays, "map", *_numbers(arrays, "map_place", 4).tolist()), found
+
+
+def _prefix(robot: int) -> str:
+    return f"robot{robot}_" if robot > 1 else ""
+
+
+def _named(arrays: dict[str, Any], prefix: str) -> dict[str, Any]:
+    return {name[len(prefix) :]: array for name, array in arrays.items() if name.startswith(prefix)}
+
+
+def _arrays_of(run: Run) -> dict[str, Any]:
+    arrays: dict[str, Any] = {"trajectory": run.trajectory}
     if run.estimates is not None:
         arrays["estimates"] = run.estimates
     arrays.update({f"seconds_{part}": seconds for part, seconds in run.timings.items()})
@@ -41,37 +66,27 @@ def write_arrays(run: Run, file: Path) -> None:
         arrays[name] = np.vstack([np.empty((0, 2), np.float32), *(each.points for each in snapshots)])
     for number, (time, drawn) in enumerate(run.maps):
         arrays[f"slam_{number}"], arrays[f"slam_{number}_place"] = drawn.cells, (drawn.resolution, *drawn.origin, time)
-    with atomic(file) as scratch:
-        np.savez_compressed(scratch, **arrays)
+    return arrays
 
 
-def read_arrays(file: Path) -> Arrays:
-    """Raises InputError."""
-    with naming(file):
-        try:
-            with np.load(file) as stored:
-                arrays = dict(stored)
-        except Exception as error:  # a damaged file fails in the archive, the decompressor or numpy's parser
-            raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or 'it is damaged'}") from None
-        trajectory = _numbers(arrays, "trajectory", None, len(COLUMNS))
-        if not len(trajectory) or (np.diff(trajectory[:, 0]) <= 0).any() or trajectory[0, 0] < 0:
-            raise InputError("is damaged: 'trajectory' is empty, or its times do not rise from 0")
-        maps: list[MapSnapshot] = []
-        while (name := f"slam_{len(maps)}") in arrays:
-            *place, time = _numbers(arrays, f"{name}_place", 5).tolist()
-            maps.append(MapSnapshot(time, _grid(arrays, name, *place)))
-        parts = (name[len("seconds_") :] for name in arrays if name.startswith("seconds_"))
-        timings = {part: _numbers(arrays, f"seconds_{part}", None) for part in parts}
-        estimates = _numbers(arrays, "estimates", None, 6) if "estimates" in arrays else None
-        return Arrays(
-            trajectory,
-            _grid(arrays, "map", *_numbers(arrays, "map_place", 4).tolist()),
-            _snapshots(arrays, "scans"),
-            _snapshots(arrays, "paths"),
-            {part: seconds for part, seconds in timings.items() if len(seconds)},
-            estimates if estimates is not None and len(estimates) else None,
-            maps,
-        )
+def _read_robot(arrays: dict[str, Any]) -> RobotArrays:
+    trajectory = _numbers(arrays, "trajectory", None, len(COLUMNS))
+    if not len(trajectory) or (np.diff(trajectory[:, 0]) <= 0).any() or trajectory[0, 0] < 0:
+        raise InputError("is damaged: 'trajectory' is empty, or its times do not rise from 0")
+    maps: list[MapSnapshot] = []
+    while (name := f"slam_{len(maps)}") in arrays:
+        *place, time = _numbers(arrays, f"{name}_place", 5).tolist()
+        maps.append(MapSnapshot(time, _grid(arrays, name, *place)))
+    timings = {part: _numbers(arrays, f"seconds_{part}", None) for part in _named(arrays, "seconds_")}
+    estimates = _numbers(arrays, "estimates", None, 6) if "estimates" in arrays else None
+    return RobotArrays(
+        trajectory,
+        _snapshots(arrays, "scans"),
+        _snapshots(arrays, "paths"),
+        {part: seconds for part, seconds in timings.items() if len(seconds)},
+        estimates if estimates is not None and len(estimates) else None,
+        maps,
+    )
 
 
 def _numbers(arrays: dict[str, Any], name: str, *shape: int | None) -> np.ndarray:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple, Sequence
 
 import numpy as np
 
 from course_agv.compiled import compiled
+from course_agv.footprint import Footprint
 from course_agv.maps.grid import Grid
-from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
@@ -16,19 +17,28 @@ FARTHEST = 2.0  # metres; clearance is cut off here
 _OUTLINE_SPACING = 0.02
 
 
-def true_clearances(run: Run) -> np.ndarray:
-    robot = run.settings.robot
+class Track(NamedTuple):
+    """Of one robot."""
+
+    rows: np.ndarray  # (N, 4): t, x, y and yaw
+    footprint: Footprint
+
+
+def true_clearances(robot: Track, scenario: Scenario, epoch: float, others: Sequence[Track]) -> np.ndarray:
+    """For each of the robot's rows. `epoch` is the obstacles' time at the tracks' time 0."""
     outline = robot.footprint.outline(_OUTLINE_SPACING)
-    walls, result = _Walls(run.scenario.grid), []
-    for rows in np.array_split(run.trajectory, len(run.trajectory) // 1000 + 1):
+    walls, result = _Walls(scenario.grid), []
+    for rows in np.array_split(robot.rows, len(robot.rows) // 1000 + 1):
         centres = rows[:, 1] + 1j * rows[:, 2]
         points = centres[:, None] + np.exp(1j * rows[:, 3:4]) * (outline @ (1, 1j))
         gaps = walls.distances(points)
-        for obstacle in run.scenario.obstacles:
-            poses = run.poses_of(obstacle, rows[:, 0])
+        for obstacle in scenario.obstacles:
+            poses = obstacle.poses_at(epoch + rows[:, 0])
             places = np.broadcast_to([complex(*pose[:2]) if pose else math.inf for pose in poses], gaps.shape)
-            near = np.abs(places - centres) < gaps + robot.circumscribed_radius + math.hypot(*obstacle.size) / 2
+            near = np.abs(places - centres) < gaps + robot.footprint.radius + math.hypot(*obstacle.size) / 2
             gaps[near] = np.minimum(gaps[near], _distances(obstacle, points[near] - places[near, None]).min(axis=1))
+        for other in others:
+            gaps = np.minimum(gaps, _distances_to_robot(other, rows[:, 0], points))
         result.append(gaps.clip(0))
     return np.concatenate(result)
 
@@ -39,6 +49,15 @@ def distances_to_things(scenario: Scenario, points: np.ndarray) -> np.ndarray:
     standing = (each for each in scenario.obstacles if not each.moves)
     gaps = [_distances(obstacle, places - complex(*obstacle.route[0])) for obstacle in standing]
     return np.min([_Walls(scenario.grid).distances(places[:, None]), *gaps], axis=0).clip(0)
+
+
+def _distances_to_robot(other: Track, times: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """From a row of points (N, M) at each time; inf before that robot was added."""
+    stamps, xs, ys, yaws = other.rows.T
+    centres, headings = np.interp(times, stamps, xs + 1j * ys), np.interp(times, stamps, np.unwrap(yaws))
+    local = ((points - centres[:, None]) * np.exp(-1j * headings)[:, None]).ravel()
+    gaps = other.footprint.gaps(np.column_stack((local.real, local.imag))).reshape(points.shape).min(axis=1)
+    return np.where(times < stamps[0], np.inf, gaps)
 
 
 def _distances(obstacle: Obstacle, offsets: np.ndarray) -> np.ndarray:

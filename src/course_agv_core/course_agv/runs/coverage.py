@@ -10,7 +10,7 @@ from course_agv.runs.record import Run
 from course_agv.simulation.scenario import Scenario
 
 
-def mapping_figures(run: Run) -> dict[str, float]:
+def mapping_results(run: Run) -> dict[str, float]:
     """The share of the floor that is mapped, and the metres from the worst wall cell to anything real."""
     if not run.maps or np.array_equal(run.maps[-1].grid.cells, run.scenario.grid.cells):
         return {}  # a bag has no true world to compare with

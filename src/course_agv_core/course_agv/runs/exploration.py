@@ -1,54 +1,68 @@
-"""Exploring a scenario's world without ROS."""
+"""Exploring a scenario's world without ROS: a loop over a `Simulation`."""
 
 from __future__ import annotations
 
 import dataclasses
+from typing import Callable
 
 from course_agv.geometry import Goal
 from course_agv.maps.grid import Grid
 from course_agv.navigation.explorer import Explorer
-from course_agv.runs.runner import Session
+from course_agv.runs.record import Event, Run
+from course_agv.runs.simulation import Simulation
 from course_agv.settings import Settings
+from course_agv.simulation.interface import TICK
 from course_agv.simulation.scenario import Scenario
+from course_agv.warmup import warm_up
 
 WITH_SLAM = {"localizer.name": "slam"}
 _TIME_FOR_HOME = 300.0  # seconds, beside as long as the robot may have driven away
 
 
-class Exploration(Session):
+class Exploration:
     """The scenario's own goals and time limit are not used."""
 
     def __init__(self, scenario: Scenario, settings: Settings, seed: int = 0) -> None:
-        limit = 2 * settings.explore.time_limit + _TIME_FOR_HOME
-        scenario = dataclasses.replace(scenario, goals=(Goal(*scenario.start),), time_limit=limit)
-        super().__init__(scenario, settings.updated(WITH_SLAM), seed)
-        self.explorer = Explorer(self.follower.settings, scenario.start, 0.0)
+        limit, settings = 2 * settings.explore.time_limit + _TIME_FOR_HOME, settings.updated(WITH_SLAM)
+        warm_up(settings)
+        self.sim = Simulation(
+            dataclasses.replace(scenario, goals=(Goal(*scenario.start),), time_limit=limit), settings, seed
+        )
+        self.explorer = Explorer(settings.for_the_stack(), scenario.start, 0.0)
+
+    def run(self, is_interrupted: Callable[[], bool] = lambda: False) -> Run:
+        sim, robot, explorer = self.sim, self.sim.robot, self.explorer
+        robot.system.start_stack()  # it sees the ground round the start while the first map is drawn
+        while not (explorer.is_done or robot.contact or sim.time >= sim.scenario.time_limit):
+            old_map, old_goal = robot.map, explorer.goal
+            sim.step(TICK)
+            if is_interrupted():
+                break
+            if explorer.goal and robot.status != "driving":
+                explorer.goal_ended(sim.time, str(robot.failure or ""))
+            if robot.map is not old_map:
+                robot.system.recorder.timed("explorer", explorer.observe, sim.time, robot.map, robot.pose)
+                if explorer.goal is not old_goal:
+                    robot.go_to(*explorer.goal) if explorer.goal else robot.cancel()
+        return self._ended(sim.run())
 
     def own_map(self) -> Grid:
         """In the frame of the robot's first pose."""
-        assert self.slam
-        return self.slam.drawing.grid()
+        slam = self.sim.robot.system.locator.slam
+        assert slam
+        return slam.drawing.grid()
 
-    def _use_map(self, grid: Grid) -> None:
-        super()._use_map(grid)
-        (pose, correction), before, now = self._belief(), self.explorer.goal, self.world.time
-        assert correction
-        self._timed("explorer", self.explorer.observe, now, grid, correction.compose(pose))
-        if (goal := self.explorer.goal) and goal is not before:
-            self.navigator.go_to(goal, now)
-            self.recorder.goal(now, goal)
-        elif before and not goal:
-            self.navigator.finish(None)
-
-    def _visit_goals(self) -> tuple[str, str]:
-        explorer = self.explorer
-        while not explorer.is_done:
-            if end := self._sudden_end():
-                return end
-            self.tick()
-            if explorer.goal and not self.navigator.goal:
-                explorer.goal_ended(self.world.time, str(self.navigator.failure or ""))
-        if explorer.failure:
-            return "failed", explorer.summary()
-        self.recorder.event(self.world.time, "reached")
-        return "succeeded", explorer.summary()
+    def _ended(self, run: Run) -> Run:
+        """The run's one goal is the return to the start. Frontiers that were not reached are no failure."""
+        explorer, limit = self.explorer, self.sim.scenario.time_limit
+        if run.outcome == "collided":
+            outcome, reason = run.outcome, run.reason
+        elif explorer.is_done:
+            outcome, reason = "failed" if explorer.failure else "succeeded", explorer.summary()
+        elif run.time >= limit:
+            outcome, reason = "timed_out", f"the limit is {limit:g} s"
+        else:
+            outcome, reason = "failed", "interrupted"
+        events = [event for event in run.events if event.kind not in ("reached", "end")]
+        events += [Event(run.time, "reached")] * (outcome == "succeeded")
+        return dataclasses.replace(run, scenario=self.sim.scenario, events=events).ended(outcome, reason)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import os
 from pathlib import Path
@@ -11,7 +12,8 @@ from course_agv import values
 from course_agv.control.interface import DriveEstimate
 from course_agv.errors import InputError
 from course_agv.files import locked, naming, read_text, write_text
-from course_agv.runs.arrays import LARGEST, read_arrays, write_arrays
+from course_agv.maps.grid import Grid
+from course_agv.runs.arrays import LARGEST, RobotArrays, read_arrays, write_arrays
 from course_agv.runs.record import OUTCOMES, Event, Run
 from course_agv.runs.setup import describe_setup, read_setup
 
@@ -21,11 +23,10 @@ FORMAT_VERSION = 1
 def write_record(run: Run, folder: Path) -> None:
     """The files that `load_run` reads."""
     write_arrays(run, folder / "arrays.npz")
-    facts = {"format_version": FORMAT_VERSION, **run.result(), "epoch": run.epoch, "events": run.events}
-    facts["drive"] = run.drive and run.drive._asdict()
-    write_text(
-        folder / "run.json", json.dumps({**facts, **describe_setup(run.scenario, run.settings, run.seed)}, indent=1)
-    )
+    facts = {"format_version": FORMAT_VERSION, **_facts_of(run)}
+    if run.others:
+        facts["others"] = list(map(_facts_of, run.others))
+    write_text(folder / "run.json", json.dumps(facts, indent=1))
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
@@ -34,28 +35,35 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     with locked(Path(folder)):
         text = read_text(file)
         with naming(file):
-            facts = _parse(text)
-        stored = read_arrays(Path(folder, "arrays.npz"))
+            robots = _parse(text)
+        grid, arrays = read_arrays(Path(folder, "arrays.npz"), len(robots))
     with naming(file):
-        wall_seconds, drive = facts.get("wall_seconds"), facts.get("drive")
-        return Run(
-            *read_setup(facts, stored.grid),
-            outcome=values.choice(facts["outcome"], "outcome", OUTCOMES),
-            reason=values.text(facts["reason"], "reason"),
-            wall_seconds=None if wall_seconds is None else values.number(wall_seconds, "wall_seconds", 0),
-            trajectory=stored.trajectory,
-            scans=stored.scans,
-            paths=stored.paths,
-            events=list(map(_event, values.items(facts["events"], "events"))),
-            timings=stored.timings,
-            epoch=values.number(facts["epoch"], "epoch", -LARGEST, LARGEST),
-            drive=None if drive is None else _drive(values.mapping(drive, "drive", *DriveEstimate._fields)),
-            estimates=stored.estimates,
-            maps=stored.maps,
-        )
+        first, *others = (_run_from(facts, grid, its_arrays) for facts, its_arrays in zip(robots, arrays))
+    return dataclasses.replace(first, others=others)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _facts_of(run: Run) -> dict[str, Any]:
+    facts = {**run.result(), "robot_name": run.robot_name, "epoch": run.epoch, "events": run.events}
+    return {**facts, "drive": run.drive and run.drive._asdict(), **describe_setup(run.scenario, run.settings, run.seed)}
+
+
+def _run_from(facts: dict[str, Any], grid: Grid, arrays: RobotArrays) -> Run:
+    wall_seconds, drive = facts.get("wall_seconds"), facts.get("drive")
+    return Run(
+        *read_setup(facts, grid),
+        outcome=values.choice(facts["outcome"], "outcome", OUTCOMES),
+        reason=values.text(facts["reason"], "reason"),
+        wall_seconds=None if wall_seconds is None else values.number(wall_seconds, "wall_seconds", 0),
+        events=list(map(_event, values.items(facts["events"], "events"))),
+        epoch=values.number(facts["epoch"], "epoch", -LARGEST, LARGEST),
+        drive=None if drive is None else _drive(values.mapping(drive, "drive", *DriveEstimate._fields)),
+        robot_name=values.text(facts.get("robot_name", Run.robot_name), "robot_name"),
+        **arrays._asdict(),
+    )
+
+
+def _parse(text: str) -> list[dict[str, Any]]:
+    """The facts of each robot."""
     try:
         facts = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -63,7 +71,8 @@ def _parse(text: str) -> dict[str, Any]:
     version = values.mapping(facts, "the file", "format_version")["format_version"]
     if values.whole_number(version, "format_version", 1) > FORMAT_VERSION:
         raise InputError(f"has format {version}, from a later release; this one reads up to {FORMAT_VERSION}")
-    return values.mapping(facts, "the file", "outcome", "reason", "events", "epoch")
+    robots = [facts, *values.items(facts.get("others", []), "others")]
+    return [values.mapping(each, "the file", "outcome", "reason", "events", "epoch") for each in robots]
 
 
 def _event(stored: Any) -> Event:

@@ -1,16 +1,16 @@
-"""Figures of a run, from its true trajectory and the true world."""
+"""The results of a run, from its true trajectory and the true world."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, Iterator
 
 import numpy as np
 
-from course_agv.geometry import arc_lengths, wrap
+from course_agv.geometry import Goal, arc_lengths, wrap
 from course_agv.navigation.state import RECOVERIES
-from course_agv.runs.coverage import mapping_figures
-from course_agv.runs.record import Run
+from course_agv.runs.coverage import mapping_results
+from course_agv.runs.record import Event, Run
 
 _ELLIPSE = 5.991  # χ² of two dimensions, within which 95% of errors should lie
 
@@ -20,34 +20,36 @@ def measure(run: Run) -> dict[str, Any]:
     legs, kinds = leg_times(run), [event.kind for event in run.events]
     stops = np.array([run.trajectory[0, 1:3], *(goal[:2] for goal in run.scenario.goals)])
     recoveries = {state.value for state in RECOVERIES}
-    figures = {
+    recovering = [event.text in recoveries for event in run.events if event.kind == "state"]
+    numbers = {
         "straight_line": arc_lengths(stops)[-1],
         "turning": np.abs(wrap(np.diff(run.trajectory[:, 3]))).sum(),
         "least_clearance": run.clearances.min(),
         "final_speed": abs(run.trajectory[-1, 4]),
     }
     if run.drive:
-        figures.update(drive_delay=run.drive.delay, drive_lag=run.drive.lag)
+        numbers.update(drive_delay=run.drive.delay, drive_lag=run.drive.lag)
     return {
         **run.result(),
-        **{name: round(float(value), 3) for name, value in figures.items()},
-        **localization_figures(run),
-        **mapping_figures(run),
+        **{name: round(float(value), 3) for name, value in numbers.items()},
+        **localization_results(run),
+        **mapping_results(run),
         "goals_reached": len(legs),
         "replans": sum(kind == "plan" and before != "goal" for before, kind in _pairs(kinds)),
-        "recoveries": sum(event.kind == "state" and event.text in recoveries for event in run.events),
+        "recoveries": sum(now and not before for before, now in zip([False, *recovering], recovering)),
         **{f"{part}_ms": round(1000 * float(seconds.mean()), 3) for part, seconds in run.timings.items()},
+        **({"others": [{"robot_name": each.robot_name, **each.result()} for each in run.others]} if run.others else {}),
     }
 
 
-def localization_figures(run: Run) -> dict[str, Any]:
+def localization_results(run: Run) -> dict[str, Any]:
     """How far off the localizer was, and whether it knew."""
     if run.estimates is None:
         return {}
     times, x, y, xx, xy, yy = run.estimates.T
     dx, dy = (_true_places(run, times) - np.column_stack((x, y))).T
     sigmas_squared = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy)
-    arrivals = zip((event for event in run.events if event.kind == "reached"), run.scenario.goals)
+    arrivals = _arrivals(run)
     missed = (math.dist(_true_places(run, np.array([end.time]))[0], goal[:2]) for end, goal in arrivals if not end.text)
     return {
         "pose_updates": len(times),
@@ -55,6 +57,15 @@ def localization_figures(run: Run) -> dict[str, Any]:
         "in_ellipse": round(float((sigmas_squared < _ELLIPSE).mean()), 3),
         "goals_missed_unwarned": sum(distance > 2 * run.settings.goal.tolerance for distance in missed),
     }
+
+
+def _arrivals(run: Run) -> Iterator[tuple[Event, Goal]]:
+    """Each goal that was reached. Others may have failed or been replaced in between."""
+    goals, goal = iter(run.scenario.goals), None
+    for event in run.events:
+        goal = next(goals, None) if event.kind == "goal" else goal
+        if event.kind == "reached" and goal:
+            yield event, goal
 
 
 def _true_places(run: Run, times: np.ndarray) -> np.ndarray:

@@ -6,11 +6,11 @@ from typing import Any
 
 from course_agv import values
 from course_agv.files import naming
-from course_agv.geometry import Goal, Pose
+from course_agv.geometry import Pose
 from course_agv.maps.grid import Grid
 from course_agv.settings import Settings, released_name
 from course_agv.simulation.obstacles import read_obstacle
-from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.scenario import Scenario, read_goal
 
 _KEYS = "name", "start", "goals", "time_limit", "walker", "obstacles"
 
@@ -31,9 +31,7 @@ def read_setup(facts: Any, grid: Grid) -> tuple[Scenario, Settings, int]:
     keys = values.mapping(
         values.mapping(facts, "the setup", "scenario", "settings", "seed")["scenario"], "scenario", *_KEYS
     )
-    goals = tuple(
-        Goal(*values.numbers(_without_null_yaw(goal), "goal", 2, 3)) for goal in values.items(keys["goals"], "goals")
-    )
+    goals = tuple(read_goal(goal, "goal") for goal in values.items(keys["goals"], "goals"))
     obstacles = tuple(map(read_obstacle, values.items(keys["obstacles"], "obstacles")))
     start, limit = Pose(*values.numbers(keys["start"], "start", 3)), values.number(keys["time_limit"], "time_limit")
     walker = values.truth(keys["walker"], "walker")
@@ -41,7 +39,3 @@ def read_setup(facts: Any, grid: Grid) -> tuple[Scenario, Settings, int]:
     seed = facts["seed"] if isinstance(facts["seed"], int) else values.whole_number(facts["seed"], "seed", 0)
     with naming("settings"):
         return scenario, Settings().updated(facts["settings"]), seed
-
-
-def _without_null_yaw(goal: Any) -> Any:
-    return goal[:2] if isinstance(goal, list) and goal[2:] == [None] else goal

@@ -8,7 +8,8 @@ import time
 import numpy as np
 
 from course_agv.geometry import STOP, Goal, Pose, Velocity, wrap
-from course_agv.runs.record import Recorder, Run
+from course_agv.runs.record import Run
+from course_agv.runs.recorder import Recorder
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 from course_agv.soccer import field
@@ -40,7 +41,7 @@ def play(scenario: Scenario, settings: Settings, seed: int) -> Run:
         before, observation = walker.pose, walker.step(path)
         meant = _velocity(Pose(*path[0]), Pose(*path[1])) if len(path) > 1 else STOP
         recorder.step(now, walker.pose, _velocity(before, walker.pose), meant)
-        recorder.scan(now, walker.pose.to_parent(sighting_points(observation.sightings)))
+        recorder.scan(now, walker.pose, sighting_points(observation.sightings))
         estimate = localizer.update(observation)
         path = planner.plan(estimate.pose, math.sqrt(localizer.covariance[:2, :2].trace()))
         recorder.path(now, path[:, :2] if estimate.converged else None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import textwrap
 from pathlib import Path
 from typing import Any, Iterable, Mapping
 
@@ -21,7 +22,7 @@ RENAMED = {"critics.movers": "critics.dynamic_obstacles", "critics.mover_range":
 _ALL_ROUND = 345.0  # degrees
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, repr=False)
 class Settings:
     """Frozen; `updated` gives a changed copy."""
 
@@ -49,6 +50,10 @@ class Settings:
     landmarks: localization.LandmarkSettings = localization.LandmarkSettings()
     soccer: localization.SoccerSettings = localization.SoccerSettings()
     faults: FaultSettings = FaultSettings()
+
+    def __repr__(self) -> str:
+        changed = [f"{key}={self.get(key)}" for key, option in OPTIONS.items() if self.get(key) != option.default]
+        return f"<Settings {textwrap.shorten(', '.join(changed), 150) or 'with all defaults'}>"
 
     def updated(self, changes: Mapping[str, Any]) -> Settings:
         """With `changes` applied, given as {"robot.width": 0.3} or as {"robot": {"width": 0.3}}."""

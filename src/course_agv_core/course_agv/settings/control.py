@@ -22,6 +22,7 @@ class DwaSettings:
     speeds: int = option(9, "Forward speeds tried", "", 2, 50)
     turn_rates: int = option(19, "Turn rates tried", "", 3, 101)
     steps: int = option(24, "Poses in a rollout", "", 5, 200)
+    groups: int = option(5, "A cycle tries one of so many groups of samples, and the last cycle's best", "", 1, 8)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Settings that describe the machine. Their defaults are the figures in the robot's description."""
+"""Settings that describe the machine. Their defaults are the numbers in the robot's description."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from course_agv.geometry import Pose
 from course_agv.resources import URDF
 from course_agv.settings.option import option
 
-_FIGURES = yaml.safe_load((URDF / "robot.yaml").read_text(encoding="utf-8"))
-_ROBOT, _LASER, _IMU = _FIGURES["robot"], _FIGURES["laser"], _FIGURES["imu"]
+_DESCRIPTION = yaml.safe_load((URDF / "robot.yaml").read_text(encoding="utf-8"))
+_ROBOT, _LASER, _IMU = _DESCRIPTION["robot"], _DESCRIPTION["laser"], _DESCRIPTION["imu"]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class RobotSettings:
     def footprint(self) -> Footprint:
         return Footprint(*self.half_size, self.body_offset, self.corner_radius)
 
-    @property
+    @cached_property
     def track(self) -> float:
         return self.width - self.wheel_width
 
@@ -51,7 +51,7 @@ class RobotSettings:
     def inscribed_radius(self) -> float:
         return min(self.length, self.width) / 2
 
-    @property
+    @cached_property
     def circumscribed_radius(self) -> float:
         """About the middle of the axle."""
         return self.footprint.radius
@@ -75,16 +75,21 @@ class LaserSettings:
     upside_down: bool = option(_LASER["upside_down"], "It hangs upside down, and so scans clockwise")
     gpu: bool = option(False, "In Gazebo, cast the beams on the GPU; needs a display")
 
-    @property
+    @cached_property
     def mount(self) -> Pose:
         """For simulators. The stack takes it from each scan, as tf gives it."""
         return Pose(self.x, self.y, math.radians(self.yaw_deg))
 
-    @property
+    @cached_property
+    def reach(self) -> float:
+        """Metres from the laser within which a surface can give a simulated point, with six deviations of noise."""
+        return self.range + 6 * self.noise
+
+    @cached_property
     def angle_min(self) -> float:
         return -math.radians(self.fov_deg) / 2
 
-    @property
+    @cached_property
     def angle_step(self) -> float:
         """A full circle does not repeat its first beam."""
         return math.radians(self.fov_deg) / (self.beams if self.fov_deg == 360 else self.beams - 1)

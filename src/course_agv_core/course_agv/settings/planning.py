@@ -100,7 +100,20 @@ class NavigationSettings:
     stray_distance: float = option(0.6, "Replan when the robot is this far off its path", "m", 0.1, 10.0)
     patience: float = option(12.0, "How long to wait for a blocked way to open", "s", 0.0, 3600.0)
     roam_time: float = option(30.0, "How long a lost robot drives about to find itself; 0 forbids it", "s", 0.0, 600.0)
-    detour_wait: float = option(5.0, "How long to wait before a detour many times as long", "s", 0.0, 3600.0)
+    detour_wait: float = option(5.0, "How long to wait before a long detour", "s", 0.0, 3600.0)
+    long_detour: float = option(
+        3.0, "A detour is long if it is this many times as long, and 5 m longer", "", 1.0, 100.0
+    )
+    check_distance: float = option(0.4, "Check the path each time the robot can have driven this far", "m", 0.05, 5.0)
+    speed_limit: float = option(0.0, "Top speed for driving to goals; 0 means robot.max_speed", "m/s", 0.0, 5.0)
+    roam_delay: float = option(1.0, "How long a lost robot stands before it drives about", "s", 0.0, 600.0)
+    roam_speed: float = option(0.3, "How fast it then drives", "m/s", 0.02, 2.0)
+    stall_time: float = option(6.0, "How long the wheels may ignore the commands", "s", 0.5, 600.0)
+    recovery_wait: float = option(3.0, "How long the recovery Waiting lasts", "s", 0.0, 600.0)
+    recovery_radius: float = option(1.0, "Recoveries begin again this far from the last one", "m", 0.1, 100.0)
+    clearing_radius: float = option(2.0, "The recovery Clearing forgets obstacles this near", "m", 0.1, 100.0)
+    most_replans: int = option(15, "Plans needed within recovery_radius before the goal fails", "", 1, 1000)
+    progress_distance: float = option(0.1, "Coming this much nearer to the goal is progress", "m", 0.01, 2.0)
     progress_time: float = option(
         2.5, "Time without progress, beside a half turn's, before each recovery", "s", 0.5, 600.0
     )

@@ -63,21 +63,25 @@ class Encoders:
     def __init__(self, settings: Settings, rng: np.random.Generator) -> None:
         self._faults, self._rng = settings.faults, rng
         self._slip_angle = _SLIP_LENGTH / settings.robot.wheel_radius
-        self._last, self._errors = np.zeros(2), np.zeros(2)
-        self.gains, self._rolled = np.ones(2), math.inf  # each wheel's counted turn over its true one, just now
+        self._last = self._errors = (0.0, 0.0)
+        self.gains = (1.0, 1.0)  # each wheel's counted turn over its true one, just now
+        self._rolled: float | None = None  # radians, since the gains were drawn
 
     def count(self, angles: Sequence[float]) -> tuple[float, float]:
         """The left and right wheel's angles as read, from the true ones."""
-        if not (self._faults.odometry_scale or self._faults.slip):
-            return angles[0], angles[1]
-        if self._rolled > self._slip_angle:
-            self.gains = (1 + self._faults.odometry_scale) * (1 + self._rng.exponential(self._faults.slip, 2))
-            self._rolled = 0.0
-        turns, self._last = np.subtract(angles, self._last), np.array(angles)
-        self._rolled += np.abs(turns).max()
-        self._errors += turns * (self.gains - 1)
-        left, right = (self._last + self._errors).tolist()
-        return left, right
+        (left, right), faults = angles, self._faults
+        if not (faults.odometry_scale or faults.slip):
+            return left, right
+        if self._rolled is None or self._rolled > self._slip_angle:
+            one, other = ((1 + faults.odometry_scale) * (1 + self._rng.exponential(faults.slip, 2))).tolist()
+            self.gains, self._rolled = (one, other), 0.0
+        turns, self._last = (left - self._last[0], right - self._last[1]), (left, right)
+        self._rolled += max(abs(turns[0]), abs(turns[1]))
+        self._errors = (
+            self._errors[0] + turns[0] * (self.gains[0] - 1),
+            self._errors[1] + turns[1] * (self.gains[1] - 1),
+        )
+        return left + self._errors[0], right + self._errors[1]
 
 
 class ScanDelivery(DelayLine[Thing]):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,28 +12,33 @@ from xml.etree.ElementTree import Element, SubElement
 import mujoco
 import numpy as np
 
-from course_agv.geometry import Pose
 from course_agv.settings import Settings
+from course_agv.simulation.interface import TICK
 from course_agv.simulation.names import IMU_FRAME, WHEEL_JOINTS
 from course_agv.simulation.obstacles import ABSENT_HEIGHT
 from course_agv.simulation.urdf import robot_urdf
 
-TIMESTEP = 0.01
 SOLIDS = 12  # walls and obstacles that the robot can touch at once
 _ON_FLOOR, _ON_SOLID = 1, 2  # contact bits
 _MOTOR_INERTIA = 0.5  # kg·m², as felt at the wheel
 
 
-def build_model(start: Pose, settings: Settings) -> mujoco.MjModel:
+def build_model(settings: Settings) -> mujoco.MjModel:
+    """With the robot at the origin."""
+    return mujoco.MjModel.from_xml_string(_model_text(Settings(robot=settings.robot, laser=settings.laser)))
+
+
+@functools.lru_cache(maxsize=8)
+def _model_text(settings: Settings) -> str:
     root = _robot_from_urdf(settings)
-    option = _add(root, "option", timestep=TIMESTEP, cone="elliptic", impratio=10)
+    option = _add(root, "option", timestep=TICK, cone="elliptic", impratio=10)
     _add(option, "flag", midphase="disable")  # its bounding boxes would not follow the solids' changes of size
-    _equip_robot(root, start, settings)
+    _equip_robot(root, settings)
     world = _find(root, "worldbody")
     _add(world, "geom", name="floor", type="plane", size=(0, 0, 1), contype=0, conaffinity=_ON_FLOOR)
     for number in range(SOLIDS):
         _add_solid(world, number)
-    return mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
+    return ElementTree.tostring(root, encoding="unicode")
 
 
 def _robot_from_urdf(settings: Settings) -> Element:
@@ -54,9 +60,8 @@ def _robot_from_urdf(settings: Settings) -> Element:
     return root
 
 
-def _equip_robot(root: Element, start: Pose, settings: Settings) -> None:
+def _equip_robot(root: Element, settings: Settings) -> None:
     base = _find(root, "worldbody/body[@name='robot_base']")
-    _set(base, pos=(start.x, start.y, 0), euler=(0, 0, start.yaw))
     _add(base, "freejoint")
     for geom in base.iter("geom"):
         _set(geom, contype=_ON_SOLID, conaffinity=0)
@@ -73,7 +78,7 @@ def _equip_robot(root: Element, start: Pose, settings: Settings) -> None:
         # A geared motor's inertia lets a stiff speed loop be stable at this time step. An implicit
         # integrator would be stable too, but lets the body run ahead of its wheels as it speeds up.
         _set(_find(wheel, "joint"), armature=_MOTOR_INERTIA, actuatorfrclimited="false")
-        _add(motors, "velocity", joint=joint, kv=0.9 * _MOTOR_INERTIA / TIMESTEP)
+        _add(motors, "velocity", joint=joint, kv=0.9 * _MOTOR_INERTIA / TICK)
     _add(_find(base, f".//body[@name='{IMU_FRAME}']"), "site", name="imu")
     sensors = SubElement(root, "sensor")
     _add(sensors, "gyro", site="imu")

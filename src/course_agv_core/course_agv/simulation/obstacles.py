@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -51,6 +51,15 @@ class Obstacle:
         (x, y), (next_x, next_y) = self.route[after - 1 : after + 1]
         share = (mark - marks[after - 1]) / (marks[after] - marks[after - 1] or 1.0)
         return Pose(x + share * (next_x - x), y + share * (next_y - y), self.yaw)
+
+    def poses_at(self, times: np.ndarray) -> list[Pose | None]:
+        """Just one for an obstacle that never changes."""
+        return [self.pose_at(time) for time in times[: None if self.changes else 1].tolist()]
+
+    def delayed(self, seconds: float) -> Obstacle:
+        """The same, with all that it does so much later."""
+        phase = self.phase - seconds if self.moves else self.phase
+        return replace(self, appears=self.appears + seconds, vanishes=self.vanishes + seconds, phase=phase)
 
     def covers(self, points: np.ndarray, margin: float = 0.0) -> np.ndarray:
         """Which world points (..., 2) are inside it, at the start of its route."""

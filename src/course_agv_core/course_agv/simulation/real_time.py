@@ -3,32 +3,26 @@
 from __future__ import annotations
 
 import time
+from typing import Sequence
 
-import numpy as np
-
-from course_agv.settings import Settings
-from course_agv.simulation.interface import TICK, ImuReading, is_due
-from course_agv.simulation.scenario import Scenario
+from course_agv.maps.grid import Grid
+from course_agv.simulation.interface import TICK
+from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.world import World
 
 
 class RealTimeWorld(World):
     """The `Simulator` of MuJoCo."""
 
-    def __init__(self, scenario: Scenario, settings: Settings, rng: np.random.Generator) -> None:
-        self.resets = 0
-        super().__init__(scenario, settings, rng)
-        self._paused, self._due, self._imu_read_at = False, time.monotonic(), 0.0
+    def __init__(self, grid: Grid, obstacles: Sequence[Obstacle]) -> None:
+        super().__init__(grid, obstacles)
+        self.resets, self._paused, self._due = 0, False, time.monotonic()
 
     def wait_for_tick(self) -> bool:
-        # After a delay the clock runs on from where it is: it never races to catch up.
+        # After a delay the clock runs on from where it is: it never runs fast to catch up.
         self._due = max(self._due + TICK, time.monotonic() - TICK)
         time.sleep(max(self._due - time.monotonic(), 0.0))
         return not self._paused
-
-    def new_imu_readings(self) -> list[tuple[float, ImuReading]]:
-        before, self._imu_read_at = self._imu_read_at, self.time
-        return [(self.time, self.imu())] if is_due(self._settings.imu.rate, before, self.time) else []
 
     def link_states(self) -> None:
         return None

@@ -6,7 +6,7 @@ import dataclasses
 import json
 import os
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Mapping, Sequence
 
 import numpy as np
 import yaml
@@ -15,6 +15,7 @@ from course_agv import values
 from course_agv.errors import InputError
 from course_agv.files import naming, write_text
 from course_agv.geometry import Goal, Pose, rectangle
+from course_agv.maps.arrays import as_grid
 from course_agv.maps.grid import FREE, Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
@@ -27,7 +28,7 @@ _KEYS = ("name", "map", "bounds", "start", "goals", "time_limit", "obstacles", "
 _MARGIN = 2.0  # metres
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, repr=False)
 class Scenario:
     name: str
     grid: Grid  # the walls, and the map that the robot is given; blank if the file names none
@@ -38,7 +39,10 @@ class Scenario:
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)  # changes, by dotted key
     file: Path | None = None  # the scenario or map that it was read from
     walker: bool = False  # it is the soccer field, with its walker in place of the AGV
-    old_map: Grid | None = None  # given to the robot in place of `grid`, which has changed since
+    robot_map: Grid | None = None  # given to the robot in place of `grid`, which has changed since
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name[:60]!r} with {len(self.goals)} goals and {len(self.obstacles)} obstacles>"
 
     def settings_with(self, changes: Mapping[str, Any]) -> Settings:
         """The defaults, then this scenario's settings, then `changes`."""
@@ -68,11 +72,49 @@ def load_scenario(name_or_file: str | os.PathLike[str], changes: Mapping[str, An
         return _from_keys(keys, path, check_changes(changes or {}))
 
 
-def load_mission(name_or_file: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
-    """As `load_scenario`, for a caller that will drive it."""
-    scenario = load_scenario(name_or_file, changes)
+def make_scenario(
+    grid: Grid | np.ndarray,
+    start: Sequence[float] | None = None,
+    goals: Sequence[Sequence[float]] = (),
+    obstacles: Sequence[Mapping[str, Any]] = (),
+    time_limit: float = Scenario.time_limit,
+    name: str = "scenario",
+) -> Scenario:
+    """The arguments are the keys of a scenario file. An array has cells of 0.05 m. Raises InputError."""
+    keys = values.plain(
+        {"start": start, "goals": goals, "obstacles": obstacles, "time_limit": time_limit, "name": name}
+    )
+    return _from_keys(keys, None, {}, as_grid(grid))
+
+
+def as_scenario(given: Any, changes: Mapping[str, Any]) -> Scenario:
+    """From a scenario, a grid or an array, or from a name or a file."""
+    if isinstance(given, (str, os.PathLike)):
+        return load_scenario(given, changes)
+    if isinstance(given, (Grid, np.ndarray)):
+        return make_scenario(given)
+    if not isinstance(given, Scenario):
+        raise InputError(f"scenario: expected a name, a file, a scenario or a grid, got {values.shown(given)}")
+    return given
+
+
+def read_start(given: Any, grid: Grid) -> Pose:
+    start = Pose(*values.numbers(values.plain(given), "start", 2, 3))
+    if not grid.contains(start.x, start.y):
+        raise InputError(f"start: ({start.x:g}, {start.y:g}) is off the map")
+    return start
+
+
+def read_goal(given: Any, key: str) -> Goal:
+    """A yaw of None means any heading."""
+    return Goal(*values.numbers(given[:2] if isinstance(given, list) and given[2:] == [None] else given, key, 2, 3))
+
+
+def load_mission(given: str | os.PathLike[str] | Scenario, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """As `as_scenario`, for a caller that will drive its goals."""
+    scenario = as_scenario(given, changes or {})
     if not scenario.goals:
-        raise InputError(f"{name_or_file}: has no goals to drive to")
+        raise InputError(f"{scenario.name if given is scenario else given}: has no goals to drive to")
     return scenario
 
 
@@ -113,28 +155,27 @@ def open_spot(grid: Grid) -> Pose:
     return Pose(float(x), float(y))
 
 
-def _from_keys(keys: dict[str, Any], path: Path, changes: dict[str, Any]) -> Scenario:
+def _from_keys(keys: dict[str, Any], path: Path | None, changes: dict[str, Any], grid: Grid | None = None) -> Scenario:
+    folder = path.parent if path else Path()
     values.check_keys(keys, _KEYS)
     keys = {key: value for key, value in keys.items() if value is not None}
     start = Pose(*values.numbers(keys["start"], "start", 2, 3)) if "start" in keys else None
-    goals = tuple(Goal(*values.numbers(goal, f"goal {number}", 2, 3)) for number, goal in _items(keys, "goals"))
+    goals = tuple(read_goal(goal, f"goal {number}") for number, goal in _items(keys, "goals"))
     obstacles = []
     for number, item in _items(keys, "obstacles"):
         with naming(f"obstacle {number}"):
             obstacles.append(read_obstacle(item))
     with naming("settings"):
-        settings = _changes(keys.get("settings", {}), path.parent)
-    if not keys.keys() & {"map", "bounds"} and {**settings, **changes}.get("localizer.name") == "slam":
+        settings = _changes(keys.get("settings", {}), folder)
+    by_slam = {**settings, **changes}.get("localizer.name") == "slam"
+    if by_slam and not keys.keys() & {"map", "bounds"}:
         start = start or Pose()
         grid = _floor_round([start, *goals], obstacles)
-    else:
-        grid = _given_grid(keys, path.parent)
-    start = start or open_spot(grid)
-    if not grid.contains(start.x, start.y):
-        raise InputError(f"start: ({start.x:g}, {start.y:g}) is off the map")
+    grid = grid or _given_grid(keys, folder)
+    start = read_start(start or open_spot(grid), grid)
     limit = values.number(keys.get("time_limit", Scenario.time_limit), "time_limit", 0.01)
-    name = _name(keys.get("name", path.stem), "name")
-    return Scenario(name, grid, start, goals, limit, tuple(obstacles), settings, path.resolve())
+    name = _name(keys.get("name", path and path.stem), "name")
+    return Scenario(name, grid, start, goals, limit, tuple(obstacles), settings, path and path.resolve())
 
 
 def _given_grid(keys: dict[str, Any], folder: Path) -> Grid:

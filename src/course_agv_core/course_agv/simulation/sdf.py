@@ -8,11 +8,12 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from course_agv.geometry import ORIGIN, Pose
+from course_agv.simulation.names import ROBOT
 from course_agv.simulation.obstacles import ABSENT_HEIGHT, HEIGHT, Obstacle
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.walls import wall_boxes
 
-ROBOT, WALLS = "course_agv", "walls"  # names of models
+WALLS = "walls"  # the name of their model
 _STEP = 0.002  # seconds
 _CAMERA_BACK, _CAMERA_HEIGHT = 6.0, 8.0  # metres from the robot's start; the window first shows it as a map does
 _CAMERA_PITCH = math.atan2(_CAMERA_HEIGHT, _CAMERA_BACK)
@@ -30,10 +31,10 @@ def obstacle_place(obstacle: Obstacle, time: float) -> tuple[float, float, float
     return x, y, 0.0 if pose else ABSENT_HEIGHT, obstacle.yaw
 
 
-def contact_name(shapes: Iterable[str]) -> str | None:
+def contact_name(shapes: Iterable[str], robot: str = ROBOT) -> str | None:
     """What the robot touches, from Gazebo's full names of the shapes that are in contact."""
-    model = min({shape.partition("::")[0] for shape in shapes} - {ROBOT}, default=None)
-    return "a wall" if model == WALLS else model and model.replace("_", " ")
+    model = min({shape.partition("::")[0] for shape in shapes} - {robot}, default=None)
+    return "a wall" if model == WALLS else model if model == ROBOT else model and model.replace("_", " ")
 
 
 def world_sdf(scenario: Scenario) -> str:

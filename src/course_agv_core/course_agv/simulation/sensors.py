@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any, cast
+
 import numpy as np
 
 from course_agv.perception.scan import Scan
@@ -14,12 +16,23 @@ def laser_scan(laser: LaserSettings, stamp: float, ranges: np.ndarray, time_step
     return Scan(stamp, ranges, first, step, laser.min_range, laser.range, laser.mount, time_step)
 
 
+def side_stream(rng: np.random.Generator) -> np.random.Generator:
+    """Random numbers that depend on `rng`'s seed, but take none of its own. So sensors do not change each other."""
+    return np.random.Generator(cast(Any, rng.bit_generator).jumped())
+
+
 class GyroErrors:
     """A constant bias of either sign on each axis, and white noise."""
 
     def __init__(self, imu: ImuSettings, rng: np.random.Generator) -> None:
-        self._noise, self._rng = imu.gyro_noise, rng
-        self._bias = imu.gyro_bias * rng.choice((-1.0, 1.0), 3)
+        self._noise, self._bias = imu.gyro_noise, imu.gyro_bias * rng.choice((-1.0, 1.0), 3)
+        self._rng = side_stream(rng)
+        self._drawn: list[float] = []
 
     def draw(self) -> np.ndarray:
         return self._rng.normal(0, self._noise, 3) + self._bias
+
+    def draw_vertical(self) -> float:
+        if not self._drawn:  # many at once, as numpy takes as long for one
+            self._drawn = self._rng.normal(self._bias[2], self._noise, 200).tolist()
+        return self._drawn.pop()

@@ -6,6 +6,7 @@ The physics engine gets only the few shapes next to the robot, as its cost grows
 from __future__ import annotations
 
 import math
+from typing import NamedTuple, Sequence
 
 import numpy as np
 
@@ -20,56 +21,83 @@ from course_agv.simulation.walls import wall_boxes
 
 _TILE = 64  # cells along the side of a piece of the map, whose boxes are made when the robot first comes near
 _SLACK = 1.0  # metres that the robot may move before the neighbourhood is gathered again
+_LASER_OFFSET = 3.5  # metres from the robot's origin, at most
 _NEXT_TO = 0.02  # metres between the robot and a shape that the physics engine is given
 
 
-class Surroundings:
-    """`reach` is how far from the robot's origin the laser can see."""
+class Neighbour(NamedTuple):
+    """Another robot."""
 
-    def __init__(self, grid: Grid, obstacles: tuple[Obstacle, ...], footprint: Footprint, reach: float) -> None:
+    name: str
+    footprint: Footprint
+
+
+class Surroundings:
+    """Of one robot. `reach` is how far its laser can see."""
+
+    def __init__(self, grid: Grid, footprint: Footprint, reach: float) -> None:
         self._grid, self._occupied, self._footprint, self._reach = grid, grid.occupied(), footprint, reach
-        self._has_walls = bool(self._occupied.any())
+        self._is_empty = beams.empty_blocks(self._occupied)
+        self._has_walls = not self._is_empty.all()
         self._tiles: dict[tuple[int, int], np.ndarray] = {}
-        self._obstacles = obstacles
+        # The neighbourhood: a table of the other robots, the obstacles within reach, and the walls near the robot.
+        self.shapes = np.empty((0, 6))
+        self._names: list[str] = []  # of its rows before the walls
+        self._changing: list[tuple[Obstacle, np.ndarray]] = []  # each with its row there
+        self._centre: tuple[float, ...] | None = None  # from where it was gathered
+        self.use_obstacles(())
+        self.use_neighbours(())
+
+    def use_obstacles(self, obstacles: Sequence[Obstacle]) -> None:
+        self._obstacles, self._centre = tuple(obstacles), None
         self._rows = np.array([_row(each) for each in obstacles]).reshape(-1, 6)
         self._areas = np.array([_area(each) for each in obstacles]).reshape(-1, 4)
-        self._centre = Pose(math.inf)
-        # The neighbourhood: a table of the obstacles within reach, and then of the walls' boxes near the robot.
-        self.shapes = np.empty((0, 6))
-        self._numbers: list[int] = []  # of the obstacles in that table
-        self._changing: list[tuple[Obstacle, np.ndarray]] = []  # each with its row there
+
+    def use_neighbours(self, neighbours: Sequence[Neighbour]) -> None:
+        """`move_neighbours` must follow."""
+        self._pieces = [
+            (number, name, piece) for number, (name, footprint) in enumerate(neighbours) for piece in footprint.pieces()
+        ]
+        self._neighbours, self._centre = np.empty((len(self._pieces), 6)), None
+
+    def move_neighbours(self, poses: Sequence[Pose]) -> None:
+        for row, (number, _, (x, y, *sizes)) in zip(self._neighbours, self._pieces):
+            row[:] = *poses[number].compose(Pose(x, y)), *sizes
 
     def update(self, robot: Pose, time: float) -> None:
-        if robot.distance(self._centre) > _SLACK:
+        if self._centre is None or math.dist(robot[:2], self._centre) > _SLACK:
             self._gather(robot)
+        if self._pieces:
+            self.shapes[: len(self._pieces)] = self._neighbours
         for obstacle, row in self._changing:
             pose = obstacle.pose_at(time)
             row[X], row[Y] = (math.inf, 0.0) if pose is None else pose[:2]
 
     def next_to(self, robot: Pose, rows: np.ndarray) -> int:
         """Fill `rows` with those of `shapes` that the robot touches or nearly does, the nearest first. Counts them."""
-        return _next_to(self.shapes, Pose(*map(float, robot)), self._footprint, rows)
+        return _next_to(self.shapes, *robot, *self._footprint, rows)
 
     def name_of(self, row: int) -> str:
-        return f"obstacle {self._numbers[row] + 1}" if row < len(self._numbers) else "a wall"
+        return self._names[row] if row < len(self._names) else "a wall"
 
-    def cast(self, laser: Pose, step: float, count: int, reach: float) -> np.ndarray:
-        """The ranges of beams that are `step` radians apart, from the laser's heading on. +inf beyond `reach`."""
-        ranges, laser = np.full(count, reach), Pose(*map(float, laser))
-        beams.cast_on_shapes(self.shapes[: len(self._numbers)], *laser, step, reach, ranges)
+    def cast(self, laser: Pose, step: float, count: int) -> np.ndarray:
+        """The ranges of beams that are `step` radians apart, from the laser's heading on; at most the reach."""
+        ranges, reach = np.full(count, self._reach), self._reach
+        if self._names:
+            beams.cast_on_shapes(self.shapes[: len(self._names)], *laser, step, reach, ranges)
         if self._has_walls:
             grid = self._grid
-            first_angle = laser.yaw - grid.origin.yaw
-            beams.cast_on_cells(self._occupied, *grid.cell_of(laser), first_angle, step, float(grid.resolution), ranges)
-        ranges[ranges >= reach] = np.inf
+            (x, y), first_angle = grid.cell_of(laser), laser.yaw - grid.origin.yaw
+            beams.cast_on_cells(self._occupied, self._is_empty, x, y, first_angle, step, float(grid.resolution), ranges)
         return ranges
 
     def _gather(self, robot: Pose) -> None:
-        self._centre, place = robot, np.array(robot[:2])
+        self._centre, place = robot[:2], np.array(robot[:2])
         outside = np.maximum(self._areas[:, :2] - place, place - self._areas[:, 2:]).max(axis=1)
-        self._numbers = np.flatnonzero(outside < max(self._reach, self._footprint.radius) + 2 * _SLACK).tolist()
-        self.shapes = np.vstack((self._rows[self._numbers], *self._walls_near(robot)))
-        listed = ((self._obstacles[number], row) for number, row in zip(self._numbers, self.shapes))
+        numbers = np.flatnonzero(outside < self._reach + _LASER_OFFSET + _SLACK).tolist()
+        self.shapes = np.vstack((self._neighbours, self._rows[numbers], *self._walls_near(robot)))
+        self._names = [*(name for _, name, _ in self._pieces), *(f"obstacle {number + 1}" for number in numbers)]
+        listed = ((self._obstacles[number], row) for number, row in zip(numbers, self.shapes[len(self._pieces) :]))
         self._changing = [(obstacle, row) for obstacle, row in listed if obstacle.changes]
 
     def _walls_near(self, robot: Pose) -> list[np.ndarray]:
@@ -102,9 +130,18 @@ def _area(obstacle: Obstacle) -> tuple[float, ...]:
 
 
 @compiled
-def _next_to(shapes: np.ndarray, robot: Pose, footprint: Footprint, rows: np.ndarray) -> int:
+def _next_to(
+    shapes: np.ndarray,
+    x: float,
+    y: float,
+    yaw: float,
+    half_length: float,
+    half_width: float,
+    offset: float,
+    corner: float,
+    rows: np.ndarray,
+) -> int:
     """The gap is the widest along a few separating axes. It is at most the true one, so no contact is missed."""
-    (x, y, yaw), (half_length, half_width, offset, corner) = robot, footprint
     gaps, count = np.empty(len(rows)), 0
     x, y = x + offset * math.cos(yaw), y + offset * math.sin(yaw)
     for row in range(len(shapes)):

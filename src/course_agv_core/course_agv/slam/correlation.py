@@ -32,11 +32,11 @@ class Window(NamedTuple):
 
 
 def search(
-    walls: np.ndarray, returns: np.ndarray, guess: Pose, window: Window, least: float, rival: float = math.inf
+    walls: np.ndarray, returns: np.ndarray, guess: Pose, window: Window, least: float, ambiguous: float = math.inf
 ) -> Pose | None:
     """The best pose for the returns (N, 2) on the walls' points (M, 2), if it scores `least`, of 1 at most.
 
-    None, too, if another place scores `rival` times as much.
+    None, too, if another place scores `ambiguous` times as much.
     """
     distances = np.sort(np.hypot(*returns.T))
     lever = float(distances[int(_MOST_RETURNS * len(returns))]) + CELL
@@ -53,8 +53,8 @@ def search(
     score, turn, x, y = _branch_and_bound(tables, cells, reach, int(least * _FULL * len(returns)), (0, 0, 0), 0)
     if score < 0:
         return None
-    if rival < 1:
-        other = _branch_and_bound(tables, cells, reach, int(rival * score), (turn, x, y), round(_ELSEWHERE / CELL))
+    if ambiguous < 1:
+        other = _branch_and_bound(tables, cells, reach, int(ambiguous * score), (turn, x, y), round(_ELSEWHERE / CELL))
         if other[0] >= 0:
             return None
     return Pose(guess.x + x * CELL, guess.y + y * CELL, float(yaws[turn]))

@@ -11,7 +11,7 @@ from course_agv.slam.icp import inverse
 from course_agv.slam.pose_graph import PoseGraph
 
 _BELIEVED = 0.1  # an edge's weight, at least
-_PINNED = 0.1  # metres of doubt, at most; a match of two plain walls has more, and leaves the loop open
+_PINNED = 0.1  # metres of uncertainty, at most; a match of two plain walls has more, and leaves the loop open
 
 
 class Ways:
@@ -59,7 +59,7 @@ def _both_ways(edges: np.ndarray, nodes: int) -> tuple[np.ndarray, np.ndarray, n
 
 @compiled
 def _variances_at(poses: np.ndarray, edges: np.ndarray, node: int) -> np.ndarray:
-    """What each edge's doubt adds to the variances (2, E) of the node's position and heading. A turn has a lever.
+    """What each edge's uncertainty adds to the variances (2, E) of the node's position and heading. A turn has a lever.
 
     Node -1 stands for each edge's own end.
     """

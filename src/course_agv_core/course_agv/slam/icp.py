@@ -91,7 +91,7 @@ def _pair_up(surfaces: SurfaceMap, returns: np.ndarray, pose: np.ndarray, tolera
 
 @inlined
 def _trust(error: float, tolerance: float, beside: float) -> float:
-    """Cauchy's weight: a return on a walker, or on something that has been moved, hardly counts.
+    """Cauchy's weight: a return on a pedestrian, or on something that has been moved, hardly counts.
 
     Nor does one that lies far `beside` its patch, as a wall may bend where the map of it ends.
     """

@@ -17,7 +17,7 @@ from course_agv.slam.surfaces import SPACING, SurfaceMap, returns_of, surface_ma
 _MOST_NEIGHBOURS = 5  # that a new key frame is matched with, one by one
 _OVERLAP = 0.4  # share of its returns that must lie on a neighbour's walls
 _SLID = 0.06  # metres from the tracked pose, which had more walls to go by, at which that match has gone astray
-_NEARLY_THERE = np.diag((0.1, 0.1, 0.05)) ** 2  # its doubt before that, in metres and radians
+_NEARLY_THERE = np.diag((0.1, 0.1, 0.05)) ** 2  # its uncertainty before that, in metres and radians
 _LEVER = 3.0  # metres from the robot to a typical wall
 _LEAST_ERROR = np.diag((0.01, 0.01, 0.003)) ** 2  # of any edge, in metres and radians, however many returns it has
 _NOTHING_KNOWN = np.eye(3) * 1e-4  # information

@@ -33,8 +33,8 @@ class Slam:
     def observe(self, scan: CleanScan, odometry: Pose) -> None:
         self.drawing.add(scan, self.mapper.observe(scan, odometry))
 
-    def is_map_due(self, now: float) -> bool:
-        """True once a second."""
+    def take_map_turn(self, now: float) -> bool:
+        """Whether to draw the map now: true once a second."""
         is_due = self.trusted and abs(now - self._drawn_at) >= _MAP_EVERY
         self._drawn_at = now if is_due else self._drawn_at
         return is_due

@@ -60,7 +60,7 @@ class LoopCloser:
         if window.reach > _ICP_REACHES.reach or window.turn > _ICP_REACHES.turn:
             walls, window = frames.surfaces(old_frames).patches[:, :2], Window(*map(min, window, _WIDEST))
             found = (
-                correlation.search(walls, returns[:, :2].copy(), pose, window, _LEAST_FIT, _RIVAL)
+                correlation.search(walls, returns[:, :2].copy(), pose, window, _LEAST_FIT, _AMBIGUOUS)
                 if len(walls)
                 else None
             )
@@ -122,7 +122,7 @@ _ROUGHLY_THERE = np.diag((10.0, 10.0, 100.0))  # information
 _OLD_FRAMES, _NEW_FRAMES = 24, 6  # that are matched
 _QUERY_SPACING, _QUERY_RANGE = 0.15, 15.0  # metres, of the new frames' returns
 _LEAST_FIT, _LEAST_RETURNS = 0.35, 30  # the share of those that must lie on old walls, and their number
-_RIVAL = 0.85  # of the best score, from which another place makes the match ambiguous
+_AMBIGUOUS = 0.85  # of the best score, from which another place makes the match ambiguous
 
 _WITNESSES = 4  # old key frames that are asked what they saw
 _BEAMS = 0.2, 0.1  # metres from a return: one beam must pass within the first, and all within the second have a say

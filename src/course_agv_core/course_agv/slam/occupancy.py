@@ -60,7 +60,7 @@ class OccupancyMap:
         laser, metre = pose.compose(scan.mount), 1 / self._resolution
         longest, ranges = min(self._longest, scan.range_max), scan.ranges * metre
         if scan.range_max > self._longest:
-            _doubt_blanks(ranges, round(_WIDEST_WINDOW / abs(scan.angle_step)))
+            _distrust_blanks(ranges, round(_WIDEST_WINDOW / abs(scan.angle_step)))
         self._cover(laser.x * metre, laser.y * metre, longest * metre + 2)
         x, y = laser.x * metre - self._corner[0], laser.y * metre - self._corner[1]
         first, step = laser.yaw + scan.angle_min, float(scan.angle_step)
@@ -100,7 +100,7 @@ class OccupancyMap:
 
 
 @compiled
-def _doubt_blanks(ranges: np.ndarray, widest: int) -> None:
+def _distrust_blanks(ranges: np.ndarray, widest: int) -> None:
     """A laser that reaches across any room, and has no return, has met glass or something black.
 
     So a row of such beams tells nothing, unless it is too wide for that.

@@ -21,7 +21,7 @@ _FIT_DROP = 0.15  # of the share of returns on walls, at which the guess may hav
 _BETTER = 0.05, 0.15  # of that share, and more for each metre from the guess, for another pose to be taken
 _WIDER = correlation.Window(0.4, 0.4)  # searched then, and up to as much again for a long step
 _TRUSTED_FOR = 5.0  # metres of driving that odometry's own scale counts as
-_PINNED = 0.02  # metres of doubt, at most, for a scan to measure the way driven
+_PINNED = 0.02  # metres of uncertainty, at most, for a scan to measure the way driven
 _SLIP = 0.5, 0.05  # a step that differs from odometry's by more than this share of it, and these metres, is left out
 
 

@@ -1,4 +1,4 @@
-"""Seeded scenarios with walkers who do not yield, each timed to meet a robot that would not dodge."""
+"""Seeded scenarios with pedestrians who do not yield, each timed to meet a robot that would not dodge."""
 
 from __future__ import annotations
 
@@ -14,22 +14,22 @@ from course_agv.simulation.scenario import Scenario
 _START, _GOAL = Pose(-6.0, 0.0, 0.0), Goal(6.0, 0.0)
 _FLOOR = Grid.blank(-9, -5, 9, 5)
 _PACE = 0.78  # m/s of the default robot on a clear run
-_HEAD_START = 1.5  # metres between the robot and any walker at time 0
+_HEAD_START = 1.5  # metres between the robot and any pedestrian at time 0
 
 
 def crowd_scenario(seed: int) -> Scenario:
-    """A 12 m drive over open floor, with two to six walkers at 0.3 to 0.7 m/s."""
+    """A 12 m drive over open floor, with two to six pedestrians at 0.3 to 0.7 m/s."""
     rng = np.random.default_rng(seed)
     count = rng.integers(2, 7)
-    walkers: list[Obstacle] = []
-    while len(walkers) < count:
-        walker = _walker(rng, str(rng.choice(("crossing", "crossing", "head-on", "overtaken"))))
-        if math.dist(walker.route[0], _START[:2]) > _HEAD_START:
-            walkers.append(walker)
-    return Scenario(str(seed), _FLOOR, _START, (_GOAL,), 90.0, tuple(walkers))
+    pedestrians: list[Obstacle] = []
+    while len(pedestrians) < count:
+        pedestrian = _pedestrian(rng, str(rng.choice(("crossing", "crossing", "head-on", "overtaken"))))
+        if math.dist(pedestrian.route[0], _START[:2]) > _HEAD_START:
+            pedestrians.append(pedestrian)
+    return Scenario(str(seed), _FLOOR, _START, (_GOAL,), 90.0, tuple(pedestrians))
 
 
-def _walker(rng: np.random.Generator, kind: str) -> Obstacle:
+def _pedestrian(rng: np.random.Generator, kind: str) -> Obstacle:
     speed, diameter = rng.uniform(0.3, 0.7), rng.uniform(0.4, 0.6)
     if kind == "crossing":
         course = float(rng.choice((-1, 1))) * rng.uniform(0.25, 0.75) * math.pi

@@ -8,9 +8,11 @@ from typing import Any, Iterable, Mapping
 from course_agv.simulation.scenario import Scenario, load_mission
 
 
-def missions(name_or_file: str | os.PathLike[str], seeds: Iterable[int], changes: Mapping[str, Any]) -> list[Scenario]:
+def missions(
+    name_or_file: str | os.PathLike[str] | Scenario, seeds: Iterable[int], changes: Mapping[str, Any]
+) -> list[Scenario]:
     """The scenario to drive under each seed. For `soccer` and `soak` the seed draws that too."""
-    if name_or_file == "soak" and not os.path.isfile(name_or_file):
+    if name_or_file == "soak" and not os.path.isfile("soak"):
         from course_agv.suites.soak.tasks import soak_scenario  # with scipy, which is slow to import
 
         return [soak_scenario(seed, changes) for seed in seeds]

@@ -114,8 +114,8 @@ def with_false_closures(graph: PoseGraph, share: float, rng: np.random.Generator
     """Each joins two random nodes, and looks like one of the true closures. No closure is known to be true any more."""
     edges, spoiled = graph.edges, PoseGraph()
     is_closure = np.abs(edges["target"] - edges["source"]) > 1
-    for edge, doubtful in zip(edges, is_closure):
-        spoiled.add_edge(edge["source"], edge["target"], edge["motion"], edge["information"], doubtful)
+    for edge, may_be_false in zip(edges, is_closure):
+        spoiled.add_edge(edge["source"], edge["target"], edge["motion"], edge["information"], may_be_false)
     for model in rng.choice(edges[is_closure], round(share * is_closure.sum())):
         source, target = rng.choice(len(graph.poses), 2, replace=False)
         spoiled.add_edge(source, target, model["motion"], model["information"], True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import hashlib
 import json
 from pathlib import Path
@@ -14,11 +13,12 @@ from course_agv.files import write_text
 from course_agv.runs.metrics import measure
 from course_agv.runs.record import Run
 from course_agv.runs.runner import simulate
+from course_agv.runs.setup import describe_setup
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 from course_agv.sweeps import workers
 
-Result = Any  # a dictionary of `measure`'s figures, `track`, and whatever the trial's `extra` adds
+Result = Any  # a dictionary of `measure`'s results, `track`, and whatever the trial's `extra` adds
 _TRACK_POINTS = 300
 
 
@@ -27,7 +27,7 @@ class Trial(NamedTuple):
     scenario: Scenario
     settings: Settings
     seed: int
-    extra: Callable[[Run], dict[str, Any]] | None = None  # more figures
+    extra: Callable[[Run], dict[str, Any]] | None = None  # more results
     sim: str | None = None  # the simulator in which it is driven over ROS; None for a headless run
 
     def plugin_names(self) -> list[str]:
@@ -35,12 +35,13 @@ class Trial(NamedTuple):
 
     def key(self) -> str:
         """The same for the same run, and for no other: an edited scenario, setting or plugin is run afresh."""
-        grid = self.scenario.grid
-        rest = dataclasses.replace(self.scenario, grid=None, file=None)  # type: ignore[arg-type]
-        text = repr((self.labels, rest, grid.cells.shape, grid.resolution, grid.origin, self.settings, self.seed))
+        grid, scenario = self.scenario.grid, self.scenario
+        setup = describe_setup(scenario, self.settings, self.seed), scenario.settings
+        text = repr((self.labels, setup, grid.cells.shape, grid.resolution, grid.origin))
         text += self.sim or ""
         code = b"".join(plugins.file_of(name).read_bytes() for name in self.plugin_names())
-        return hashlib.sha256(text.encode() + grid.cells.tobytes() + code).hexdigest()[:20]
+        cells = b"".join(each.cells.tobytes() for each in (grid, scenario.robot_map) if each)
+        return hashlib.sha256(text.encode() + cells + code).hexdigest()[:20]
 
 
 def run_trial(trial: Trial) -> Result:

@@ -16,10 +16,6 @@ from course_agv.errors import InputError
 Results = Generator["tuple[int, Any]", None, None]
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def elsewhere(function: Callable[[Any], Any], tasks: Mapping[int, Any], jobs: int, scheduler: str | None) -> Results:
     return on_cluster(function, tasks, scheduler) if scheduler else on_cores(function, tasks, jobs)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from course_agv.compiled import at, compiled, in_place, inlined, single
 from course_agv.control.footprint import core_of, squared_gap
+from course_agv.control.machinery.rollout_batch import bounds_of
 from course_agv.footprint import Footprint
 
 _CELL = single(0.05)  # metres
@@ -23,14 +24,17 @@ _ZERO = single(0)
 
 
 class NearestField(NamedTuple):
-    """For each cell of a square around the robot, the nearest point, if one is within reach."""
+    """For each cell of a rectangle around the poses, the nearest point, if one is within reach."""
 
-    nearest: np.ndarray  # int32 (size, size or more), into `points`
+    keys: np.ndarray  # int32 (rows, columns or more); the bits of `mask` are a place in `points`
+    mask: int
     points: np.ndarray  # (N + 1,) as x + iy, which one instruction loads; the first lies far away and stands for "none"
+    left: float  # the coordinates of the robot in the grid, in cells
+    bottom: float
 
 
 class _Batch(NamedTuple):
-    """Poses of the footprint's centre, and room to work on them. Each is (K,); see fleet.py for why."""
+    """Poses of the footprint's centre, and room to work on them. Each is (K,); see rollout_batch.py for why."""
 
     x: np.ndarray
     y: np.ndarray
@@ -42,24 +46,27 @@ class _Batch(NamedTuple):
     rollouts: np.ndarray  # whose poses they are
 
 
-@compiled
-def nearest_field(points: np.ndarray, half_side: float, reach: float) -> NearestField:
+@inlined
+def nearest_field(points: np.ndarray, poses: np.ndarray, radius: float, reach: float) -> NearestField:
     """A cell holds one integer, with a point's squared distance in the high bits and its number in the low ones.
 
-    So the least of them is the nearest point's.
+    So the least of them is the nearest point's. The grid covers the poses, and `radius` round each.
     """
-    size, cells = 2 * int(half_side / _CELL) + 4, int(reach / _CELL) + 1
-    listed = np.full(len(points) + 1, 1e4 + 1e4j, np.complex64)
+    (left, right, bottom, top), cells = bounds_of(poses.reshape(4, -1)), int(reach / _CELL) + 1
+    to_left, below = int((radius - left) / _CELL) + 2, int((radius - bottom) / _CELL) + 2
+    columns, rows = to_left + int((right + radius) / _CELL) + 2, below + int((top + radius) / _CELL) + 2
+    listed = np.empty(len(points) + 1, np.complex64)
     bits, width = int(np.log2(len(listed))) + 1, (2 * cells // _VECTOR + 1) * _VECTOR
     unit = single(2 ** (30 - bits) / (width**2 + (cells + 1) ** 2))  # of those bits, in a squared cell
     none = int(unit * (reach / _CELL + _IN_A_CELL) ** 2) << bits
-    keys, across = np.full((size, size + width), none, np.int32), np.empty(width, np.int32)
-    for i in range(1, len(listed)):
-        listed[i] = complex(points[i - 1, 0], points[i - 1, 1])
-        x, y = listed[i].real / _CELL + single(size // 2 - 0.5), listed[i].imag / _CELL + single(size // 2 - 0.5)
-        if -cells < x < size + cells and -cells < y < size + cells:
-            _spread(keys, across, x, y, i, cells, unit, bits)
-    return NearestField(keys & np.int32(2**bits - 1), listed)
+    keys, across = np.full((rows, columns + width), none, np.int32), np.empty(width, np.int32)
+    listed[0] = 1e4 + 1e4j
+    for i in range(len(points)):
+        if left - reach < points[i, 0] < right + reach and bottom - reach < points[i, 1] < top + reach:
+            listed[i + 1] = complex(points[i, 0], points[i, 1])
+            x, y = listed[i + 1].real / _CELL + single(to_left - 0.5), listed[i + 1].imag / _CELL + single(below - 0.5)
+            _spread(keys, across, x, y, i + 1, cells, unit, bits)
+    return NearestField(keys, np.int32(2**bits - 1), listed, single(to_left), single(below))  # type: ignore[arg-type]
 
 
 @in_place
@@ -77,8 +84,9 @@ def _spread(
 
 
 @compiled
-def gaps_along(field: NearestField, poses: np.ndarray, footprint: Footprint, far: float) -> np.ndarray:
+def gaps_along(points: np.ndarray, poses: np.ndarray, footprint: Footprint, radius: float, far: float) -> np.ndarray:
     """The footprint's clearance (steps, rollouts), at most `far`, for poses (4, steps, rollouts)."""
+    field = nearest_field(points, poses, radius, radius + far)
     (length, width, offset, corner), far = core_of(footprint), single(far)
     # The axis runs along the longer side.
     axis_x, axis_y = (length * _ON_THE_AXIS, _ZERO) if length >= width else (_ZERO, width * _ON_THE_AXIS)
@@ -109,12 +117,12 @@ def _take_the_near(
     field: NearestField, batch: _Batch, x: np.ndarray, y: np.ndarray, cos: np.ndarray, sin: np.ndarray, offset: float
 ) -> int:
     """Fill the batch with the poses that have a point within reach, and count them. Most have none."""
-    nearest, count = field.nearest.flat, 0
+    keys, count = field.keys.flat, 0
     for k in range(len(x)):
         batch.cells[k] = _cell(field, x[k] + offset * cos[k], y[k] + offset * sin[k])
     for k in range(len(x)):
         batch.rollouts[at(count)] = k
-        count += nearest[batch.cells[k]] != 0
+        count += keys[batch.cells[k]] & field.mask != 0
     for k in range(count):
         i = batch.rollouts[k]
         batch.x[k], batch.y[k] = x[i] + offset * cos[i], y[i] + offset * sin[i]
@@ -125,12 +133,12 @@ def _take_the_near(
 @in_place
 def _look_up(field: NearestField, batch: _Batch, count: int, ahead: float, aside: float) -> None:
     """The point that is nearest to this place on the footprint."""
-    nearest = field.nearest.flat
+    keys = field.keys.flat
     for k in range(count):
         cos, sin = batch.cos[k], batch.sin[k]
         batch.cells[k] = _cell(field, batch.x[k] + cos * ahead - sin * aside, batch.y[k] + sin * ahead + cos * aside)
     for k in range(count):
-        batch.found[k] = field.points[np.uint32(nearest[batch.cells[k]])]
+        batch.found[k] = field.points[np.uint32(keys[batch.cells[k]] & field.mask)]
 
 
 @in_place
@@ -143,7 +151,7 @@ def _measure(batch: _Batch, count: int, length: float, width: float) -> None:
 @inlined
 def _cell(field: NearestField, x: float, y: float) -> np.int32:
     """Its place in the flattened grid."""
-    size, stride = field.nearest.shape
-    middle, last = single(size // 2), single(size - 1)
-    column, row = min(max(x / _CELL + middle, _ZERO), last), min(max(y / _CELL + middle, _ZERO), last)
+    rows, stride = field.keys.shape
+    column = min(max(x / _CELL + field.left, _ZERO), single(stride - 1))
+    row = min(max(y / _CELL + field.bottom, _ZERO), single(rows - 1))
     return np.int32(row) * np.int32(stride) + np.int32(column)

@@ -49,6 +49,23 @@ function pointsAt(snapshots, time) {
   return Array.from({ length: centimetres.length / 2 }, (_, i) => [centimetres[2 * i] / 100, centimetres[2 * i + 1] / 100]);
 }
 
+function drawRobot(colour, { outline, nose }, pose) {
+  placed(pose, () => {
+    line(colour, 0.5, outline);
+    pen.fillStyle = colour;
+    pen.fill();
+    line("#ffffff", 3, [[0, 0], [nose, 0]]);
+  });
+}
+
+function drawOther(other, time) {
+  const past = other.frames.filter((row) => row[0] <= time);
+  line(`${other.colour}40`, 3, other.frames.map((row) => row.slice(1, 3)));
+  line(other.colour, 4, past.map((row) => row.slice(1, 3)));
+  for (const goal of other.goals) placed([...goal, 0], () => shape(`${other.colour}66`, [22 / scale], true));
+  if (past.length) drawRobot(other.colour, other, past[past.length - 1].slice(1));
+}
+
 function draw() {
   const frame = Number(slider.value);
   const [time, x, y, yaw, speed, turn] = data.frames[frame];
@@ -74,12 +91,8 @@ function draw() {
   for (let i = 1; i <= frame; i++) if (data.frames[i][4] < data.reversing) line("#c71aa6", 7, track.slice(i - 1, i + 1));
   for (const point of pointsAt(data.scans, time)) placed([...point, 0], () => shape("#e41a1c", [6 / scale], true));
   for (const goal of data.goals) placed([...goal, 0], () => shape("#d7302799", [22 / scale], true));
-  placed([x, y, yaw], () => {
-    line("#0b3c78", 0.5, data.robot.outline);
-    pen.fillStyle = "#0b3c78";
-    pen.fill();
-    line("#ffffff", 3, [[0, 0], [data.robot.nose, 0]]);
-  });
+  for (const other of data.others) drawOther(other, time);
+  drawRobot("#0b3c78", data.robot, [x, y, yaw]);
 
   const state = latest(data.states, time, "");
   element("now").textContent = `${time.toFixed(2)} s · ${speed.toFixed(2)} m/s · ${turn.toFixed(2)} rad/s${state && " · "}${state}`;

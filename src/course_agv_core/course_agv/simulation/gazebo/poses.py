@@ -9,16 +9,13 @@ import numpy as np
 
 from course_agv.geometry import STOP, Pose, Velocity, wrap, yaw_from
 from course_agv.simulation.interface import Placement
-from course_agv.simulation.sdf import ROBOT
 
-_WHEELS = [f"{ROBOT}::course_agv__{side}_wheel" for side in ("left", "right")]
 _LEAP = 0.02  # metres or radians more than driving explains; such a robot has been put somewhere else
 _HARDEST = 30.0  # m/s² or rad/s²
 _AT_THE_START = 0.05  # metres or radians
 
 
 class RobotState(NamedTuple):
-    time: float
     placement: Placement
     velocity: Velocity
     wheel_angles: tuple[float, float]
@@ -28,18 +25,20 @@ class RobotState(NamedTuple):
 class RobotTracker:
     """Gazebo sends no speeds and no joint angles, so they are taken from one physics step to the next."""
 
-    def __init__(self, start: Pose) -> None:
-        self._start = start
+    def __init__(self, model: str, start: Pose) -> None:
+        self._names = [model, *(f"{model}::course_agv__{side}_wheel" for side in ("left", "right"))]
+        self._start = self._pose = start
         self.times_put_back = 0  # at its start, while the clock ran on
-        self._time, self._pose, self._spins = math.inf, Pose(), (0.0, 0.0)
-        self._velocity, self._angles, self._speeds = STOP, (0.0, 0.0), (0.0, 0.0)
+        self.time: float | None = None
+        self._newest: Any = None  # the model's Pose message
+        self._velocity, self._spins, self._angles, self._speeds = STOP, (0.0, 0.0), (0.0, 0.0), (0.0, 0.0)
 
     def update(self, time: float, poses: Mapping[str, Any]) -> None:
-        dt, self._time = time - self._time, time
-        if dt == 0:
+        if time == self.time or not all(name in poses for name in self._names):
             return
-        before, self._pose = self._pose, _planar(poses[ROBOT])
-        left, right = (poses[wheel].orientation for wheel in _WHEELS)
+        dt, self.time, self._newest = -math.inf if self.time is None else time - self.time, time, poses[self._names[0]]
+        before, self._pose = self._pose, _planar(self._newest)
+        left, right = (poses[wheel].orientation for wheel in self._names[1:])
         spun, self._spins = self._spins, (2 * math.atan2(left.y, left.w), 2 * math.atan2(right.y, right.w))
         turn = wrap(self._pose.yaw - before.yaw)
         driven = (2 * (abs(self._velocity.v) + abs(self._velocity.w)) + _HARDEST * dt) * dt  # at most
@@ -55,12 +54,9 @@ class RobotTracker:
         self._angles = self._angles[0] + turns[0], self._angles[1] + turns[1]
         self._speeds = turns[0] / dt, turns[1] / dt
 
-    def state(self, poses: Mapping[str, Any]) -> RobotState:
-        return RobotState(self._time, _placement(poses[ROBOT]), self._velocity, self._angles, self._speeds)
-
-
-def has_the_robot(poses: Mapping[str, Any]) -> bool:
-    return all(name in poses for name in (ROBOT, *_WHEELS))
+    def state(self) -> RobotState:
+        placement = Placement.of(self._start) if self._newest is None else _placement(self._newest)
+        return RobotState(placement, self._velocity, self._angles, self._speeds)
 
 
 def seconds(stamp: Any) -> float:

@@ -15,32 +15,37 @@ from typing import Any, Callable
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from course_agv.footprint import Footprint
 from course_agv.settings import Settings
 from course_agv.settings.hardware import RobotSettings
 from course_agv.simulation.gazebo.poses import pose_fields
 from course_agv.simulation.names import WHEEL_JOINTS
+from course_agv.simulation.obstacles import HEIGHT
 from course_agv.simulation.urdf import robot_urdf
 
 _SPREAD = 4.0  # the distance between the joints, over the true track
 _LARGEST_YAW = 3.1  # rad; at π its sign would be ambiguous
 _INERTIA_FACTOR = 4.0
+_HALF_GAP, _LASER_STEP = 0.0005, 0.005  # metres
 
 
-def robot_sdf(settings: Settings, to_sdf: Callable[[str], str]) -> str:
-    """`to_sdf` is Gazebo's converter for a URDF."""
+def robot_sdf(settings: Settings, to_sdf: Callable[[str], str], model_name: str, number: int) -> str:
+    """`to_sdf` is Gazebo's converter for a URDF. `number` counts the robots in the world, from 0."""
     root = ElementTree.fromstring(to_sdf(robot_urdf(settings)))
     for parent in list(root.iter()):
         for child in parent.findall("plugin") + parent.findall("imu"):  # the gyro's errors are added afterwards
             parent.remove(child)
     (model,) = root.findall("model")
+    model.set("name", model_name)
+    _show_to_other_lasers(model, settings.robot.footprint, number)
     drive = SubElement(model, "plugin", name="drive", filename="libDiffDrivePlugin.so")
     for side, sign, name in zip(("left", "right"), (1, -1), WHEEL_JOINTS):
         SubElement(drive, f"{side}_joint").text = name
         (joint,) = model.findall(f"joint[@name='{name}']")
         (wheel,) = model.findall(f"link[@name='{joint.findtext('child')}']")
         outwards = sign * (_SPREAD - 1) * settings.robot.track / 2
-        _shift_left(joint, outwards)
-        _shift_left(wheel, -outwards)  # its pose is given from the joint
+        _shift(joint, 1, outwards)
+        _shift(wheel, 1, -outwards)  # its pose is given from the joint
         for moment in wheel.findall("inertial/inertia/*"):
             moment.text = str(_INERTIA_FACTOR * float(moment.text or 0))
     return ElementTree.tostring(root, encoding="unicode")
@@ -54,7 +59,30 @@ def drive_command(wheel_speeds: tuple[float, float], robot: RobotSettings) -> di
     return pose_fields(share * speed, 0.0, 0.0, share * yaw)
 
 
-def _shift_left(element: Element, metres: float) -> None:
+def _show_to_other_lasers(model: Element, footprint: Footprint, number: int) -> None:
+    """A laser looks over every robot's body. So each robot gets a tall outline that beams meet but nothing touches.
+
+    The outline has a thin gap for the robot's own beams, and each further robot's laser is a little higher.
+    """
+    (link,) = model.findall("link[@name='robot_base']")
+    (laser,) = link.findall("sensor[@name='laser']")
+    height = _shift(laser, 2, number * _LASER_STEP)
+    for layer, (bottom, top) in enumerate(((0.0, height - _HALF_GAP), (height + _HALF_GAP, HEIGHT))):
+        for piece, (x, y, half_length, half_width, is_box) in enumerate(footprint.pieces()):
+            shape = SubElement(link, "collision", name=f"outline_{layer}_{piece}")
+            SubElement(shape, "pose").text = f"{x} {y} {(bottom + top) / 2} 0 0 0"
+            sizes = {"size": f"{2 * half_length} {2 * half_width} {top - bottom}"}
+            sizes = sizes if is_box else {"radius": str(half_length), "length": str(top - bottom)}
+            solid = SubElement(SubElement(shape, "geometry"), "box" if is_box else "cylinder")
+            for tag, text in sizes.items():
+                SubElement(solid, tag).text = text
+            SubElement(SubElement(SubElement(shape, "surface"), "contact"), "collide_bitmask").text = "0"
+
+
+def _shift(element: Element, axis: int, metres: float) -> float:
+    """Along x, y or z. Gives the new coordinate."""
     (pose,) = element.findall("pose")
-    x, y, *rest = str(pose.text).split()
-    pose.text = " ".join((x, str(float(y) + metres), *rest))
+    numbers = list(map(float, str(pose.text).split()))
+    numbers[axis] += metres
+    pose.text = " ".join(map(str, numbers))
+    return numbers[axis]

@@ -25,10 +25,15 @@ class Server:
 
     def __init__(self, programs: Programs, world: Path, meanwhile: Callable[[], None]) -> None:
         self._programs, self._world, self._meanwhile = programs, world, meanwhile
-        self._deadline = time.monotonic() + _START_LIMIT
+        self.allow_more_time()
         self._transport = Transport()
         self.receive, self.close = self._transport.receive, self._transport.close
         self._prefix = ""
+        self.statistics: Any = None  # the newest message on world_stats
+
+    def allow_more_time(self) -> None:
+        """For all the waiting from now on."""
+        self._deadline = time.monotonic() + _START_LIMIT
 
     def connect(self) -> None:
         """Waits until the world's loop runs, as Gazebo loses messages before that."""
@@ -38,9 +43,8 @@ class Server:
 
         self.wait_for("started", lambda: self._transport.connect(self._programs.port))
         self._prefix = self.wait_for("loaded it", statistics)[0][: -len("world_stats")]
-        heard: deque[Any] = deque(maxlen=1)
-        self.subscribe("world_stats", "WorldStatistics", heard.append)
-        self.wait_for("loaded it", lambda: heard)
+        self.subscribe("world_stats", "WorldStatistics", lambda message: setattr(self, "statistics", message))
+        self.wait_for("loaded it", lambda: self.statistics is not None)
         errors = self._programs.errors()
         if any(error.startswith("Unable to read sdf file") for error in errors):  # it has started an empty world
             raise InputError(f"{self._world}: Gazebo cannot read it: {errors[0]}")

@@ -24,13 +24,13 @@ def labels(settings: Settings, seed: int, changes: Mapping[str, Any]) -> dict[st
 def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
     arrived = sum(row["outcome"] == "succeeded" for row in rows)
     collisions = sum(row["outcome"] == "collided" for row in rows)
-    figures = {"successes": arrived, "collisions": collisions, "percent": round(100 * arrived / len(rows), 1)}
+    results = {"successes": arrived, "collisions": collisions, "percent": round(100 * arrived / len(rows), 1)}
     if updates := sum(row.get("pose_updates", 0) for row in rows):
         inside = sum(row.get("pose_updates", 0) * row.get("in_ellipse", 0) for row in rows)
-        figures["warned"] = sum(row["outcome"] == "succeeded" and bool(row["reason"]) for row in rows)
-        figures["off_unwarned"] = sum(row.get("goals_missed_unwarned", 0) > 0 for row in rows)
-        figures["percent_in_ellipse"] = round(100 * inside / updates, 1)
-    return figures
+        results["warned"] = sum(row["outcome"] == "succeeded" and bool(row["reason"]) for row in rows)
+        results["off_unwarned"] = sum(row.get("goals_missed_unwarned", 0) > 0 for row in rows)
+        results["percent_in_ellipse"] = round(100 * inside / updates, 1)
+    return results
 
 
 def breakdowns(rows: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:

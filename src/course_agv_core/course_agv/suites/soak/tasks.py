@@ -57,18 +57,18 @@ def soak_scenario(seed: int, changes: Mapping[str, Any]) -> Scenario:
         }
     settings = Settings().updated({**drawn, **changes})
     for _ in range(_PLACES):
-        place, old_map = draw_place(settings.robot, rng), None
+        place, robot_map = draw_place(settings.robot, rng), None
         if settings.localizer.name == "mcl":
             if not (now := changed(place, settings.laser.range, rng)):
                 continue
-            place, old_map = now
+            place, robot_map = now
         # What the map shows bars the way too, even if it has gone.
-        if task := _draw_task(place._replace(grid=old_map or place.grid), settings, rng):
+        if task := _draw_task(place._replace(grid=robot_map or place.grid), settings, rng):
             start, goals, metres = task
             limit = round(_SECONDS_A_GOAL * len(goals) + _SLOWNESS * metres / settings.robot.max_speed)
             chosen = {key: settings.get(key) for key in drawn}
             name = f"soak {seed}, {place.kind}"
-            return Scenario(name, place.grid, start, goals, limit, place.things, chosen, old_map=old_map)
+            return Scenario(name, place.grid, start, goals, limit, place.things, chosen, robot_map=robot_map)
     raise InputError(f"soak: seed {seed} draws no task that this robot can drive")
 
 

@@ -15,7 +15,7 @@ from course_agv.compiled import in_place, inlined, single
 from course_agv.footprint import Footprint
 
 
-class Fleet(NamedTuple):
+class RolloutBatch(NamedTuple):
     """Each is (K,). The heading is kept as its cosine and sine, which saves working them out."""
 
     x: np.ndarray
@@ -30,20 +30,22 @@ class Fleet(NamedTuple):
 
 
 @inlined
-def fleet_at_origin(count: int, v: float, w: float, left: float) -> Fleet:
+def batch_at_origin(count: int, v: float, w: float, left: float) -> RolloutBatch:
     def filled(value: float) -> np.ndarray:
         return np.full(count, value, np.float32)
 
-    return Fleet(filled(0), filled(0), filled(1), filled(0), filled(v), filled(w), filled(left), filled(0), filled(0))
+    return RolloutBatch(
+        filled(0), filled(0), filled(1), filled(0), filled(v), filled(w), filled(left), filled(0), filled(0)
+    )
 
 
 @inlined
-def note_down(fleet: Fleet, step: int, poses: np.ndarray, v: np.ndarray, w: np.ndarray) -> None:
+def note_down(batch: RolloutBatch, step: int, poses: np.ndarray, v: np.ndarray, w: np.ndarray) -> None:
     """As `Rollouts` has them."""
-    for row, values in enumerate((fleet.x, fleet.y, fleet.cos, fleet.sin)):
+    for row, values in enumerate((batch.x, batch.y, batch.cos, batch.sin)):
         _copy(values, poses[row, step])
-    _copy(fleet.v, v[step])
-    _copy(fleet.w, w[step])
+    _copy(batch.v, v[step])
+    _copy(batch.w, w[step])
 
 
 @in_place

@@ -1,7 +1,7 @@
-"""Whether doubt about the pose matters for driving.
+"""Whether uncertainty about the pose matters for driving.
 
-It does if the robot might as well be in a wall, beyond one, or on ground that the map forbids. So doubt across a narrow
-way matters, and doubt along it, or on open floor, does not.
+It does if the robot might as well be in a wall, beyond one, or on ground that the map forbids. So uncertainty across a
+narrow passage matters, and uncertainty along it, or on open floor, does not.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ _ANY_HEADING = 0.8  # radians: with such a standard deviation the robot does not
 _RISK = 0.2  # share of the particles that may be cut off from the estimate
 
 
-class Doubt:
+class Ambiguity:
     def __init__(self, grid: Grid, field: LikelihoodField, settings: Settings) -> None:
         self._frame, self._room, forbidden = field.frame, field.to_walls, keep_out(grid, settings)
         if forbidden.any():

@@ -10,14 +10,14 @@ from course_agv.geometry import Pose, wrap
 from course_agv.localization.laser_model import Agreement, LikelihoodField
 from course_agv.localization.returns import Returns
 
-# Odds are natural logarithms: at 3 a rival is 20 times as likely as the track, and at -3 a twentieth.
+# Odds are natural logarithms: at 3 another hypothesis is 20 times as likely as the track, and at -3 a twentieth.
 _DECIDED, _UNLIKELY, _HOPELESS = 3.0, -9.0, -14.0
 
-# What a rival's odds gain in a metre, if all beams say so.
-_FOR_THROUGH = 30.0  # the track's beams go through walls, and the rival's do not
-_FOR_HITS = 3.0  # the rival's end on walls, and the track's do not; but goods that look like walls do that too
+# What a hypothesis's odds gain in a metre, if all beams say so.
+_FOR_THROUGH = 30.0  # the track's beams go through walls, and the hypothesis's do not
+_FOR_HITS = 3.0  # the hypothesis's end on walls, and the track's do not; but goods that look like walls do that too
 _FOR_NOTHING = -2.0
-_FOR_MISFIT, _GOOD_FIT = -30.0, 0.8  # fewer than this share of the rival's own returns are on walls
+_FOR_MISFIT, _GOOD_FIT = -30.0, 0.8  # fewer than this share of the hypothesis's own returns are on walls
 _ON_EQUAL_TERMS = 25.0  # for either kind of beam, while the track is itself only a hypothesis
 
 _METRES_A_RADIAN = 0.3  # a turn shows less that is new than a drive does
@@ -28,15 +28,19 @@ _SUSPECT_THROUGH, _SUSPECT_HITS = 0.12, 0.3  # shares of the beams, and of the r
 _JOLT = 0.4  # a fall in the share of hits without any motion, as when the robot is picked up
 
 _SAMPLES_PER_SQUARE_METRE, _MOST_SAMPLES = 120, 300_000
-_SHORTLIST, _FEW_BEAMS, _MOST_RIVALS = 300, 36, 20
+_SHORTLIST, _FEW_BEAMS, _MOST_HYPOTHESES = 300, 36, 20
 _SAME_PLACE = 0.4  # metres and radians, added
-_ROUGH_STEP, _FINE_STEP, _REFINE_STEP = 0.2, 0.05, 0.08  # metres: twice for a new place, and for a rival that moves
+_ROUGH_STEP, _FINE_STEP, _REFINE_STEP = (
+    0.2,
+    0.05,
+    0.08,
+)  # metres: twice for a new place, and for a hypothesis that moves
 _THROUGH_COST = 3.0  # in a place's score, if all its beams go through walls
 _FIT_THROUGH, _FIT_HITS = 1.5, 0.5  # weights in `fit`
 
 
-class Rivals:
-    """Their `poses` are (K, 3). An `established` track has the benefit of the doubt.
+class Hypotheses:
+    """Their `poses` are (K, 3). An `established` track is kept unless the evidence is clear.
 
     `fit` is 1 until beams through walls tell against the track. It is a mean over the last half metre or so.
     """
@@ -55,7 +59,7 @@ class Rivals:
     def update(
         self, track: Pose, motion: Pose, returns: Returns, field: LikelihoodField, rng: np.random.Generator
     ) -> Pose | None:
-        """Weigh one scan's evidence. Gives the rival that is to be tracked from now on, if one has won."""
+        """Weigh one scan's evidence. Gives the hypothesis that is to be tracked from now on, if one has won."""
         metres = min(math.hypot(motion.x, motion.y) + _METRES_A_RADIAN * abs(motion.yaw), _LONGEST_STEP)
         self._move(motion, returns, field)
         agreement = field.agreement(np.vstack((track, self.poses)), returns)
@@ -107,7 +111,7 @@ class Rivals:
         return bool(not self.established or through > _SUSPECT_THROUGH or hits < _SUSPECT_HITS * returns.share)
 
     def _move(self, motion: Pose, returns: Returns, field: LikelihoodField) -> None:
-        """Each rival by the odometry, and then to where the scan fits."""
+        """Each hypothesis by the odometry, and then to where the scan fits."""
         self.poses = np.array([Pose(*pose).compose(motion) for pose in self.poses.tolist()]).reshape(-1, 3)
         if len(self.poses) and returns.are_enough:
             self.poses = field.refine(self.poses, returns, _REFINE_STEP)
@@ -120,13 +124,13 @@ class Rivals:
         self.poses, self.odds = np.vstack((self.poses, places)), np.append(self.odds, odds)
 
     def _prune(self, track: Pose) -> None:
-        """Of rivals in one place, the one with the best odds stays."""
+        """Of hypotheses in one place, the one with the best odds stays."""
         order = np.argsort(-self.odds)[: np.count_nonzero(self.odds > _HOPELESS)]
         kept = order[_distinct(np.vstack((track, self.poses[order])))[1:] - 1]
         self.poses, self.odds = self.poses[kept], self.odds[kept]
 
     def _swap(self, track: Pose) -> Pose:
-        """The old track becomes a rival of the new one."""
+        """The old track becomes a hypothesis of the new one."""
         best = self.odds.argmax()
         winner, lead = Pose(*self.poses[best].tolist()), self.odds[best]
         self.poses[best], self.odds[best] = track, 0.0
@@ -150,7 +154,7 @@ def _distinct(poses: np.ndarray) -> np.ndarray:
     """The numbers of the first few that are not just an earlier one again."""
     kept: list[int] = []
     left = np.ones(len(poses), bool)
-    while left.any() and len(kept) < _MOST_RIVALS:
+    while left.any() and len(kept) < _MOST_HYPOTHESES:
         kept.append(int(left.argmax()))
         apart = poses - poses[kept[-1]]
         left &= np.hypot(apart[:, 0], apart[:, 1]) + np.abs(wrap(apart[:, 2])) > _SAME_PLACE

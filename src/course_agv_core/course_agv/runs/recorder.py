@@ -1,0 +1,138 @@
+"""Collecting a run as it happens, whether by direct calls or from ROS messages."""
+
+from __future__ import annotations
+
+import copy
+from array import array
+from time import perf_counter
+from typing import Any, Callable, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from course_agv.control.interface import DriveEstimate
+from course_agv.geometry import Goal, Pose, Velocity
+from course_agv.maps.grid import Grid
+from course_agv.perception.scan import Scan
+from course_agv.runs.record import COLUMNS, Event, MapSnapshot, Run, Snapshot
+from course_agv.settings import Settings
+from course_agv.simulation.scenario import Scenario
+
+_MOST_SNAPSHOTS, _MOST_MAPS = 600, 60
+
+Entry = TypeVar("Entry")
+
+
+class _Sighting(NamedTuple):
+    """A scan. Most are dropped again, so its points are placed in the world only at the end."""
+
+    time: float
+    pose: Pose
+    seen: Scan | np.ndarray  # or its points (N, 2), in the robot's frame
+
+    def snapshot(self) -> Snapshot:
+        points = self.seen.points if isinstance(self.seen, Scan) else self.seen
+        return Snapshot(self.time, self.pose.to_parent(points).astype(np.float32))
+
+
+class _Album(Generic[Entry]):
+    """Keeps every snapshot of a short run, and evenly fewer of a long one, so that its size is bounded."""
+
+    def __init__(self, most: int) -> None:
+        self.snapshots: list[Entry] = []
+        self._most, self._offered, self._stride = most, 0, 1
+
+    def add(self, snapshot: Entry) -> None:
+        if self._offered % self._stride == 0:
+            self.snapshots.append(snapshot)
+        self._offered += 1
+        if len(self.snapshots) > self._most:
+            self.snapshots, self._stride = self.snapshots[::2], 2 * self._stride
+
+
+class Recorder:
+    def __init__(self) -> None:
+        self._rows, self._estimates = array("d"), array("d")
+        self._scans, self._paths = _Album[_Sighting](_MOST_SNAPSHOTS), _Album[Snapshot](_MOST_SNAPSHOTS)
+        self._maps = _Album[MapSnapshot](_MOST_MAPS)
+        self._last_map: list[MapSnapshot] = []  # is always kept
+        self._events: list[Event] = []
+        self._state = ""
+        self._timings: dict[str, array[float]] = {}
+        self.drive: DriveEstimate | None = None
+
+    def step(self, time: float, pose: Pose, velocity: Velocity, command: Velocity) -> None:
+        if self._rows and self._rows[-len(COLUMNS)] >= time:
+            return
+        self._rows.extend((time, *pose, *velocity, *command))
+
+    def estimate(self, time: float, pose: Pose, covariance: np.ndarray) -> None:
+        self._estimates.extend((time, pose.x, pose.y, covariance[0, 0], covariance[0, 1], covariance[1, 1]))
+
+    def scan(self, time: float, pose: Pose, seen: Scan | np.ndarray) -> None:
+        self._scans.add(_Sighting(time, pose, seen))
+
+    def map(self, time: float, grid: Grid) -> None:
+        if self._last_map:
+            self._maps.add(self._last_map.pop())
+        self._last_map.append(MapSnapshot(time, grid))
+
+    def path(self, time: float, points: np.ndarray | None) -> None:
+        self._paths.add(Snapshot(time, (np.empty((0, 2)) if points is None else points).astype(np.float32)))
+        if points is not None:
+            self.event(time, "plan")
+
+    def goal(self, time: float, goal: Goal) -> None:
+        self.event(time, "goal", f"({goal.x:.2f}, {goal.y:.2f})")
+
+    def state(self, time: float, state: str) -> None:
+        if state != self._state:
+            self._state = state
+            self.event(time, "state", state)
+
+    def timing(self, part: str, seconds: float) -> None:
+        if part not in self._timings:
+            self._timings[part] = array("f")
+        self._timings[part].append(seconds)
+
+    def timed(self, part: str, work: Callable[..., Entry], *arguments: Any) -> Entry:
+        began, result = perf_counter(), work(*arguments)
+        self.timing(part, perf_counter() - began)
+        return result
+
+    def event(self, time: float, kind: str, text: str = "") -> None:
+        self._events.append(Event(time, kind, text))
+
+    def copy(self) -> Recorder:
+        """One that can be finished while this one goes on."""
+        other = copy.copy(self)
+        other._rows, other._events, other._last_map = self._rows[:], self._events[:], self._last_map[:]
+        other._maps = copy.copy(self._maps)
+        other._maps.snapshots = self._maps.snapshots[:]
+        return other
+
+    def finish(
+        self, scenario: Scenario, settings: Settings, seed: int, outcome: str, reason: str, wall: float | None
+    ) -> Run:
+        rows = np.array(self._rows).reshape(-1, len(COLUMNS))
+        if outcome == "succeeded":  # perhaps with a warning
+            reason = reason or next(
+                (event.text for event in self._events if event.kind == "reached" and event.text), ""
+            )
+        self.event(float(rows[-1, 0]), "end", reason or outcome)
+        return Run(
+            scenario,
+            settings,
+            seed,
+            outcome,
+            reason,
+            wall and round(wall, 3),  # as it is stored
+            rows,
+            [each.snapshot() for each in self._scans.snapshots],
+            self._paths.snapshots[:],
+            # In a bag, one goal's end and the next one's start can have the same time.
+            sorted(self._events, key=lambda event: (event.time, event.kind not in ("reached", "failed"))),
+            {part: np.array(seconds) for part, seconds in self._timings.items()},
+            drive=self.drive,
+            estimates=np.array(self._estimates).reshape(-1, 6) if self._estimates else None,
+            maps=self._maps.snapshots + self._last_map,
+        )

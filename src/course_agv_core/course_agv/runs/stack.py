@@ -1,0 +1,51 @@
+"""The navigator and the follower, joined by direct calls. Over ROS, each is a node and topics join them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from course_agv.geometry import Pose, Velocity
+from course_agv.maps.grid import Grid
+from course_agv.maps.growth import Growth
+from course_agv.navigation.fix import Fix
+from course_agv.navigation.follower import Follower
+from course_agv.navigation.navigator import Navigator
+from course_agv.perception.mapped import MappedObstacles
+from course_agv.perception.scan import CleanScan
+from course_agv.runs.recorder import Recorder
+from course_agv.settings import Settings
+
+
+class Stack:
+    """`rngs` are the navigator's and the follower's. The recorder gets the paths and the computing times."""
+
+    def __init__(
+        self, grid: Grid, settings: Settings, rngs: tuple[np.random.Generator, np.random.Generator], recorder: Recorder
+    ) -> None:
+        self.navigator, self.follower = Navigator(grid, settings, rngs[0]), Follower(settings, rngs[1])
+        self.follower.local_map.use_map(MappedObstacles(grid, settings))
+        self._recorder = recorder
+
+    def use_map(self, grid: Grid, growth: Growth) -> None:
+        self.navigator.use_map(grid, growth)
+        self.follower.local_map.use_map(MappedObstacles(grid, self.follower.settings))
+
+    def observe(self, scan: CleanScan, pose: Pose, fix: Fix) -> None:
+        self.navigator.observe(scan, pose, fix)
+        self._recorder.timed("scan", self.follower.observe, scan, pose, fix)
+
+    def steer(self, now: float, fix: Fix) -> Velocity:
+        """One control cycle. The clock stands still while the planner searches."""
+        self.navigator.step(now, fix, self.follower.state)
+        self.pass_directive(now)
+        if self.navigator.goal is None:
+            return self.follower.step(now, fix)
+        return self._recorder.timed("controller", self.follower.step, now, fix)
+
+    def pass_directive(self, now: float) -> None:
+        directive = self.navigator.directive
+        if directive.path is not self.follower.directive.path:
+            self._recorder.path(now, directive.path.points if directive.path else None)
+            if plan := self.navigator.plan:
+                self._recorder.timing("planner", plan.seconds)
+        self.follower.obey(directive)

@@ -1,0 +1,181 @@
+"""All of one simulated robot: its hardware, its software and its recorder. `Robot` is its public interface."""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import cached_property
+
+import numpy as np
+
+from course_agv.control.kinematics import Drive
+from course_agv.errors import Cancelled, NavigationFailure
+from course_agv.geometry import STOP, Goal, Pose, Velocity
+from course_agv.maps.grid import Grid
+from course_agv.maps.growth import Growth
+from course_agv.navigation.state import FollowerState
+from course_agv.perception.cleaning import ScanCleaner
+from course_agv.perception.scan import CleanScan, Scan
+from course_agv.runs.locator import Locator
+from course_agv.runs.record import Run
+from course_agv.runs.recorder import Recorder
+from course_agv.runs.stack import Stack
+from course_agv.settings import Settings
+from course_agv.simulation.hardware import Hardware
+from course_agv.simulation.interface import TICK
+from course_agv.simulation.scenario import Scenario
+from course_agv.simulation.world import World
+from course_agv.warmup import warm_up
+
+
+class RobotSystem:
+    """Call `act` before each tick of the world, and `measure` after it.
+
+    The navigation stack is made when it is first needed, and rests while the robot is driven by hand. So a program that
+    only drives neither compiles it nor waits for it.
+    """
+
+    def __init__(
+        self, name: str, world: World, start: Pose, grid: Grid, settings: Settings, seed: np.random.SeedSequence
+    ) -> None:
+        body_rng, global_rng, local_rng, filter_rng, fault_rng = map(np.random.default_rng, seed.spawn(5))
+        self.name, self.settings, self.start, self._stack_rngs = name, settings, start, (global_rng, local_rng)
+        self.body = world.add_body(name, start, settings, body_rng)
+        self.hardware = Hardware(self.body, settings, fault_rng)
+        self._stack_settings = settings = settings.for_the_stack()
+        self.wheels, self.cleaner = Drive(settings), ScanCleaner(settings.robot.footprint)
+        self.locator = Locator(grid, start, settings, filter_rng)
+        self.map, self._growth = self.locator.slam.grid() if self.locator.slam else grid, Growth.FINISHED
+        self.recorder = Recorder()
+        self.goals: list[Goal] = []  # all that it has been given
+        self.command = STOP
+        self.scan: Scan | None = None  # the newest
+        self.contact: str | None = None  # until someone sets it back
+        self._first_contact: str | None = None
+        self._first_failure: NavigationFailure | None = None
+        self._running: Stack | None = None  # the stack, while it drives
+        self._by_hand = STOP
+        self._arrived: list[Scan] = []
+        self._began, self._cycles, self._next_cycle = world.time, 0, world.time
+        self.measure()
+
+    @cached_property
+    def stack(self) -> Stack:
+        warm_up(self._stack_settings)
+        stack = Stack(self.map, self._stack_settings, self._stack_rngs, self.recorder)
+        if self._growth is not Growth.FINISHED:
+            stack.use_map(self.map, self._growth)
+        return stack
+
+    @property
+    def running_stack(self) -> Stack | None:
+        """None while the robot is driven by hand, and before its first goal."""
+        return self._running
+
+    def start_stack(self) -> Stack:
+        """Without a goal, it only watches the laser."""
+        if self._running is None:
+            self._running, self._by_hand = self.stack, STOP
+            self._arrived = self._arrived or [self.scan] if self.scan else []
+        return self._running
+
+    def go_to(self, goal: Goal) -> None:
+        self.start_stack().navigator.go_to(goal, self.body.time)
+        self.goals.append(goal)
+        self.recorder.goal(self.body.time, goal)
+
+    def cancel(self) -> None:
+        if self._running is None:
+            self.drive(STOP)
+        elif self._running.navigator.goal is not None:
+            self._running.navigator.abort(Cancelled("the goal was withdrawn"))
+            self._running.pass_directive(self.body.time)
+
+    def drive(self, velocity: Velocity) -> None:
+        if stack := self._running:
+            self.cancel()
+            stack.follower.reset()
+        self._running, self._by_hand, self.command = None, velocity, velocity
+        self.wheels.command(velocity, self.body.time)
+
+    def act(self) -> None:
+        now = self.body.time
+        if self._arrived:
+            arrived, self._arrived = self._arrived, []
+            for scan in arrived:
+                self.sense(scan)
+        if now >= self._next_cycle - 1e-9:
+            self._cycles += 1
+            self._next_cycle = self._began + self._cycles / self.settings.controller.rate
+            self.steer()
+        self.hardware.command(self.wheels.step(now, TICK))
+
+    def measure(self) -> None:
+        body = self.body
+        self.locator.update(body.time, body.pose, body.turn_rate(), self.hardware.wheel_angles())
+        if scans := self.hardware.scans():
+            self._arrived, self.scan = scans, scans[-1]
+        if touched := body.contact():
+            self.contact, self._first_contact = touched, self._first_contact or touched
+
+    def sense(self, raw: Scan) -> None:
+        locator, recorder = self.locator, self.recorder
+        if self._running is None and locator.uses_truth:
+            recorder.scan(raw.end, locator.true_poses.at(raw.end) or self.body.pose, raw)
+        elif cleaned := recorder.timed("cleaning", self.cleaner.clean, raw, locator.poses.at):
+            scan, pose = cleaned
+            self._localize(scan, pose)
+            if self._running:
+                self._running.observe(scan, pose, locator.fix())
+            recorder.scan(scan.stamp, locator.true_poses.at(scan.stamp) or pose, scan.returns)
+
+    def steer(self) -> None:
+        now, stack, state = self.body.time, self._running, FollowerState.IDLE
+        if stack is None:
+            self.command = self._by_hand
+        else:
+            navigator, had_goal = stack.navigator, stack.navigator.goal is not None
+            if mcl := self.locator.localizer and self.locator.localizer.mcl:
+                navigator.pose_covariance = mcl.estimate.covariance
+            self.command, state = stack.steer(now, self.locator.fix()), stack.follower.state
+            if had_goal and navigator.goal is None:
+                self._note_the_end(navigator.failure, navigator.warning)
+        self.wheels.command(self.command, now)
+        self.recorder.step(now, self.body.pose, self.body.velocity(), self.command)
+        self.recorder.state(now, state.value)
+
+    def run(self, scenario: Scenario, seed: int, wall_seconds: float) -> Run:
+        """So far."""
+        now, recorder = self.body.time, self.recorder.copy()
+        recorder.step(now, self.body.pose, self.body.velocity(), self.command)
+        if self.locator.slam:
+            recorder.map(now, self.locator.slam.grid())
+        if self.goals:
+            recorder.drive = self.stack.follower.drive.estimate
+        run = recorder.finish(scenario, self.settings, seed, *self._outcome(), wall_seconds)
+        return dataclasses.replace(run, robot_name=self.name)
+
+    def _localize(self, scan: CleanScan, pose: Pose) -> None:
+        localizer, slam, recorder = self.locator.localizer, self.locator.slam, self.recorder
+        if localizer and recorder.timed("localizer", localizer.observe, scan, pose) and localizer.mcl:
+            recorder.estimate(scan.stamp, localizer.mcl.estimate.pose, localizer.mcl.estimate.covariance)
+        if slam:
+            recorder.timed("slam", slam.observe, scan, pose)
+            if slam.take_map_turn(self.body.time):
+                self.map, self._growth = recorder.timed("drawing", slam.grid), Growth.GOING_ON
+                recorder.map(self.body.time, self.map)
+                if self.goals or self._running:
+                    self.stack.use_map(self.map, self._growth)
+
+    def _note_the_end(self, failure: NavigationFailure | None, warning: str) -> None:
+        self._first_failure = self._first_failure or failure
+        self.recorder.event(self.body.time, "failed" if failure else "reached", str(failure or warning))
+
+    def _outcome(self) -> tuple[str, str]:
+        if self._first_contact:
+            return "collided", f"touched {self._first_contact}"
+        if not self.goals:
+            return "succeeded", "no goal was given"
+        navigator = self.stack.navigator
+        if failure := self._first_failure or navigator.failure:
+            return "failed", str(failure)
+        return ("timed_out", "the run ends before the last goal does") if navigator.goal else ("succeeded", "")
