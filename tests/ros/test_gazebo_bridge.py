@@ -83,6 +83,17 @@ def test_the_gyro_has_its_bias(start):
     assert np.abs(np.mean(rates, axis=0)) == pytest.approx(0.05, abs=0.005)
 
 
+def test_robots_see_each_other_and_never_themselves(start):
+    gazebo = start(changes={"laser.noise": 0})
+    round_one = Settings().updated({"laser.noise": 0, "robot": {"length": 0.6, "width": 0.6, "corner_radius": 0.3}})
+    other = gazebo.add_body("other", Pose(3, 0, 0), round_one, np.random.default_rng(0))
+    for wheels in ((10, 10), (-10, -10), (-8, 8)):
+        drive(gazebo, wheels, 0.5)
+    for body in (gazebo.body, other):
+        nearest = [scan.ranges.min() for scan in body.new_scans() if scan.stamp > gazebo.time - 1.2]
+        assert len(nearest) > 5 and min(nearest) > 2.2 and max(nearest) < 2.95
+
+
 def test_two_servers_do_not_disturb_each_other(start, monkeypatch):
     monkeypatch.setenv("GAZEBO_MASTER_URI", "http://127.0.0.1:11345")  # as Gazebo's setup.sh leaves it
     one, other = start(), start(pose=Pose(3, 0, 0))
@@ -91,7 +102,7 @@ def test_two_servers_do_not_disturb_each_other(start, monkeypatch):
     until(lambda: tick(one) or not one.wait_for_tick(), "the pause")
     one.reset(clock=True)
     drive(other, (0, 0), 2.0)
-    assert other.resets == 0 and other.placement().position[:2] == pytest.approx((3, 0), abs=0.01)
+    assert other.resets == 0 and other.body.placement().position[:2] == pytest.approx((3, 0), abs=0.01)
 
 
 def test_links_of_nested_models_and_what_is_done_in_the_window(start):

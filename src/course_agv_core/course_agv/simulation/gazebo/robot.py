@@ -11,10 +11,11 @@ Of Gazebo's own plugins, DiffDrive takes wheel commands on the transport. Two ch
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Any, Callable, Sequence
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from course_agv.errors import InputError
 from course_agv.footprint import Footprint
 from course_agv.settings import Settings
 from course_agv.settings.hardware import RobotSettings
@@ -26,18 +27,20 @@ from course_agv.simulation.urdf import robot_urdf
 _SPREAD = 4.0  # the distance between the joints, over the true track
 _LARGEST_YAW = 3.1  # rad; at π its sign would be ambiguous
 _INERTIA_FACTOR = 4.0
-_HALF_GAP, _LASER_STEP = 0.0005, 0.005  # metres
+_HALF_GAP, _LASERS_APART = 0.02, 0.05  # metres; Gazebo casts beams from a pose that is a few steps old
 
 
-def robot_sdf(settings: Settings, to_sdf: Callable[[str], str], model_name: str, number: int) -> str:
-    """`to_sdf` is Gazebo's converter for a URDF. `number` counts the robots in the world, from 0."""
+def robot_sdf(
+    settings: Settings, to_sdf: Callable[[str], str], model_name: str, other_lasers: Sequence[float]
+) -> tuple[str, float]:
+    """The model, and its laser's height. `to_sdf` converts a URDF, and `other_lasers` are other robots' heights."""
     root = ElementTree.fromstring(to_sdf(robot_urdf(settings)))
     for parent in list(root.iter()):
         for child in parent.findall("plugin") + parent.findall("imu"):  # the gyro's errors are added afterwards
             parent.remove(child)
     (model,) = root.findall("model")
     model.set("name", model_name)
-    _show_to_other_lasers(model, settings.robot.footprint, number)
+    height = _show_to_other_lasers(model, settings.robot.footprint, other_lasers)
     drive = SubElement(model, "plugin", name="drive", filename="libDiffDrivePlugin.so")
     for side, sign, name in zip(("left", "right"), (1, -1), WHEEL_JOINTS):
         SubElement(drive, f"{side}_joint").text = name
@@ -48,7 +51,7 @@ def robot_sdf(settings: Settings, to_sdf: Callable[[str], str], model_name: str,
         _shift(wheel, 1, -outwards)  # its pose is given from the joint
         for moment in wheel.findall("inertial/inertia/*"):
             moment.text = str(_INERTIA_FACTOR * float(moment.text or 0))
-    return ElementTree.tostring(root, encoding="unicode")
+    return ElementTree.tostring(root, encoding="unicode"), height
 
 
 def drive_command(wheel_speeds: tuple[float, float], robot: RobotSettings) -> dict[str, Any]:
@@ -59,14 +62,18 @@ def drive_command(wheel_speeds: tuple[float, float], robot: RobotSettings) -> di
     return pose_fields(share * speed, 0.0, 0.0, share * yaw)
 
 
-def _show_to_other_lasers(model: Element, footprint: Footprint, number: int) -> None:
+def _show_to_other_lasers(model: Element, footprint: Footprint, other_lasers: Sequence[float]) -> float:
     """A laser looks over every robot's body. So each robot gets a tall outline that beams meet but nothing touches.
 
-    The outline has a thin gap for the robot's own beams, and each further robot's laser is a little higher.
+    The outline has a gap for the robot's own beams. The laser is raised until it is clear of the other robots' gaps.
     """
     (link,) = model.findall("link[@name='robot_base']")
     (laser,) = link.findall("sensor[@name='laser']")
-    height = _shift(laser, 2, number * _LASER_STEP)
+    height = _shift(laser, 2, 0.0)
+    while any(abs(height - other) < _LASERS_APART for other in other_lasers):
+        height = _shift(laser, 2, _HALF_GAP)
+    if height + _HALF_GAP >= HEIGHT:
+        raise InputError("there are too many robots for Gazebo, where each laser needs a height of its own")
     for layer, (bottom, top) in enumerate(((0.0, height - _HALF_GAP), (height + _HALF_GAP, HEIGHT))):
         for piece, (x, y, half_length, half_width, is_box) in enumerate(footprint.pieces()):
             shape = SubElement(link, "collision", name=f"outline_{layer}_{piece}")
@@ -77,6 +84,7 @@ def _show_to_other_lasers(model: Element, footprint: Footprint, number: int) -> 
             for tag, text in sizes.items():
                 SubElement(solid, tag).text = text
             SubElement(SubElement(SubElement(shape, "surface"), "contact"), "collide_bitmask").text = "0"
+    return height
 
 
 def _shift(element: Element, axis: int, metres: float) -> float:

@@ -55,6 +55,7 @@ class GazeboWorld:
         self._launch, self._scene = launch, Scene()
         self.bodies: dict[str, GazeboBody] = {}
         self._ticks: deque[tuple[float, dict[str, RobotState]]] = deque(maxlen=_BACKLOG)
+        self._laser_heights: list[float] = []
         self._newest = 0.0  # Gazebo's time in its last message
         self.time, self._clock_resets = 0.0, 0
         with contextlib.ExitStack() as stack:
@@ -80,13 +81,18 @@ class GazeboWorld:
             raise InputError(f"{self._launch.world}: has a model named {name}; remove it, as the launch adds the robot")
         if settings.laser.gpu and not self._launch.renders:
             raise InputError("laser.gpu: Gazebo was started without rendering, as the first robot does not need it")
-        is_first, was_paused = not self.bodies, self._server.statistics.paused
+        is_first = not self.bodies
+        was_paused = not (is_first or self.wait_for_tick()) and self._server.statistics.paused  # those may be old
         self._server.allow_more_time()
         self.pause(True)
         body = GazeboBody(name, start, settings, self._server, rng)
-        body.spawn(robot_sdf(settings, self._programs.convert, name, len(self.bodies)))
-        self.bodies[name], body.time = body, self.time
-        self.pause(was_paused and not is_first)
+        try:
+            model, height = robot_sdf(settings, self._programs.convert, name, self._laser_heights)
+            body.spawn(model)
+            self.bodies[name], body.time = body, self.time
+            self._laser_heights.append(height)
+        finally:
+            self.pause(was_paused)
         if is_first:
             self._begin()
         return body
