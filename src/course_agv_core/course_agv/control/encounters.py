@@ -34,14 +34,20 @@ def dynamic_risk(rollouts: Rollouts, situation: Situation, settings: Settings) -
     obstacles, far = situation.dynamic_obstacles, settings.critics.dynamic_obstacle_range
     if not len(obstacles):
         return np.zeros(rollouts.v.shape[1], np.float32)
-    return _dynamic_risk(rollouts.poses, rollouts.v[-1], rollouts.dt, obstacles, far, settings.robot.footprint)
+    sizes = far, settings.critics.keep_right
+    return _dynamic_risk(rollouts.poses, rollouts.v[-1], rollouts.dt, obstacles, sizes, settings.robot.footprint)
 
 
 @compiled
 def _dynamic_risk(
-    poses: np.ndarray, last_speeds: np.ndarray, dt: float, obstacles: np.ndarray, far: float, footprint: Footprint
+    poses: np.ndarray,
+    last_speeds: np.ndarray,
+    dt: float,
+    obstacles: np.ndarray,
+    sizes: tuple[float, float],
+    footprint: Footprint,
 ) -> np.ndarray:
-    _, steps, count = poses.shape
+    (_, steps, count), (far, keep_right) = poses.shape, sizes
     total, robots = np.zeros(count, np.float32), np.empty((4, count), np.float32)
     stride, foresight = max(int(_CHECK_EVERY / dt), 1), max(_FORESIGHT, _SLOW_FORESIGHT * steps * dt)
     for step in range(stride, max(steps, int(_LEAST_LOOK / dt)) + 1, stride):
@@ -50,8 +56,9 @@ def _dynamic_risk(
         weight = stride * dt * math.exp(-time / foresight) * (1.0 if step <= steps else _BEYOND_THE_END)
         bounds = bounds_of(robots)
         for obstacle in obstacles:
-            for hazard in (on_its_course(obstacle, time, far), after_a_turn(obstacle, time)):
-                if is_near(bounds, hazard.x, hazard.y, hazard.radius + hazard.far, footprint):
+            passing = on_the_wrong_side(obstacle, time, keep_right)
+            for hazard in (on_its_course(obstacle, time, far), after_a_turn(obstacle, time), passing):
+                if hazard.touching_cost and is_near(bounds, hazard.x, hazard.y, hazard.radius + hazard.far, footprint):
                     add_costs(total, robots, hazard, weight, footprint)
     return total
 
@@ -73,6 +80,17 @@ def after_a_turn(obstacle: np.ndarray, time: float) -> Hazard:
     moment = min(time, _REACTION)
     way, before = math.hypot(vx, vy) * moment, time - moment
     return Hazard(x + before * vx, y + before * vy, radius + _PADDING + _SPREAD * way, _BERTH + way, _TURN_COST, 0.0)
+
+
+@in_place
+def on_the_wrong_side(obstacle: np.ndarray, time: float, keep_right: float) -> Hazard:
+    """Beside one that comes head-on. Without this, two robots that meet may both swerve to one side, again and again."""
+    x, y, vx, vy, radius = obstacle
+    speed = math.hypot(vx, vy) + 1e-9
+    is_head_on = keep_right != 0 and x > 0 and -vx > _HEAD_ON * speed and abs(x * vy - y * vx) < _IN_LINE * speed
+    aside = math.copysign(radius + _ASIDE, keep_right) / speed
+    cost = abs(keep_right) if is_head_on else 0.0
+    return Hazard(x + time * vx + aside * vy, y + time * vy - aside * vx, radius + _ASIDE, _IN_LINE, cost, 0.0)
 
 
 @in_place
@@ -105,5 +123,7 @@ _REACTION = 0.8  # seconds that the robot needs to notice a turn and get out of 
 _PADDING, _GROWTH = 0.06, 0.04  # metres round an obstacle, and m/s more
 _VEERING = 0.15  # seconds: metres more for each m/s of its speed
 _SPREAD, _BERTH = 0.15, 0.25  # share of its way after a turn by which it seems to grow, and metres beyond that way
+_HEAD_ON = 0.7  # the least cosine between its course and the robot's backward direction
+_IN_LINE, _ASIDE = 1.0, 0.4  # metres from the robot to its course, at most; and from its rim to the side to avoid
 _TOUCHING_COST, _TURN_COST = 0.65, 0.6
 _OVERLAP_COST, _IMMINENT_COST = 25.0, 130.0

@@ -54,6 +54,9 @@ class CriticSettings:
     clearance_shape: str = option("exponential", "How cost falls with room", choices=("exponential", "inverse"))
     clearance_range: float = option(0.3, "Obstacles further from the footprint cost nothing", "m", 0.05, 2.0)
     dynamic_obstacle_range: float = option(1.1, "The same, for dynamic obstacles", "m", 0.05, 5.0)
+    keep_right: float = option(
+        0.5, "Cost of passing an oncoming obstacle on the left; negative keeps left", "", -10.0, 10.0
+    )
 
     # Released names, which plug-ins may read.
     movers = property(lambda self: self.dynamic_obstacles)
