@@ -226,10 +226,14 @@ def test_every_public_object_has_a_short_repr():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_two_robots_swap_places_head_on(seed):
-    sim = Simulation(FLOOR, seed=seed)
+    """Every other pair has late commands and scans, as over ROS."""
+    late = {"command_delay": 0.15, "motor_lag": 0.1, "scan_latency": 0.08, "scan_jitter": 0.05}
+    sim = Simulation(FLOOR, {"faults": late if seed % 2 else {}}, seed)
     sim.add_robot((6, 0, math.pi)).go_to(0, 0)
     sim.robot.go_to(6, 0)
     assert until_done(sim, 30) == ["reached", "reached"]
+    track = sim.run().trajectory
+    assert track[np.abs(track[:, 1] - 3).argmin(), 2] < 0  # it has kept right
 
 
 @pytest.mark.parametrize("shape", [{}, {"corner_radius": 0.1, "body_offset": 0.05}])

@@ -34,7 +34,7 @@ class DirectivePublisher:
         self._publisher = rospy.Publisher(TOPIC, kind, queue_size=5, latch=True, tcp_nodelay=True)
         self._plain, self._lock = PlainTopics(frame), threading.Lock()
         self.directive, self.path_stamp = Directive(), rospy.Time()
-        self._message = _message_from(kind, self.directive, 0, self.path_stamp)
+        self._message = message_from(kind, self.directive, 0, self.path_stamp)
         threading.Thread(target=self._repeat, daemon=True).start()
 
     def send(self, directive: Directive) -> None:
@@ -45,7 +45,7 @@ class DirectivePublisher:
             before, self.directive = self.directive, directive
             if directive.path is not before.path:
                 self.path_stamp = rospy.Time.now()
-            self._message = _message_from(type(self._message), directive, self._message.number + 1, self.path_stamp)
+            self._message = message_from(type(self._message), directive, self._message.number + 1, self.path_stamp)
             self._publisher.publish(self._message)
         self._plain.tell_change(before, directive, self.path_stamp)
 
@@ -83,7 +83,7 @@ def path_in(message: DirectiveMessage) -> Path | None:
     return Path(points, end_yaw, yaws if len(yaws) else None) if len(points) else None
 
 
-def _message_from(kind: Any, directive: Directive, number: int, path_stamp: rospy.Time) -> DirectiveMessage:
+def message_from(kind: Any, directive: Directive, number: int, path_stamp: rospy.Time) -> DirectiveMessage:
     message = kind(
         number=number,
         mode=directive.mode.value,

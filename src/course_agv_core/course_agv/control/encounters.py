@@ -84,7 +84,7 @@ def after_a_turn(obstacle: np.ndarray, time: float) -> Hazard:
 
 @in_place
 def on_the_wrong_side(obstacle: np.ndarray, time: float, keep_right: float) -> Hazard:
-    """Beside one that comes head-on. Without this, two robots that meet may both swerve to one side, again and again."""
+    """Beside one that comes head-on. Without this, two robots that meet may keep swerving to the same side."""
     x, y, vx, vy, radius = obstacle
     speed = math.hypot(vx, vy) + 1e-9
     is_head_on = keep_right != 0 and x > 0 and -vx > _HEAD_ON * speed and abs(x * vy - y * vx) < _IN_LINE * speed

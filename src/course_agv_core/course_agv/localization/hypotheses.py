@@ -30,11 +30,7 @@ _JOLT = 0.4  # a fall in the share of hits without any motion, as when the robot
 _SAMPLES_PER_SQUARE_METRE, _MOST_SAMPLES = 120, 300_000
 _SHORTLIST, _FEW_BEAMS, _MOST_HYPOTHESES = 300, 36, 20
 _SAME_PLACE = 0.4  # metres and radians, added
-_ROUGH_STEP, _FINE_STEP, _REFINE_STEP = (
-    0.2,
-    0.05,
-    0.08,
-)  # metres: twice for a new place, and for a hypothesis that moves
+_ROUGH_STEP, _FINE_STEP, _REFINE_STEP = 0.2, 0.05, 0.08  # metres: twice for a new place, and for one that moves
 _THROUGH_COST = 3.0  # in a place's score, if all its beams go through walls
 _FIT_THROUGH, _FIT_HITS = 1.5, 0.5  # weights in `fit`
 

@@ -92,9 +92,8 @@ class Mcl:
         self.filter.resample_if_depleted()
 
         self.correction = self.estimate.pose.compose(odometry.inverse())
-        self.trusted = self.hypotheses.is_settled and not self._ambiguity.matters(
-            self.estimate, self.filter.sample(_SAMPLE)
-        )
+        is_settled = self.hypotheses.is_settled
+        self.trusted = is_settled and not self._ambiguity.matters(self.estimate, self.filter.sample(_SAMPLE))
         return True
 
     def _is_news(self, motion: Pose, returns: Returns, odometry: Pose) -> bool:

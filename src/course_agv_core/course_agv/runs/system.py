@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from functools import cached_property
 
 import numpy as np
 
@@ -52,19 +51,21 @@ class RobotSystem:
         self.contact: str | None = None  # until someone sets it back
         self._first_contact: str | None = None
         self._first_failure: NavigationFailure | None = None
+        self._stack: Stack | None = None
         self._running: Stack | None = None  # the stack, while it drives
         self._by_hand = STOP
         self._arrived: list[Scan] = []
         self._began, self._cycles, self._next_cycle = world.time, 0, world.time
         self.measure()
 
-    @cached_property
+    @property
     def stack(self) -> Stack:
-        warm_up(self._stack_settings)
-        stack = Stack(self.map, self._stack_settings, self._stack_rngs, self.recorder)
-        if self._growth is not Growth.FINISHED:
-            stack.use_map(self.map, self._growth)
-        return stack
+        if self._stack is None:
+            warm_up(self._stack_settings)
+            self._stack = Stack(self.map, self._stack_settings, self._stack_rngs, self.recorder)
+            if self._growth is not Growth.FINISHED:
+                self._stack.use_map(self.map, self._growth)
+        return self._stack
 
     @property
     def running_stack(self) -> Stack | None:
@@ -75,7 +76,8 @@ class RobotSystem:
         """Without a goal, it only watches the laser."""
         if self._running is None:
             self._running, self._by_hand = self.stack, STOP
-            self._arrived = self._arrived or [self.scan] if self.scan else []
+            if self.scan and not self._arrived:
+                self._arrived = [self.scan]  # so that it need not wait for the next
         return self._running
 
     def go_to(self, goal: Goal) -> None:
@@ -163,8 +165,8 @@ class RobotSystem:
             if slam.take_map_turn(self.body.time):
                 self.map, self._growth = recorder.timed("drawing", slam.grid), Growth.GOING_ON
                 recorder.map(self.body.time, self.map)
-                if self.goals or self._running:
-                    self.stack.use_map(self.map, self._growth)
+                if self._stack:
+                    self._stack.use_map(self.map, self._growth)
 
     def _note_the_end(self, failure: NavigationFailure | None, warning: str) -> None:
         self._first_failure = self._first_failure or failure
