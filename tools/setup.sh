@@ -122,7 +122,13 @@ wrap_dynparam() {
 }
 
 compile_loops() {
-  once loops "$(fingerprint -path '*/course_agv/*.py')" "Compiling the hot loops" "$venv/bin/python" -m course_agv.warmup
+  once loops "$(fingerprint -path '*/course_agv/*.py')" "Compiling the hot loops" compile_library
+}
+
+# With PYTHONDONTWRITEBYTECODE, as in many containers, each node would otherwise parse the whole library as it starts.
+compile_library() {
+  "$venv/bin/python" -m compileall -q "$root/src/course_agv_core" "$root/src/course_agv_ros" &&
+    "$venv/bin/python" -m course_agv.warmup
 }
 
 # set_up library | compiled | ros | test: each does all that the one before it does, and more.

@@ -58,7 +58,7 @@ def test_the_wide_search_refuses_a_place_that_has_a_twin():
     near = points[np.hypot(*points.T) < 3]
     assert correlation.search(points, near, Pose(), window, 0.4).distance(Pose()) < 0.15
     everywhere = np.vstack([points + np.array((x, 0)) for x in (-2, 0, 2)])
-    assert correlation.search(everywhere, near, Pose(), window, 0.4, hypothesis=0.85) is None
+    assert correlation.search(everywhere, near, Pose(), window, 0.4, ambiguous=0.85) is None
 
 
 @given(st.integers(4, 40), st.integers(0, 1000), st.booleans())

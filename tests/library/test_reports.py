@@ -20,7 +20,7 @@ from course_agv.maps.rooms import room
 from course_agv.reports.charts import ticks
 from course_agv.runs.clearance import FARTHEST, distances_to_things
 from course_agv.runs.metrics import leg_times, measure
-from course_agv.runs.record import Recorder
+from course_agv.runs.recorder import Recorder
 from course_agv.simulation.scenario import Scenario
 from support import DATA, ROOT, agv, drive, needs_data, refusal
 

@@ -82,10 +82,11 @@ SHAPES = st.builds(
 def test_a_beam_ends_where_it_first_meets_something(obstacles, origin, laser, step):
     grid = Grid(room(3, 2).cells, 0.05, Pose(*origin))
     scenario, laser = Scenario("", grid, Pose(), obstacles=tuple(obstacles)), Pose(*laser)
-    surroundings = Surroundings(grid, scenario.obstacles, Settings().robot.footprint, 8.0)
+    surroundings = Surroundings(grid, Settings().robot.footprint, 8.0)
+    surroundings.use_obstacles(obstacles)
     surroundings.update(laser, 0.0)
-    ranges, angles = surroundings.cast(laser, step, 63, 8.0), step * np.arange(63)
-    beams, hit = np.column_stack((np.cos(angles), np.sin(angles))), np.isfinite(ranges)
+    ranges, angles = surroundings.cast(laser, step, 63), step * np.arange(63)
+    beams, hit = np.column_stack((np.cos(angles), np.sin(angles))), ranges < 8
     assume(ranges.min() > 0.01)  # the laser is inside nothing
     ends = laser.to_parent(beams[hit] * ranges[hit, None])
     assert not hit.any() or distances_to_things(scenario, ends).max() < 1e-6

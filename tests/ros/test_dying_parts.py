@@ -14,7 +14,7 @@ from std_msgs.msg import String
 from course_agv.geometry import Velocity
 from course_agv_ros import convert
 from course_agv_ros.liveness import is_alive
-from support.ros import HAS_GAZEBO_ROS, SIMULATORS, node_pid, until
+from support.ros import HAS_GAZEBO_ROS, SLOW_SIMULATORS, node_pid, until
 
 pytestmark = pytest.mark.ros
 PARTS = {
@@ -56,7 +56,7 @@ def test_a_live_node_that_closes_an_idle_connection_has_not_died(graph):
     master.unregisterSubscriber("/nothing", uri)
 
 
-@pytest.mark.parametrize("sim", SIMULATORS)
+@pytest.mark.parametrize("sim", SLOW_SIMULATORS)
 def test_each_part_in_turn(graph, sim):
     (graph.folder / "s.yaml").write_text(
         "bounds: [-2, -2, 30, 2]\nstart: [0, 0, 0]\nsettings: {navigation: {patience: 60}}\n"

@@ -15,12 +15,12 @@ from course_agv.maps.writer import save_map
 from course_agv.messages import pose_from
 from course_agv.soccer.field import target_at
 from course_agv_ros import convert
-from support.ros import SIMULATORS, Robot, node_pid, until
+from support.ros import SLOW_SIMULATORS, Robot, node_pid, until
 
 pytestmark = pytest.mark.ros
 
 
-@pytest.mark.parametrize("sim", SIMULATORS)
+@pytest.mark.parametrize("sim", SLOW_SIMULATORS)
 def test_mcl_drives_with_ground_truth_disconnected(graph, sim):
     graph.launch("course_agv_gazebo", "world.launch", sim=sim, scenario="office")
     robot = Robot(graph)

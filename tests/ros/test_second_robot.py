@@ -10,13 +10,13 @@ from std_srvs.srv import Empty
 
 from course_agv.geometry import Pose
 from course_agv.messages import pose_from
-from support.ros import ONLY_WITH_THE_BRIDGE, SIMULATORS, Robot, until
+from support.ros import ONLY_WITH_THE_BRIDGE, SLOW_SIMULATORS, Robot, until
 
 pytestmark = pytest.mark.ros
 
 
 @ONLY_WITH_THE_BRIDGE
-@pytest.mark.parametrize("sim", SIMULATORS)
+@pytest.mark.parametrize("sim", SLOW_SIMULATORS)
 def test_two_robots_swap_places(graph, sim):
     (graph.folder / "s.yaml").write_text("bounds: [-3, -4, 8, 4]\nstart: [0, 0, 0]\n")
     first = graph.navigate(sim, scenario="s.yaml")

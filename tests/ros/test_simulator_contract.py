@@ -151,7 +151,7 @@ def test_contact_is_reported(robot):
     assert not robot.contacts
     while abs(error := wrap(math.pi / 2 - robot.pose.yaw)) > 0.1:
         hold(robot, Velocity(0, math.copysign(min(abs(error) + 0.1, 1.5), error)), 0.05)
-    until(lambda: hold(robot, Velocity(0.8 if robot.pose.y < 7 else 0.2, 0), 0.05) or robot.contacts, "a contact")
+    until(lambda: hold(robot, Velocity(0.8 if robot.pose.y < 7 else 0.2, 0), 0.05) and robot.contacts, "a contact")
     assert robot.contacts[0].data == "a wall" and robot.pose.y == pytest.approx(7.75, abs=0.04)
 
 

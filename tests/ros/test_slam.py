@@ -22,11 +22,11 @@ from course_agv.messages import grid_from
 from course_agv.runs.folder import load_run
 from support import agv, wall_gaps
 from support.real_robot import ROBOTS, RealRobot
-from support.ros import IN_GAZEBO, Robot, node_pid, until
+from support.ros import SLOW_SIMULATORS, Robot, node_pid, until
 
 pytestmark = pytest.mark.ros
 
-SLOW_SIMULATORS = [pytest.param("mujoco", marks=pytest.mark.thorough), pytest.param("gazebo", marks=IN_GAZEBO)]
+
 START = Pose(1.0, 0.8, 0.5)
 # A hall, with doors to two rooms above it.
 FLAT = room(6, 4.5, walls=[(0, 1.8, 1.6, 1.9), (2.5, 1.8, 4.4, 1.9), (5.3, 1.8, 6, 1.9), (3, 1.9, 3.1, 4.5)])

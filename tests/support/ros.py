@@ -42,6 +42,7 @@ ONLY_WITH_THE_BRIDGE = pytest.mark.skipif(
     HAS_GAZEBO_ROS, reason="gazebo_ros is installed, and so the bridge is not used"
 )
 SIMULATORS = ["mujoco", pytest.param("gazebo", marks=IN_GAZEBO)]
+SLOW_SIMULATORS = [pytest.param("mujoco", marks=pytest.mark.thorough), SIMULATORS[1]]  # for tests of a minute or more
 
 
 def until(probe, what, timeout=90):
@@ -162,8 +163,10 @@ class Graph:
 class Robot:
     """The simulated robot, as a user's node sees it. Times are the simulator's."""
 
+    namespace = ""
+
     def __init__(self, graph, namespace=""):
-        self.graph, self._namespace = graph, namespace
+        self.graph, self.namespace = graph, namespace
         self.truth = graph.watch(f"{namespace}/course_agv/ground_truth", Odometry)
         self.contacts = graph.watch(f"{namespace}/course_agv/contact", String)
         self.results = graph.watch(f"{namespace}/move_base/result", MoveBaseActionResult)
@@ -184,7 +187,7 @@ class Robot:
         return (linear.x**2 + linear.y**2) ** 0.5
 
     def scan(self):
-        return rospy.wait_for_message(f"{self._namespace}/course_agv/laser/scan", LaserScan, 90)
+        return rospy.wait_for_message(f"{self.namespace}/course_agv/laser/scan", LaserScan, 90)
 
     def fastest_since(self, time):
         """Metres or radians a second."""
@@ -197,7 +200,7 @@ class Robot:
         until(lambda: self.now >= end, "the clock")
 
     def connect(self):
-        self._goals = self._goals or self.graph.publisher(f"{self._namespace}/course_agv/goal", PoseStamped)
+        self._goals = self._goals or self.graph.publisher(f"{self.namespace}/course_agv/goal", PoseStamped)
         links = lambda: {link.endpoint_id for link in self._goals.impl.connections}  # noqa: E731
         until(lambda: links() - {rospy.get_name()}, "a planner to subscribe")  # the test itself may listen too
 
