@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import statistics
 
 import numpy as np
 import pytest
@@ -101,7 +102,8 @@ def test_recoveries_run_in_order_and_then_the_goal_fails_by_name(chosen):
     states = [
         event.text for event in run.events if event.kind == "state" and event.text not in ("Driving", "Turning", "Idle")
     ]
-    assert states == ["Blocked", "Clearing", "Blocked", "Waiting", "Blocked", "Stuck"]
+    assert states[1::2] == ["Replanning", "Clearing", "Replanning", "Waiting", "Replanning", "Stuck"]
+    assert states[::2] == ["Blocked"] * 6
     assert run.reason.startswith("Stuck") and run.time < 60
 
 
@@ -131,6 +133,7 @@ def test_a_sample_of_the_crowd_suite(dodging, seed):
 @needs_data
 def test_a_sample_of_the_barn_worlds(dodging):
     for scenario, score in barn_worlds(DATA)[4::15]:
-        run = simulate(scenario, scenario.settings_with(dodging))
-        assert score(run)["success"] and score(run)["score"] > 0.3
-    assert score(dataclasses.replace(run, outcome="collided"))["score"] == 0
+        runs = [simulate(scenario, scenario.settings_with(dodging), seed) for seed in range(3)]
+        assert all(score(run)["success"] for run in runs)
+        assert statistics.median(score(run)["score"] for run in runs) > 0.3
+    assert score(dataclasses.replace(runs[0], outcome="collided"))["score"] == 0

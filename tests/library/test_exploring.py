@@ -54,8 +54,9 @@ def test_a_goal_far_beyond_the_map_keeps_its_coordinates():
     assert ends_at_its_goal(drive(hall, (62, 1, 0), [(2, 1)], changes={**SLAM, "robot.max_speed": 1.5}, limit=90))
 
 
-def test_a_door_that_is_shut_for_a_while_is_waited_for():
-    shut = box(3.05, 2, 0.2, 0.9, appears=1.0, vanishes=9.0)
+@pytest.mark.parametrize("opens", [9.0, 12.0])
+def test_a_door_that_is_shut_for_a_while_is_waited_for(opens):
+    shut = box(3.05, 2, 0.2, 0.9, appears=1.0, vanishes=opens)
     assert ends_at_its_goal(drive(two_rooms(0.9), (0.6, 2, 0), [(5, 2)], [shut], SLAM))
 
 

@@ -134,7 +134,7 @@ def test_the_odometrys_noise_is_learned(error, least, most):
 
 
 @pytest.mark.parametrize(
-    ("seeds", "least", "most"), [(4, 85, 100), pytest.param(60, 90, 99, marks=pytest.mark.thorough)]
+    ("seeds", "least", "most"), [(12, 90, 100), pytest.param(60, 90, 99, marks=pytest.mark.thorough)]
 )
 def test_a_sample_of_the_soak_suite_in_changed_places(seeds, least, most):
     """The errors of one run are correlated, so a small sample has wider bounds on the share inside the ellipse."""

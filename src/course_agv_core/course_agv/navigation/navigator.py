@@ -41,6 +41,8 @@ from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
 from course_agv.settings import Settings
 
+_TIME_TO_ERASE = 6.0  # seconds after which SLAM's map shows that a door has opened
+
 
 @dataclass
 class _Task:
@@ -316,7 +318,7 @@ class Navigator:
                 return Idle(by_the_map)
         if not is_early and (plan := self.routes.look_again(now, pose, task.goal, driving)):
             return _follow(plan)
-        if now - waiting.since >= self.settings.navigation.patience:
+        if now - waiting.since >= self.settings.navigation.patience + (_TIME_TO_ERASE if is_growing else 0.0):
             return Idle(failure)
         task.recovery.start_again()
         return waiting
