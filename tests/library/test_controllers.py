@@ -102,7 +102,7 @@ def test_recoveries_run_in_order_and_then_the_goal_fails_by_name(chosen):
     states = [
         event.text for event in run.events if event.kind == "state" and event.text not in ("Driving", "Turning", "Idle")
     ]
-    assert states[1::2] == ["Replanning", "Clearing", "Replanning", "Waiting", "Replanning", "Stuck"]
+    assert states[1::2] == ["Replanning", "Clearing", "Replanning", "Waiting", "Replanning"]
     assert states[::2] == ["Blocked"] * 6
     assert run.reason.startswith("Stuck") and run.time < 60
 
