@@ -61,7 +61,7 @@ def test_an_own_world_with_tf_from_link_states(graph):
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(2.4, 0)) < 0.1
 
 
-@pytest.mark.parametrize("localizer", ["truth", "mcl"])
+@pytest.mark.parametrize("localizer", [pytest.param("truth", marks=pytest.mark.thorough), "mcl"])
 def test_after_any_reset_the_robot_stands_and_takes_new_goals(graph, localizer):
     robot, start = graph.navigate(sim="gazebo", scenario="office", localizer=localizer), load_scenario("office").start
     imu, joints = graph.watch("/course_agv/imu", Imu), graph.watch("/course_agv/joint_states", JointState)
@@ -86,7 +86,7 @@ def test_a_sweeping_laser_is_refused_by_name(graph):
     assert "faults.sweep: Gazebo" in launch.output
 
 
-@pytest.mark.parametrize("name", ["turtlebot3", "tug"])
+@pytest.mark.parametrize("name", ["turtlebot3", pytest.param("tug", marks=pytest.mark.thorough)])
 def test_a_bundled_robot_drives(graph, name):
     (graph.folder / "s.yaml").write_text(
         "bounds: [-4, -4, 4, 4]\nobstacles: [{shape: box, size: [1, 1], at: [2, -1.5]}]\n"

@@ -43,8 +43,7 @@ def test_the_faults_show_in_the_topics_and_the_robot_arrives(graph, sim):
     robot.send(5.5, 1, 0.0)
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(5.5, 1)) < 0.1
     assert odometry[-1].pose.pose.position.x == pytest.approx(1.1 * (robot.pose.x - 1), abs=0.1)
-    # Gazebo does not wait for its bridge, so on a busy machine the commands really are later still.
-    assert 0.27 <= drive[-1].delay + drive[-1].lag <= (0.41 if sim == "mujoco" else math.inf)
+    assert drive[-1].delay + drive[-1].lag == pytest.approx(0.34, abs=0.07)
     assert len({label.text for label in labels if label.text.startswith("Going to")}) > 1  # rviz follows the learning
 
     commands = graph.publisher("/course_agv/velocity", Twist)

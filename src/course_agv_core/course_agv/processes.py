@@ -37,6 +37,13 @@ def start_child(command: Sequence[object], last_signal: signal.Signals, **option
     return subprocess.Popen(list(map(str, command)), start_new_session=True, preexec_fn=tie_to_parent, **options)
 
 
+def lower_priority(child: subprocess.Popen[Any], niceness: int) -> None:
+    """Linux may share the CPU by sessions first (autogroups, in sched(7)), and a child of ours has its own session."""
+    with contextlib.suppress(OSError):  # it has ended, or its priority is lower already, or there are no autogroups
+        os.setpriority(os.PRIO_PROCESS, child.pid, niceness)
+        Path(f"/proc/{child.pid}/autogroup").write_text(str(niceness))
+
+
 @contextlib.contextmanager
 def ending_orphans() -> Iterator[None]:
     """If a child dies in this block, its children become ours. At the end, each of our children gets a Ctrl-C."""

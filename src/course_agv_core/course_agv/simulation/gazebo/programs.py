@@ -14,7 +14,7 @@ from pathlib import Path
 
 from course_agv.errors import InputError
 from course_agv.files import write_text
-from course_agv.processes import describe_exit, start_child, without_colours
+from course_agv.processes import describe_exit, lower_priority, start_child, without_colours
 from course_agv.simulation.gazebo import installation
 from course_agv.simulation.gazebo.transport import LOOPBACK
 
@@ -24,6 +24,8 @@ _HARMLESS = re.compile(r"audio device|open display|'robot' element")
 # To the right of rviz on a screen 1920 pixels wide. Without a size, the window fills the screen and hides rviz.
 _WINDOW = "[geometry]\nx=920\ny=40\nwidth=1000\nheight=700\n"
 _QUOTED_LINES = 3
+# The server waits for nobody. On a busy machine it must slow down before the nodes do, or their commands come late.
+_NICENESS = 10
 
 
 class Programs:
@@ -44,6 +46,7 @@ class Programs:
         """Paused, so that time starts when the robot is ready. Only a laser on the GPU needs it to render."""
         variables = {name: value for name, value in self._environment.items() if renders or name != "DISPLAY"}
         self._start("gzserver", ("--verbose", "--pause", "--seed", seed, world), variables, world.parent)
+        lower_priority(self._children[0], _NICENESS)
 
     def open_window(self) -> None:
         write_text(self._folder / "gui.ini", _WINDOW)
