@@ -57,7 +57,7 @@ class MarkedLaunch:
 def test_gazebo_does_not_outlive_the_launch(graph, victim, how):
     launch = MarkedLaunch(graph, scenario="bay")
     Robot(graph)
-    assert os.getpriority(os.PRIO_PROCESS, launch.pid_of("bin/gzserver")) >= 10
+    assert os.getpriority(os.PRIO_PROCESS, launch.pid_of("bin/gzserver")) >= 5
     os.kill(launch.pid_of(victim), how)
     launch.leaves_nothing()
     assert ("gzserver was ended by SIGKILL" in launch.process.output) == (victim == "bin/gzserver")

@@ -25,7 +25,7 @@ _HARMLESS = re.compile(r"audio device|open display|'robot' element")
 _WINDOW = "[geometry]\nx=920\ny=40\nwidth=1000\nheight=700\n"
 _QUOTED_LINES = 3
 # The server waits for nobody. On a busy machine it must slow down before the nodes do, or their commands come late.
-_NICENESS = 10
+_NICENESS = 5
 
 
 class Programs:
