@@ -43,6 +43,7 @@ def robot(request, start_graph):
         robot.imu = graph.watch("/course_agv/imu", Imu)
         robot.joints = graph.watch("/course_agv/joint_states", JointState)
         robot.odom = graph.watch("/course_agv/odom", Odometry)
+        robot.wheel = graph.watch("/course_agv/right_wheel_velocity_controller/command", std_msgs.msg.Float64)
         robot.commands = graph.publisher("/course_agv/velocity", Twist)
         until(lambda: robot.scans and robot.imu and robot.odom, "the sensors")
         yield robot
@@ -59,12 +60,19 @@ def hold(robot, velocity, seconds):
 
 
 def hold_without_a_pause(robot, velocity, seconds):
-    """Gives the number of the first true pose. The clock runs on while a busy machine holds this process up."""
+    """Gives the number of the first true pose, and the truth, IMU readings and odometry until the end.
+
+    The clock runs on while a busy machine holds this process or a node up. Then the commands time out, the wheels are
+    told to slow down, and the manoeuvre is repeated.
+    """
     for _ in range(4):
         robot.imu.clear()
+        robot.wheel.clear()
         began = len(robot.truth)
-        if hold(robot, velocity, seconds) < 0.3:
-            return began
+        longest_pause = hold(robot, velocity, seconds)
+        seen = robot.truth[began:], robot.imu[:], robot.odom[-1]
+        if longest_pause < 0.3 and np.diff([abs(each.data) for each in robot.wheel]).min() > -1e-9:
+            return began, *seen
         rospy.ServiceProxy(f"/{robot.simulator}/reset_world", Empty)()
         hold(robot, STOP, 1.5)
     pytest.fail("this machine is too busy to send steady commands")
@@ -124,21 +132,19 @@ def test_no_drift_at_rest(robot):
 
 @pytest.mark.parametrize("velocity", [(0.8, 0), (-0.8, 0), (0, 1.5), (0, -0.5), (0.5, 1.0)])
 def test_true_speeds_imu_signs_and_pitch(robot, velocity):
-    began = hold_without_a_pause(robot, Velocity(*velocity), 2.2)
-    yaw = pose_from(robot.truth[began].pose.pose).yaw
-    true = np.mean([velocity_from(each.twist.twist) for each in robot.truth[-40:]], axis=0)
+    began, truth, imu, odometry = hold_without_a_pause(robot, Velocity(*velocity), 2.2)
+    yaw = pose_from(truth[0].pose.pose).yaw
+    true = np.mean([velocity_from(each.twist.twist) for each in truth[-40:]], axis=0)
     assert true == pytest.approx(velocity, rel=0.03, abs=0.01)
-    assert velocity_from(robot.odom[-1].twist.twist) == pytest.approx(velocity, rel=0.05, abs=0.03)
+    assert velocity_from(odometry.twist.twist) == pytest.approx(velocity, rel=0.05, abs=0.03)
 
     forces = np.array(
-        [(each.linear_acceleration.x, each.linear_acceleration.y, each.linear_acceleration.z) for each in robot.imu]
+        [(each.linear_acceleration.x, each.linear_acceleration.y, each.linear_acceleration.z) for each in imu]
     )
     assert np.median(forces[-40:], axis=0) == pytest.approx((0, velocity[0] * velocity[1], 9.8), abs=0.1)
     if velocity[1] == 0:
         assert np.median(forces[12:35, 0]) * velocity[0] > 0.4
-    assert np.median([each.angular_velocity.z for each in robot.imu[-40:]]) == pytest.approx(
-        velocity[1], rel=0.03, abs=0.01
-    )
+    assert np.median([each.angular_velocity.z for each in imu[-40:]]) == pytest.approx(velocity[1], rel=0.03, abs=0.01)
 
     hold(robot, STOP, 1.1)
     turned = yaw_from(robot.imu[-1].orientation) - yaw_from(robot.imu[0].orientation)
