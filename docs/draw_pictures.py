@@ -18,6 +18,7 @@ from course_agv.localization.mcl import Mcl
 from course_agv.localization.returns import Returns
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.rooms import room, two_rooms
+from course_agv.navigation.follower_work import work_of
 from course_agv.navigation.frontiers import find_frontiers
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.perception.shadows import hiding_places
@@ -82,7 +83,8 @@ def controllers() -> None:
         axes.plot(*follower.obstacle_layer.returns.T, ".", color=figures.GOAL, markersize=3)
         axes.plot(*sim.robot.path.points.T, color=figures.PLAN)
         if scored:
-            tried = pose.to_parent(scored.sample(150))
+            work = work_of(follower, sim.time)
+            tried = work.rollouts[np.isfinite(work.costs)]
         else:
             v, w = sim.robot.system.command
             angles = w * np.linspace(0, 1.2, 20)

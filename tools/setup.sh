@@ -26,7 +26,7 @@ noetic_ros=(
 )
 test_tools=(git liburdfdom-tools xauth xdotool xvfb)
 # Not every release has these: Debian 13 lacks sdformat, for one.
-optional_test_tools=(catkin-lint chromium-driver libsdformat12-12)
+optional_test_tools=(catkin-lint chromium libsdformat12-12)
 
 # apt_install PACKAGE...: installs those that are missing, and never removes any. Fails where that cannot be done.
 apt_install() {
@@ -92,6 +92,14 @@ install_test_tools() {
   for package in "${optional_test_tools[@]}"; do
     if apt-cache show "$package" 2>/dev/null | grep '^Version' >/dev/null; then apt_install "$package" || true; fi
   done
+}
+
+# The linter and the type checker of the pages' JavaScript. Where they cannot be installed, this fails.
+install_javascript_checks() {
+  command -v npm >/dev/null || apt_install nodejs npm || return 1
+  [ -d "$root/node_modules" ] || rm -f "$venv/.done-javascript"
+  once javascript "$(cksum <"$root/package-lock.json")" "Installing the JavaScript checks" \
+    npm ci --prefix "$root" --ignore-scripts --engine-strict
 }
 
 find_ros() {

@@ -4,7 +4,7 @@ project(course_agv_nav)
 find_program(PYTHON_EXECUTABLE python3 HINTS /usr/bin)  # the one that has ROS
 find_package(catkin REQUIRED COMPONENTS course_agv_core message_generation)
 
-add_message_files(FILES Directive.msg DriveStatus.msg FollowerStatus.msg)
+add_message_files(FILES Directive.msg DriveStatus.msg FollowerStatus.msg FollowerWork.msg)
 add_service_files(FILES Plan.srv SaveMap.srv)
 generate_messages()
 

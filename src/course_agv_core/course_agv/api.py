@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from typing import Any, Mapping, Sequence
 
@@ -28,7 +29,8 @@ def plan_path(
     chosen = Settings().updated(settings or {})
     planner = GlobalPlanner(chosen, np.random.default_rng(seed))
     driving = Driving(chosen.reverse_share(), heading_known=len(start) > 2)
-    return planner.plan(Costmap(grid, chosen), Pose(*start), Goal(*goal), driving=driving).path
+    path = planner.plan(Costmap(grid, chosen), Pose(*start), Goal(*goal), driving=driving).path
+    return dataclasses.replace(path, background=grid)
 
 
 def run_scenario(

@@ -13,6 +13,8 @@ from typing import Any, Iterator
 from course_agv import values
 from course_agv.errors import InputError, NavigationFailure, PluginError
 
+METHODS = {"planner.name": "search", "controller.name": "command"}  # that a class needs, by the setting that names it
+
 
 def is_plugin(name: object) -> bool:
     return isinstance(name, str) and name.rpartition(":")[0].endswith(".py")
@@ -37,7 +39,8 @@ def load_class(name: str, *methods: str) -> Any:
     if str(file.parent) not in sys.path:
         sys.path.append(str(file.parent))  # it may import the files beside it
     try:
-        spec.loader.exec_module(module)
+        # Python's own cache of the code would miss a second edit within one second.
+        exec(compile(file.read_bytes(), str(file), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(_located(error, file)) from None
     found = getattr(module, class_name, None)
@@ -52,7 +55,7 @@ def create(name: str, method: str, settings: Any) -> Any:
     loaded = load_class(name, method)
     try:
         return loaded(settings)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise InputError(_located(error, file_of(name))) from None
 
 
@@ -63,7 +66,7 @@ def guarded(name: str) -> Iterator[None]:
         yield
     except NavigationFailure:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise PluginError(_located(error, file_of(name))) from None
 
 

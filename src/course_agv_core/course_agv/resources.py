@@ -1,4 +1,4 @@
-"""Where the robot model and the bundled robots and worlds are, installed or in a checkout."""
+"""Where the pages' files, the robot model and the bundled robots and worlds are, installed or in a checkout."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ def _find(package: str, folder: str) -> Path:
     return installed if installed.is_dir() else _HERE.parents[1] / package / folder
 
 
+WEB = _HERE / "web"  # the JavaScript of the replay and of the live view
 URDF = _find("course_agv_description", "urdf")
 ROBOTS = _find("course_agv_description", "robots")
 WORLDS = _find("course_agv_gazebo", "worlds")

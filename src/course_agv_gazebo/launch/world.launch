@@ -24,6 +24,8 @@
   <arg name="record_topics" default="" doc="More topics for it"/>
   <arg name="seed" default="0" doc="Seed of all randomness"/>
   <arg name="rviz_config" default="" doc="Open rviz with this file"/>
+  <arg name="view" default="rviz" doc="Or web, for the live view in a browser"/>
+  <arg name="view_port" default="0" doc="The live view's port; 0 is any free one"/>
   <arg name="name" default="start_world" doc="The starting node's name"/>
   <arg name="prepared" default="false" doc="Set by step 1"/>
   <arg name="stock_map_server" default="false" doc="Set by step 1"/>
@@ -52,10 +54,16 @@
       <param name="record_topics" type="str" value="$(arg record_topics)"/>
       <param name="seed" type="str" value="$(arg seed)"/>
       <param name="rviz_config" type="str" value="$(arg rviz_config)"/>
+      <param name="view" type="str" value="$(arg view)"/>
+    </node>
+
+    <node if="$(eval view == 'web')" pkg="course_agv_ros" type="web_view.py" name="$(arg name)_view" output="screen">
+      <param name="port" type="str" value="$(arg view_port)"/>
+      <param name="gui" type="str" value="$(arg gui)"/>
     </node>
 
     <node pkg="rviz" type="rviz" name="rviz" args="-d '$(arg rviz_config)'"
-          if="$(eval rviz_config != '' and str(gui).lower() in ('true', 'yes', 'on', '1', '1.0')
+          if="$(eval rviz_config != '' and view == 'rviz' and str(gui).lower() in ('true', 'yes', 'on', '1', '1.0')
                      and optenv('DISPLAY', '') + optenv('WAYLAND_DISPLAY', '') != '')"/>
   </group>
 

@@ -116,6 +116,8 @@ def wants_windows() -> bool:
 
 
 def main() -> None:
+    if (view := argument("view") or "rviz") not in ("rviz", "web"):
+        raise InputError(f"view: expected rviz or web, got {values.shown(view)}")
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as undo:
         if another_world_runs():
             rospy.loginfo("A world is already running, so no second one is started.")
@@ -124,7 +126,7 @@ def main() -> None:
             arguments = {}
         else:
             arguments = prepare_world(Path(folder), undo)
-        if values.truth(argument("gui"), "gui") and argument("rviz_config") and not wants_windows():
+        if values.truth(argument("gui"), "gui") and argument("rviz_config") and view == "rviz" and not wants_windows():
             rospy.loginfo("There is no display, so rviz is left out.")
         if values.truth(argument("record"), "record"):
             arguments.update(recording.prepare())

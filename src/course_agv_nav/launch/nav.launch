@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<!-- The planners and rviz. The world is started too, unless one is already running. -->
+<!-- The planners, and rviz or the live view. The world is started too, unless one is already running. -->
 <launch>
   <!-- These go on to world.launch. They stand here too, as a file that includes this one may set only what it lists. -->
   <arg name="sim" default="auto" doc="auto, gazebo, mujoco, or none for a real robot"/>
@@ -16,6 +16,8 @@
   <arg name="bag" default="" doc="Its name; by default runs/ and the date and time"/>
   <arg name="seed" default="0" doc="Seed of all randomness"/>
   <arg name="rviz_config" default="$(find course_agv_nav)/rviz/nav.rviz" doc="Open rviz with this file"/>
+  <arg name="view" default="rviz" doc="Or web, for the live view in a browser"/>
+  <arg name="view_port" default="0" doc="The live view's port; 0 is any free one"/>
 
   <arg name="global_planner" default="true" doc="false leaves this node out, to run your own"/>
   <arg name="local_planner" default="true" doc="false leaves this node out, to run your own"/>
@@ -29,16 +31,17 @@
   <arg name="scan4_topic" default="course_agv/laser4/scan"/>
   <arg name="velocity_topic" default="course_agv/velocity"/>
 
+  <remap from="course_agv/laser/scan" to="$(arg scan_topic)"/>
+  <remap from="course_agv/laser2/scan" to="$(arg scan2_topic)"/>
+  <remap from="course_agv/laser3/scan" to="$(arg scan3_topic)"/>
+  <remap from="course_agv/laser4/scan" to="$(arg scan4_topic)"/>
+  <remap from="course_agv/velocity" to="$(arg velocity_topic)"/>
+
   <include file="$(find course_agv_gazebo)/launch/world.launch" pass_all_args="true">
     <arg name="name" value="start_nav"/>
     <arg name="record_topics"
          value="$(arg scan_topic) $(arg scan2_topic) $(arg scan3_topic) $(arg scan4_topic) $(arg velocity_topic) odom"/>
   </include>
 
-  <remap from="course_agv/laser/scan" to="$(arg scan_topic)"/>
-  <remap from="course_agv/laser2/scan" to="$(arg scan2_topic)"/>
-  <remap from="course_agv/laser3/scan" to="$(arg scan3_topic)"/>
-  <remap from="course_agv/laser4/scan" to="$(arg scan4_topic)"/>
-  <remap from="course_agv/velocity" to="$(arg velocity_topic)"/>
   <include file="$(find course_agv_nav)/launch/planners.launch" pass_all_args="true"/>
 </launch>

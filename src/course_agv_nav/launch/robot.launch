@@ -15,6 +15,8 @@
   <arg name="global_planner" default="true" doc="false leaves this node out, to run your own"/>
   <arg name="local_planner" default="true" doc="false leaves this node out, to run your own"/>
   <arg name="allow_plugins" default="false" doc="true lets dynamic_reconfigure load any .py file as a plug-in"/>
+  <arg name="view" default="" doc="web, for a live view of this robot"/>
+  <arg name="view_port" default="0" doc="The live view's port; 0 is any free one"/>
   <arg name="prepared" default="false" doc="Set by step 1"/>
   <arg name="own_map" default="false" doc="Set by step 1"/>
 
@@ -31,6 +33,8 @@
     <param name="global_planner" type="str" value="$(arg global_planner)"/>
     <param name="local_planner" type="str" value="$(arg local_planner)"/>
     <param name="allow_plugins" type="str" value="$(arg allow_plugins)"/>
+    <param name="view" type="str" value="$(arg view)"/>
+    <param name="view_port" type="str" value="$(arg view_port)"/>
   </node>
 
   <!-- Step 2 is in the namespace already, as step 1 has started it. -->
@@ -55,5 +59,8 @@
       <arg name="odom_frame" value="$(arg frame_prefix)odom"/>
       <arg name="base_frame" value="$(arg frame_prefix)robot_base"/>
     </include>
+    <node if="$(eval view == 'web')" pkg="course_agv_ros" type="web_view.py" name="view" output="screen">
+      <param name="port" type="str" value="$(arg view_port)"/>
+    </node>
   </group>
 </launch>

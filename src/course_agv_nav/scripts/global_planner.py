@@ -25,7 +25,7 @@ from course_agv.navigation.directive import Directive
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.navigator_states import Planning
 from course_agv.navigation.state import REACHED, FollowerState
-from course_agv.settings import Settings
+from course_agv.settings import NAVIGATOR_SECTIONS, Settings
 from course_agv.warmup import warm_navigator
 from course_agv_ros import clock, convert, liveness, node, params
 from course_agv_ros.directives import DirectivePublisher
@@ -36,8 +36,6 @@ from course_agv_ros.inbox import Inbox
 from course_agv_ros.maps import MapFeed
 from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import SteadyFeed
-
-_LIVE = ("planner", "costmap", "potential", "rrt", "lattice", "navigation")
 
 
 class GlobalPlannerNode:
@@ -69,7 +67,7 @@ class GlobalPlannerNode:
         self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
         self._inbox.service("move_base/make_plan", GetPlan, self._make_plan)
         self._inbox.service("move_base/clear_costmaps", Empty, lambda request: self._clear())
-        LiveSettings(settings, _LIVE, self._on_settings)
+        LiveSettings(settings, NAVIGATOR_SECTIONS, self._on_settings)
         rospy.on_shutdown(lambda: self._directives.send(Directive()))
         rospy.loginfo("Ready for a goal.")
         while not rospy.is_shutdown():
@@ -169,7 +167,7 @@ class GlobalPlannerNode:
 
     def _on_drive(self, status: DriveStatus) -> None:
         estimate = DriveEstimate(status.delay, status.lag, status.uncertainty)
-        self._inbox.defer(lambda: self._display.set_footnote(str(estimate)))
+        self._inbox.defer(lambda: self._display.show_drive(estimate))
 
     def _follower_state(self) -> FollowerState | None:
         """What the local planner says of the present path, if it says anything."""

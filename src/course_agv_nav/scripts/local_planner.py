@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 import rospy
-from course_agv_nav.msg import Directive, DriveStatus, FollowerStatus
+from course_agv_nav.msg import Directive, DriveStatus, FollowerStatus, FollowerWork
 from geometry_msgs.msg import Twist
 from std_msgs.msg import String
 
@@ -18,7 +18,7 @@ from course_agv.maps.grid import Grid
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import RECOVERIES, FollowerState
 from course_agv.perception.mapped import MappedObstacles
-from course_agv.settings import Settings, released_name
+from course_agv.settings import FOLLOWER_SECTIONS, Settings, released_name
 from course_agv.warmup import warm_follower
 from course_agv_ros import clock, convert, liveness, node, params
 from course_agv_ros.directive_feed import DirectiveFeed
@@ -29,13 +29,11 @@ from course_agv_ros.maps import MapFeed
 from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import SteadyFeed
 
-_LIVE = ("controller", "dwa", "mppi", "pursuit", "critics", "safety")
-
 
 class LocalPlannerNode:
     def __init__(self) -> None:
         self._inbox, self._frames = Inbox(), Frames()
-        self._display = LocalDisplay(self._frames.map)
+        self._display = LocalDisplay(FollowerWork, self._frames.map)
         self._commands = rospy.Publisher("course_agv/velocity", Twist, queue_size=1, tcp_nodelay=True)
         self._status = rospy.Publisher("course_agv/follower_status", FollowerStatus, queue_size=1)
         self._drive = rospy.Publisher("course_agv/drive_status", DriveStatus, queue_size=1, latch=True)
@@ -47,7 +45,7 @@ class LocalPlannerNode:
         self._follower = Follower(settings, np.random.default_rng(params.seed()))
         self._directives = DirectiveFeed(Directive, self._follower, self._frames, MapFeed(self._on_map), self._inbox)
         rospy.Subscriber(liveness.DIED, String, lambda _: self._inbox.defer(self._follower.halt), tcp_nodelay=True)
-        LiveSettings(settings, _LIVE, self._on_settings)
+        LiveSettings(settings, FOLLOWER_SECTIONS, self._on_settings)
         rospy.on_shutdown(self._stop_for_good)
         for count, tick in enumerate(clock.ticks(lambda: self._follower.settings.controller.rate)):
             if tick.resetting:
@@ -59,7 +57,7 @@ class LocalPlannerNode:
             self._directives.direct(tick.now, fix)
             self._publish(self._follower.step(tick.now, fix), time.perf_counter() - began)
             if fix and count % 4 == 0:
-                self._display.show(self._follower, fix, tick.now)
+                self._display.show(self._follower, tick.now)
             if count % 10 == 0:
                 self._drive.publish(*self._follower.drive.estimate)
 

@@ -48,7 +48,8 @@ def prepare(undo: contextlib.ExitStack) -> dict[str, object]:
     if not answer.success:
         raise InputError(answer.message)
     rospy.loginfo("%s", answer.message)
-    passed_on = {key: argument(key) for key in ("global_planner", "local_planner", "allow_plugins")}
+    passed_on = {key: argument(key) for key in ("global_planner", "local_planner", "allow_plugins", "view_port")}
+    passed_on["view"] = values.choice(argument("view") or "rviz", "view", ("rviz", "web"))
     return {"namespace": name, "frame_prefix": prefix, "own_map": own_map, **passed_on}
 
 

@@ -1,7 +1,8 @@
-"""What the planners show in rviz. Nothing is built unless someone listens."""
+"""What the planners show in rviz and in the live view. Nothing is built unless someone listens."""
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ import rospy
 from geometry_msgs.msg import Point, PoseStamped
 from nav_msgs.msg import OccupancyGrid
 from rospy.numpy_msg import numpy_msg
+from std_msgs.msg import String
 from visualization_msgs.msg import Marker, MarkerArray
 
-from course_agv.control.field_outline import NO_FIELD, ProtectiveField
+from course_agv.control.interface import DriveEstimate
 from course_agv.geometry import Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
-from course_agv.navigation.fix import Fix
 from course_agv.navigation.follower import Follower
+from course_agv.navigation.follower_work import FollowerWork, work_of
 from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
@@ -25,9 +27,9 @@ from course_agv_ros.markers import marker
 
 GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9, 1.0)
 MAGENTA = (0.78, 0.1, 0.65, 1.0)
-_MOVE_BASE_COSTMAP = "move_base/global_costmap/costmap"
+WHOLE_COSTMAP = "move_base/global_costmap/costmap"
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
-_SHOWN_ROLLOUTS = 40
+_LETTER_HEIGHT, _LABEL_WIDTH, _LABEL_LINES = 0.26, 26, 4  # of the status text: metres, letters and lines
 _SHOWN_COURSE = 2.0  # seconds of a dynamic obstacle's
 _MOST_EDGES = 5000
 # rviz's costmap colours: 1 to 98 graded, 99 inscribed, 100 lethal, -1 unknown.
@@ -56,8 +58,9 @@ class GlobalDisplay:
         self._frame, self._words, self._footnote = frame, "", ""
         self._label: Marker | None = None
         self._costmap = rospy.Publisher("course_agv/costmap", OccupancyGrid, queue_size=1)
-        self._whole_costmap = rospy.Publisher(_MOVE_BASE_COSTMAP, numpy_msg(OccupancyGrid), queue_size=1)
+        self._whole_costmap = rospy.Publisher(WHOLE_COSTMAP, numpy_msg(OccupancyGrid), queue_size=1)
         self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
+        self._status_text = rospy.Publisher("course_agv/status_text", String, queue_size=1, latch=True)
         self._potential = rospy.Publisher("course_agv/potential", OccupancyGrid, queue_size=1)
         self._tree = rospy.Publisher("course_agv/tree", Marker, queue_size=1)
         self._reversing = rospy.Publisher("course_agv/reversing", Marker, queue_size=1, latch=True)
@@ -76,15 +79,17 @@ class GlobalDisplay:
         self._potential.publish(convert.grid_message(_shaded(field, costmap.frame), self._frame))
 
     def say(self, text: str, pose: Pose, good: bool) -> None:
-        """In the log, and in rviz above `pose`. There the footnote follows."""
+        """In the log and for the live view; and in rviz, as a small block of text above `pose`."""
         (rospy.loginfo if good else rospy.logwarn)("%s", text)
-        self._words = text.replace(": ", "\n", 1).replace(". ", ".\n", 1)
-        self._label = marker(self._frame, "status", Marker.TEXT_VIEW_FACING, 0.45, GREEN if good else RED)
-        self._label.pose.position = Point(pose.x, pose.y + 0.9, 1.0)
+        self._status_text.publish(text)
+        self._words = textwrap.fill(text, _LABEL_WIDTH, max_lines=_LABEL_LINES, placeholder=" ...")
+        self._label = marker(self._frame, "status", Marker.TEXT_VIEW_FACING, _LETTER_HEIGHT, GREEN if good else RED)
+        self._label.pose.position = Point(pose.x, pose.y + _LETTER_HEIGHT * (_LABEL_LINES + 1) / 2 + 0.2, 1.0)
         self._show_label()
 
-    def set_footnote(self, text: str) -> None:
-        if text != self._footnote:
+    def show_drive(self, estimate: DriveEstimate) -> None:
+        """As the last line of rviz's text."""
+        if (text := f"delay {estimate.delay:.2f} s, lag {estimate.lag:.2f} s") != self._footnote:
             self._footnote = text
             self._show_label()
 
@@ -114,31 +119,36 @@ class GlobalDisplay:
 
 
 class LocalDisplay:
-    def __init__(self, frame: str) -> None:
+    """`work_kind` is the message class course_agv_nav/FollowerWork."""
+
+    def __init__(self, work_kind: Any, frame: str) -> None:
         self._frame = frame
         self._mid_goal = rospy.Publisher("course_agv/mid_goal", PoseStamped, queue_size=1)
         self._rollouts = rospy.Publisher("course_agv/rollouts", MarkerArray, queue_size=1)
         self._field = rospy.Publisher("course_agv/protective_field", Marker, queue_size=1)
+        self._work = rospy.Publisher("course_agv/follower_work", work_kind, queue_size=1)
 
-    def _show_field(self, field: ProtectiveField, pose: Pose) -> None:
-        """A bag's report tells by the colour whether the field has limited the speed."""
-        colour, outline = RED if field.is_limiting else GREEN, pose.to_parent(field.outline())
-        self._field.publish(marker(self._frame, "protective field", Marker.LINE_STRIP, 0.04, colour, outline))
-
-    def show(self, follower: Follower, fix: Fix, now: float) -> None:
+    def show(self, follower: Follower, now: float) -> None:
         if follower.local_goal is not None:
             self._mid_goal.publish(convert.header(self._frame), convert.pose_message(*follower.local_goal))
-        if self._field.get_num_connections():
-            self._show_field(follower.protective_field or NO_FIELD, fix.on_map)
-        if not self._rollouts.get_num_connections():
+        if not any(each.get_num_connections() for each in (self._field, self._rollouts, self._work)):
             return
-        scored = follower.decision.scored
-        tried = scored.sample(_SHOWN_ROLLOUTS) if scored else np.empty((0, 2, 2))
-        lines = fix.on_map.to_parent(np.stack((tried[:, :-1], tried[:, 1:]), axis=2))
-        dynamic = follower.obstacle_layer.tracker.dynamic_obstacles(now)
-        courses = fix.correction.to_parent(
-            np.stack((dynamic[:, :2], dynamic[:, :2] + _SHOWN_COURSE * dynamic[:, 2:4]), axis=1)
-        )
+        work = work_of(follower, now)
+        # A bag's report tells by the colour whether the field has limited the speed.
+        colour = RED if work.is_limiting else GREEN
+        self._field.publish(marker(self._frame, "protective field", Marker.LINE_STRIP, 0.04, colour, work.field))
+        if self._rollouts.get_num_connections():
+            self._show_rollouts(work)
+        if self._work.get_num_connections():
+            arrays = {
+                name: getattr(work, name).ravel().tolist() for name in ("costs", "rollouts", "pedestrians", "field")
+            }
+            self._work.publish(**arrays, is_limiting=work.is_limiting)
+
+    def _show_rollouts(self, work: FollowerWork) -> None:
+        tried, moving = work.rollouts[np.isfinite(work.costs)], work.pedestrians[work.pedestrians[:, 2:4].any(axis=1)]
+        lines = np.stack((tried[:, :-1], tried[:, 1:]), axis=2)
+        courses = np.stack((moving[:, :2], moving[:, :2] + _SHOWN_COURSE * moving[:, 2:4]), axis=1)
         self._rollouts.publish(
             [
                 marker(self._frame, "tried", Marker.LINE_LIST, 0.015, (0.2, 0.6, 0.9, 0.6), lines[1:]),

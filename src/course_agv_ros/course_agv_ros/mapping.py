@@ -97,12 +97,13 @@ class MapMaker:
         return convert.grid_message(self._slam.grid(), self._frames.map)
 
     def _publish(self) -> None:
-        grid, mapper, frame = self._slam.grid(), self._slam.mapper, self._frames.map
+        grid, frame = self._slam.grid(), self._frames.map
         info = convert.grid_info(grid, rospy.Time.now())
         self._maps.publish(convert.header(frame, info.map_load_time), info, grid.cells.ravel().view(_Cells))
         self._metadata.publish(info)
         if self._graph.get_num_connections():
-            nodes = marker(frame, "key frames", Marker.SPHERE_LIST, 0.12, (*_BLUE, 1), mapper.frames.graph.poses[:, :2])
-            edges = marker(frame, "edges", Marker.LINE_LIST, 0.015, (*_BLUE, 0.5), mapper.edge_ends(slice(None)))
-            loops = marker(frame, "loop closures", Marker.LINE_LIST, 0.06, (*_RED, 1), mapper.edge_ends(mapper.loops))
+            places, edge_ends, loop_ends = self._slam.graph()
+            nodes = marker(frame, "key frames", Marker.SPHERE_LIST, 0.12, (*_BLUE, 1), places)
+            edges = marker(frame, "edges", Marker.LINE_LIST, 0.015, (*_BLUE, 0.5), edge_ends)
+            loops = marker(frame, "loop closures", Marker.LINE_LIST, 0.06, (*_RED, 1), loop_ends)
             self._graph.publish([nodes, edges, loops])

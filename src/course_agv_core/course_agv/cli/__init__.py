@@ -19,6 +19,7 @@ from course_agv.cli.explore import explore
 from course_agv.cli.localize import localize
 from course_agv.cli.map import describe_map
 from course_agv.cli.plan import plan
+from course_agv.cli.play import play
 from course_agv.cli.report import report
 from course_agv.cli.run import run
 from course_agv.cli.settings import show_settings
@@ -32,7 +33,7 @@ _GARBAGE_EVERY = 50_000  # new objects; at Python's 700, a tenth of the time goe
 @click.group(
     commands=[
         *(bench, check, compare, demo, describe_map, doctor, explore),
-        *(localize, plan, report, run, show_settings, slam, world),
+        *(localize, plan, play, report, run, show_settings, slam, world),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -14,7 +14,6 @@ from course_agv.geometry import Velocity
 from course_agv.settings import Settings
 
 _SOON = 0.2  # seconds; the velocity that a rollout has by then is the one to make for now
-_SHOWN_POSES = 12  # of each rollout, about
 
 
 class ScoredRollouts(NamedTuple):
@@ -34,12 +33,6 @@ class ScoredRollouts(NamedTuple):
     def shares_of_best(self) -> dict[str, float]:
         best = self.costs.argmin()
         return {name: weight * float(row[best]) for (name, weight), row in zip(self.weights.items(), self.judged)}
-
-    def sample(self, count: int) -> np.ndarray:
-        """About `count` of the free rollouts (N, steps, 2), from the best to the worst."""
-        order = np.argsort(self.costs)[: np.isfinite(self.costs).sum()]
-        poses = self.rollouts.poses
-        return poses[:2, :: max(poses.shape[1] // _SHOWN_POSES, 1), order[:: len(order) // count + 1]].T
 
 
 def score_rollouts(targets: np.ndarray, situation: Situation, settings: Settings) -> ScoredRollouts:

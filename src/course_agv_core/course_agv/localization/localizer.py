@@ -12,6 +12,7 @@ from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
 NO_LANDMARKS = "localizer.name: only the soccer field has landmarks; use truth, odometry, mcl or slam here"
+CLICKED_SPREAD = 0.5, 0.5, 0.26  # of a pose that a user gives with the mouse, in x, y and yaw; as in rviz
 _KNOWN_START = 0.03, 0.03, 0.015  # its spread in x, y and yaw
 
 

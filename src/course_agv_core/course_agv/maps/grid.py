@@ -9,6 +9,7 @@ import numpy as np
 
 from course_agv.errors import InputError
 from course_agv.geometry import ORIGIN, Goal, Pose
+from course_agv.notebook import Pictured
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 MAX_CELLS = 10**8
@@ -20,7 +21,7 @@ def check_size(width: int, height: int) -> None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Grid:
+class Grid(Pictured):
     """A map as nav_msgs/OccupancyGrid holds it.
 
     `cells` is int8 (height, width) with the bottom row first: 0 free, 100 occupied, -1 unknown.

@@ -75,6 +75,7 @@ class Follower:
         """Take other settings, also while driving."""
         self.controller = CONTROLLERS.get(settings.controller.name, PluginController)(settings)
         self.settings, self._dodger = settings, Dodger(settings)
+        self.plugin_error = ""  # the last of a user's controller
         self.local_map.configure(settings, radius=reach(settings) + settings.robot.circumscribed_radius + _BEYOND_REACH)
 
     def reset(self) -> None:
@@ -86,6 +87,8 @@ class Follower:
         """After an emergency stop: at rest, and with no path until a directive has a new one."""
         self.decision = Decision(STOP, FollowerState.IDLE)
         self.local_goal: np.ndarray | None = None  # in the map's frame
+        self.fix: Fix | None = None  # of the last cycle
+        self.steered_pose = Pose()  # on the map, where the controller's rollouts began
         self.protective_field: ProtectiveField | None = None  # of the last command
         self.drive.restart()
         self._smoother, self._blind_side = Smoother(), BlindSide()
@@ -111,7 +114,7 @@ class Follower:
 
     def step(self, now: float, fix: Fix | None) -> Velocity:
         """The command for this cycle. `fix` is None while the pose is stale."""
-        mode, self.local_goal, self.protective_field = self.directive.mode, None, None
+        mode, self.local_goal, self.protective_field, self.fix = self.directive.mode, None, None, fix
         if fix is None:
             return self._brake(now, FollowerState.STALE_POSE)
         self._use_frame(fix.frame)
@@ -173,6 +176,7 @@ class Follower:
         except PluginError as error:
             if self.state is not FollowerState.BROKEN:
                 log.error("%s", error)
+            self.plugin_error = str(error)
             return self._brake(now, FollowerState.BROKEN)
         command, objection = self._safe(decision, safety, is_in_danger(cycle.situation, self.settings))
         if objection is Objection.UNSEEN_GROUND:
@@ -193,7 +197,7 @@ class Follower:
     def _cycle(self, now: float, progress: Progress, correction: Pose, safety: SafetyFilter, static: _Static) -> Cycle:
         """Bring the robot's place on the path up to date. That is the place where it would come to rest."""
         settings, directive, monitor, ahead = self.settings, self.directive, self._monitor, self._ideal_pose(safety)
-        on_map = correction.compose(safety.pose.compose(ahead))
+        self.steered_pose = on_map = correction.compose(safety.pose.compose(ahead))
         progress.update(on_map)
         if progress.has_ended_leg(self._smoother.command, safety.momentum):
             progress.next_leg(on_map)

@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from course_agv.geometry import Goal, arc_lengths, points_at, wrap
+from course_agv.maps.grid import Grid
+from course_agv.notebook import Pictured
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Path:
+class Path(Pictured):
     """World points (N, 2), N ≥ 1, and the heading to end in; None means any.
 
     A manoeuvre is a stretch that must be driven pose for pose. There `yaws` has the robot's heading at each point: it
@@ -22,6 +24,7 @@ class Path:
     points: np.ndarray
     end_yaw: float | None = None
     yaws: np.ndarray | None = None
+    background: Grid | None = None  # the map that its picture shows
 
     def __repr__(self) -> str:
         return f"<Path of {self.length:.2f} m to ({self.end.x:.2f}, {self.end.y:.2f}), with {len(self.points)} points>"

@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.reports.palette import other_robot_colour
 from course_agv.runs.metrics import leg_times, measure
-from course_agv.runs.record import Run
+from course_agv.runs.record import CARRIED, RECONFIGURED, Run
 
 
 def facts(run: Run) -> list[tuple[str, Any, str]]:
@@ -28,6 +28,9 @@ def facts(run: Run) -> list[tuple[str, Any, str]]:
         (f"Leg {number}", time, "s") for number, time in enumerate(leg_times(run), 1)
     ]
     numbers += [("Replans", results["replans"], ""), ("Recoveries", results["recoveries"], "")]
+    kinds = [event.kind for event in run.events]
+    numbers += [("Times that the robot was carried", kinds.count(CARRIED) or None, "")]
+    numbers += [("Changes of settings; the last values are listed", kinds.count(RECONFIGURED) or None, "")]
     numbers += [("Slowed by the protective field", results.get("slowed_by_people"), "s")]
     numbers += [("Speed just before the contact", results.get("contact_speed"), "m/s")]
     numbers += [("Of that, towards the obstacle", results.get("contact_speed_towards"), "m/s")]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import pathlib
 import textwrap
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,6 +19,7 @@ from course_agv.geometry import Goal, Pose, rectangle
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.planning.legs import reversed_stretches
+from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
 from course_agv.reports.palette import (
     GOAL,
@@ -34,12 +35,20 @@ from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
+if TYPE_CHECKING:
+    from course_agv.runs.simulation import Simulation
+
 
 def map_figure(grid: Grid, title: str) -> tuple[Figure, Axes]:
+    figure, axes = _plain_figure(title)
+    draw_map(axes, grid)
+    return figure, axes
+
+
+def _plain_figure(title: str) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(7, 7), layout="constrained")
     axes = figure.add_subplot(xlabel="x (m)", ylabel="y (m)")
     axes.set_title(textwrap.fill(title, 70), parse_math=False)
-    draw_map(axes, grid)
     return figure, axes
 
 
@@ -92,6 +101,35 @@ def scenario_figure(scenario: Scenario, title: str) -> tuple[Figure, Axes]:
     return figure, axes
 
 
+def path_figure(path: Path) -> Figure:
+    title = f"A path of {path.length:.2f} m"
+    figure, axes = map_figure(path.background, title) if path.background else _plain_figure(title)
+    axes.plot(*path.points.T, color=PLAN, linewidth=2, label="path")
+    axes.set_aspect("equal", adjustable="box" if path.background else "datalim")
+    draw_reversing(axes, reversed_stretches(path))
+    draw_ends(axes, Pose(*path.points[0]), [path.end])
+    add_legend(figure)
+    return figure
+
+
+def simulation_figure(sim: Simulation) -> Figure:
+    """The world as it is now, with each robot's laser points and path."""
+    figure, axes = map_figure(sim.scenario.grid, f"{sim.scenario.name} at {sim.time:.2f} s")
+    for obstacle in sim.world.obstacles:
+        if pose := obstacle.pose_at(sim.time):
+            draw_obstacle(axes, obstacle, pose)
+    for index, robot in enumerate(sim.robots):
+        pose, footprint = robot.true_pose, robot.settings.robot.footprint
+        for scan in robot.scans.values():
+            axes.plot(*pose.to_parent(scan.points).T, ".", color=GOAL, markersize=2)
+        if robot.path:
+            axes.plot(*robot.path.points.T, color=PLAN, linewidth=1.5)
+        colour = other_robot_colour(index - 1)[1] if index else TRACK
+        axes.add_patch(Polygon(pose.to_parent(footprint.outline()), color=colour, zorder=3))
+        axes.plot(*pose.to_parent(np.array(((0, 0), (footprint.nose, 0)))).T, color="white", zorder=4)
+    return figure
+
+
 def run_figure(run: Run) -> Figure:
     figure, axes = scenario_figure(run.scenario, run.summary())
     for number, path in enumerate(path for path in run.paths if len(path.points)):
@@ -137,12 +175,12 @@ def add_legend(figure: Figure) -> None:
     figure.legend(loc="outside lower center", ncols=6, frameon=False)
 
 
-def check_picture_name(path: Path) -> None:
+def check_picture_name(path: pathlib.Path) -> None:
     if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg"):
         raise InputError(f"{path}: a picture's name must end in .png, .svg, .pdf or .jpg")
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def save_figure(figure: Figure, path: pathlib.Path) -> None:
     check_picture_name(path)
     with atomic(path) as scratch:
         figure.savefig(scratch, dpi=110, bbox_inches="tight")

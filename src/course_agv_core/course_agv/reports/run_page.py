@@ -12,8 +12,8 @@ from PIL import Image
 from course_agv.maps.grid import Grid
 from course_agv.reports import charts
 from course_agv.reports.facts import facts
-from course_agv.reports.pages import data_uri, write_page
-from course_agv.reports.palette import known_extent, map_shades, other_robot_colour
+from course_agv.reports.pages import data_uri, joined_modules, write_page
+from course_agv.reports.palette import known_extent, map_shades, other_robot_colour, shape_of
 from course_agv.runs.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.settings import OPTIONS
 
@@ -34,8 +34,13 @@ def write_run_page(run: Run, path: Path) -> None:
         facts=facts(run),
         charts=data_uri("svg+xml", charts.as_svg(run).encode()),
         settings=sorted(settings, key=lambda row: not row[3]),
-        replay=_replay(run),
+        **replay_content(run),
     )
+
+
+def replay_content(run: Run) -> dict[str, Any]:
+    """What the template replay.html needs."""
+    return {"replay": _replay(run), "script": joined_modules("palette.js", "drawing.js", "replay.js")}
 
 
 def _replay(run: Run) -> dict[str, Any]:
@@ -45,10 +50,10 @@ def _replay(run: Run) -> dict[str, Any]:
         "map": _picture(grid),
         "drawn": [(round(time, 3), _picture(drawn)) for time, drawn in run.maps],
         "extent": np.concatenate(known_extent(grid)).tolist(),
-        "robot": _shape(run),
+        "robot": shape_of(run.settings),
         "others": [
             {
-                **_shape(other),
+                **shape_of(other.settings),
                 "colour": other_robot_colour(index)[1],
                 "frames": _thinned(other.trajectory, _MOST_FRAMES)[:, :4].round(3).tolist(),
                 "goals": [goal[:2] for goal in other.scenario.goals],
@@ -82,11 +87,6 @@ def _states(run: Run) -> list[tuple[float, str]]:
         if kind == "waiting" or (kind == "state" and not (states and states[-1][0] == time and text == "Idle")):
             states.append((time, text))
     return states
-
-
-def _shape(run: Run) -> dict[str, Any]:
-    footprint = run.settings.robot.footprint
-    return {"outline": footprint.outline().round(4).tolist(), "nose": footprint.nose}
 
 
 def _picture(grid: Grid) -> dict[str, Any]:

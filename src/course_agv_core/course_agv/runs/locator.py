@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
+from course_agv.errors import InputError
 from course_agv.geometry import Pose, PoseHistory
-from course_agv.localization.localizer import Localizer
+from course_agv.localization.localizer import CLICKED_SPREAD, Localizer
 from course_agv.maps.grid import Grid
 from course_agv.navigation.fix import Fix
 from course_agv.settings import Settings
@@ -38,6 +39,15 @@ class Locator:
         self.true_poses.add(now, true_pose)
         if not self.uses_truth:
             self.poses.add(now, self._pose)
+
+    def place(self, pose: Pose) -> None:
+        """The user says where the robot is. Raises InputError if there is no estimate to change."""
+        if self.localizer:
+            self.localizer.place(pose, self._pose, CLICKED_SPREAD)
+        elif self.slam and self.slam.joiner:
+            self.slam.joiner.place(pose)
+        else:
+            raise InputError("a pose estimate needs the localizer mcl or odometry")
 
     def fix(self) -> Fix:
         source = self.slam or self.localizer

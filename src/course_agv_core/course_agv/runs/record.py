@@ -13,6 +13,7 @@ from course_agv.control.field_outline import LIMITING
 from course_agv.control.interface import DriveEstimate
 from course_agv.geometry import Pose, arc_lengths
 from course_agv.maps.grid import Grid
+from course_agv.notebook import Html, Pictured, replay_of
 from course_agv.runs.clearance import Track, true_clearances
 from course_agv.settings import Settings
 from course_agv.simulation.obstacles import Obstacle
@@ -20,6 +21,7 @@ from course_agv.simulation.scenario import Scenario
 
 COLUMNS = ("t", "x", "y", "yaw", "v", "w", "cmd_v", "cmd_w")
 OUTCOMES = ("succeeded", "collided", "timed_out", "failed")
+CHANGES = CARRIED, RECONFIGURED = "carried", "settings"  # kinds of events, by which a user interferes with a run
 REVERSING_SPEED = 0.01  # m/s; less is noise
 
 
@@ -39,12 +41,12 @@ class MapSnapshot(NamedTuple):
 
 class Event(NamedTuple):
     time: float
-    kind: str  # "goal", "reached", "failed", "plan", "state", "field", "waiting", "contact" or "end"
+    kind: str  # "goal", "reached", "failed", "plan", "state", "field", "waiting", "contact", "end", or of CHANGES
     text: str = ""
 
 
 @dataclasses.dataclass(repr=False)
-class Run:
+class Run(Pictured):
     """`outcome` is one of OUTCOMES. `trajectory` has a row of COLUMNS a control step.
 
     With several robots, this is the first one's run, but its outcome is the worst of all.
@@ -74,6 +76,10 @@ class Run:
     def __repr__(self) -> str:
         return f"<Run {textwrap.shorten(self.summary(), 160)}>"
 
+    def animate(self) -> Html:
+        """The replay, as the output of a notebook's cell."""
+        return replay_of(self)
+
     def ended(self, outcome: str, reason: str) -> Run:
         """The same run with another outcome."""
         events = [*(event for event in self.events if event.kind != "end"), Event(self.time, "end", reason or outcome)]
@@ -95,7 +101,10 @@ class Run:
 
     @property
     def distance(self) -> float:
-        return float(arc_lengths(self.trajectory[:, 1:3])[-1])
+        """Metres driven. Those for which the robot was carried do not count."""
+        lengths, times = arc_lengths(self.trajectory[:, 1:3]), self.trajectory[:, 0]
+        rows = {int(np.searchsorted(times, event.time + 1e-6)) for event in self.events if event.kind == CARRIED}
+        return float(lengths[-1] - sum(lengths[row] - lengths[row - 1] for row in rows if 0 < row < len(times)))
 
     @property
     def reversed_stretches(self) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from typing import Literal
 
 from course_agv import values
@@ -21,8 +22,8 @@ _FARTHEST = 1e8  # metres; no map reaches so far, and a run folder holds no larg
 class Robot:
     """Nothing happens until the simulation steps. `system` holds the robot's components, and is not public."""
 
-    def __init__(self, system: RobotSystem) -> None:
-        self.system = system
+    def __init__(self, system: RobotSystem, lock: threading.RLock) -> None:
+        self.system, self._lock = system, lock
 
     def __repr__(self) -> str:
         x, y, yaw = self.true_pose
@@ -30,17 +31,20 @@ class Robot:
 
     def drive(self, speed: float, turn_rate: float) -> None:
         """In m/s and rad/s, until the next command. It cancels the goal, and nothing stops the robot from colliding."""
-        self.system.drive(Velocity(values.number(speed, "speed"), values.number(turn_rate, "turn_rate")))
+        with self._lock:
+            self.system.drive(Velocity(values.number(speed, "speed"), values.number(turn_rate, "turn_rate")))
 
     def go_to(self, x: float, y: float, yaw: float | None = None) -> None:
         """Replace the goal. Without a yaw, any final heading is accepted."""
         heading = None if yaw is None else values.number(yaw, "yaw", -1e8, 1e8)
         x, y = (min(max(values.number(value, key), -_FARTHEST), _FARTHEST) for key, value in (("x", x), ("y", y)))
-        self.system.go_to(Goal(x, y, heading))
+        with self._lock:
+            self.system.go_to(Goal(x, y, heading))
 
     def cancel(self) -> None:
         """End the goal or the last `drive`. The robot brakes."""
-        self.system.cancel()
+        with self._lock:
+            self.system.cancel()
 
     @property
     def name(self) -> str:
@@ -54,7 +58,7 @@ class Robot:
     def status(self) -> Status:
         """Of the last `go_to`. It is "idle" before the first, and after `cancel` or `drive`."""
         stack = self.system.running_stack
-        if stack is None or not self.system.goals or isinstance(stack.navigator.failure, Cancelled):
+        if stack is None or not self.system.is_navigating or isinstance(stack.navigator.failure, Cancelled):
             return "idle"
         return "driving" if stack.navigator.goal else "failed" if stack.navigator.failure else "reached"
 
@@ -107,9 +111,11 @@ class Robot:
     def path(self) -> Path | None:
         """That the robot is following."""
         stack = self.system.running_stack
-        return stack.navigator.plan.path if stack and stack.navigator.plan else None
+        plan = stack and stack.navigator.plan
+        return plan.path if plan else None
 
     @property
     def costmap(self) -> Costmap:
         """The map with the obstacles that the navigator has seen. It is valid until the next step."""
-        return self.system.stack.navigator.routes.live_costmap()
+        with self._lock:
+            return self.system.stack.navigator.routes.live_costmap()

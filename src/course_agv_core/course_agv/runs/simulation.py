@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import threading
 import time
 from typing import Any, Mapping, NamedTuple, Sequence, Union
 
@@ -15,12 +16,13 @@ from course_agv.files import naming
 from course_agv.geometry import Pose
 from course_agv.maps.arrays import as_grid
 from course_agv.maps.grid import Grid
+from course_agv.notebook import Frame, Pictured, live_view_of
 from course_agv.runs.record import Run
 from course_agv.runs.robot import Robot
 from course_agv.runs.system import RobotSystem
 from course_agv.settings import Settings, check_changes, read_changes
 from course_agv.simulation.interface import TICK
-from course_agv.simulation.obstacles import read_obstacle
+from course_agv.simulation.obstacles import Obstacle, read_obstacle
 from course_agv.simulation.scenario import Scenario, as_scenario, read_start
 from course_agv.simulation.world import World
 from course_agv.warmup import warm_up
@@ -35,11 +37,12 @@ class _Member(NamedTuple):
     settings: Settings
 
 
-class Simulation:
+class Simulation(Pictured):
     """`scenario` is a bundled name, a file, or a loaded scenario or grid. Its goals and its time limit are not used.
 
     `settings` are changes, or a settings file or bundled robot. `robot_map` is given to the robots in place of the true
-    map. All methods raise InputError for a malformed argument. `world` is not public.
+    map. All methods raise InputError for a malformed argument. `world`, `lock`, `load`, `restart` and `configure`
+    are not public.
     """
 
     def __init__(
@@ -57,11 +60,10 @@ class Simulation:
             with naming("robot_map"):
                 self.scenario = dataclasses.replace(self.scenario, robot_map=as_grid(robot_map, self.scenario.grid))
         chosen = changes if isinstance(changes, Settings) else self.scenario.settings_with(changes)
-        self._members = [_Member("robot 1", self.scenario.start, _ready(chosen))]
-        self._first_obstacles = self.scenario.obstacles
+        self.lock = threading.RLock()  # the live view steps the simulation from another thread
         self._robots: list[Robot] = []
-        self._seed = 0
-        self.reset(seed)
+        self._seed = 0 if seed is None else read_seed(seed)
+        self.load(self.scenario, chosen)
 
     def __repr__(self) -> str:
         count = "1 robot" if len(self._robots) == 1 else f"{len(self._robots)} robots"
@@ -83,32 +85,29 @@ class Simulation:
 
     def step(self, seconds: float = 0.05) -> None:
         """The world moves in ticks of 0.01 s. What is left of a tick is added to the next step."""
-        began, world, systems = time.perf_counter(), self.world, self._systems
-        self._owed += values.number(seconds, "seconds", 0) / TICK
-        ticks = int(self._owed + 1e-6)
-        self._owed -= ticks
-        for system in systems if ticks else ():
-            system.contact = None
-        for _ in range(ticks):
-            for system in systems:
-                system.act()
-            world.advance()
-            for system in systems:
-                system.measure()
-        self._wall_seconds += time.perf_counter() - began
+        with self.lock:
+            began, world, systems = time.perf_counter(), self.world, self._systems
+            self._owed += values.number(seconds, "seconds", 0) / TICK
+            ticks = int(self._owed + 1e-6)
+            self._owed -= ticks
+            for system in systems if ticks else ():
+                system.contact = None
+            for _ in range(ticks):
+                for system in systems:
+                    system.act()
+                world.advance()
+                for system in systems:
+                    system.measure()
+            self._wall_seconds += time.perf_counter() - began
 
     def reset(self, seed: int | None = None) -> None:
         """Back to time 0, with every robot idle at its start. Without a `seed`, the same calls give the same run again.
 
         The obstacles are those that the world had when its clock began to run.
         """
-        self._seed = self._seed if seed is None else read_seed(seed)
-        self.world = World(self.scenario.grid, self._first_obstacles)
-        self._owed = self._wall_seconds = 0.0
-        self._systems = [self._build(number, member) for number, member in enumerate(self._members)]
-        for robot, system in zip(self._robots, self._systems):
-            robot.system = system
-        self._robots = self._robots or [Robot(self._systems[0])]
+        with self.lock:
+            self._seed = self._seed if seed is None else read_seed(seed)
+            self._begin(self.scenario, self._members, self._first_obstacles)
 
     def add_robot(self, start: Sequence[float], settings: Changes = None, name: str | None = None) -> Robot:
         """At (x, y) or (x, y, yaw). `settings` are changes to those of the first robot."""
@@ -117,49 +116,85 @@ class Simulation:
             raise InputError(f"name: {values.shown(name)} is empty, or another robot has it")
         chosen = settings if isinstance(settings, Settings) else self.robot.settings.updated(_read(settings))
         member = _Member(name, read_start(start, self.scenario.grid), _ready(chosen))
-        try:
-            system = self._build(len(self._members), member)
-        except InputError:
-            self.world.remove_body(name)
-            raise
-        self._members.append(member)
-        self._systems.append(system)
-        self._robots.append(Robot(system))
-        return self._robots[-1]
+        with self.lock:
+            try:
+                system = self._build(self.world, self.scenario, len(self._members), member)
+            except InputError:
+                self.world.remove_body(name)
+                raise
+            self._members.append(member)
+            self._systems.append(system)
+            self._robots.append(Robot(system, self.lock))
+            return self._robots[-1]
 
     def add_obstacle(self, keys: Mapping[str, Any] | None = None, **more: Any) -> int:
         """With the keys of an obstacle in a scenario file; its times count from now. Gives the obstacle's number."""
         with naming("obstacle"):
             given = values.mapping(values.plain({} if keys is None else keys), "keys")
-            number = self.world.add_obstacle(read_obstacle({**given, **values.plain(more)}))
-        self._note_the_obstacles()
+            obstacle = read_obstacle({**given, **values.plain(more)})
+        with self.lock:
+            number = self.world.add_obstacle(obstacle)
+            self._note_the_obstacles()
         return number
 
     def remove_obstacle(self, number: int) -> None:
         """The scenario's own obstacles have the numbers from 1 on."""
         if not 1 <= values.whole_number(number, "number") <= len(self.world.obstacles):
             raise InputError(f"there is no obstacle {values.shown(number)}")
-        self.world.remove_obstacle(values.whole_number(number, "number"))
-        self._note_the_obstacles()
+        with self.lock:
+            self.world.remove_obstacle(values.whole_number(number, "number"))
+            self._note_the_obstacles()
+
+    def show(self, paused: bool = False) -> Frame:
+        """The live view, as the output of a notebook's cell. Until its `close()`, time passes by itself."""
+        return live_view_of(self, paused)
 
     def run(self) -> Run:
         """The record of all that has happened so far. The simulation can go on."""
-        first, *others = (self._run_of(system) for system in self._systems)
+        with self.lock:
+            first, *others = (self._run_of(system) for system in self._systems)
         worst = next((run for run in (first, *others) if run.outcome == "collided"), None)
         worst = worst or next((run for run in (first, *others) if run.outcome != "succeeded"), first)
         if worst is not first:
             first = dataclasses.replace(first, outcome=worst.outcome, reason=f"{worst.robot_name}: {worst.reason}")
         return dataclasses.replace(first, others=others)
 
+    def load(self, scenario: Scenario, settings: Settings) -> None:
+        """Begin at time 0 in another scenario, with only the first robot."""
+        self._begin(scenario, [_Member("robot 1", scenario.start, _ready(settings))], scenario.obstacles)
+
+    def restart(self, edited: Scenario, changes: Mapping[str, Any]) -> None:
+        """Begin at time 0 with another start or other obstacles, and with these changes to every robot's settings."""
+        first, *others = self._members_with(changes)
+        self._begin(edited, [first._replace(start=edited.start), *others], edited.obstacles)
+
+    def configure(self, changes: Mapping[str, Any]) -> None:
+        """Change settings of LIVE_SECTIONS for every robot, while time goes on."""
+        self._members = self._members_with(changes)
+        for system, member in zip(self._systems, self._members):
+            system.configure(member.settings)
+
+    def _members_with(self, changes: Mapping[str, Any]) -> list[_Member]:
+        return [each._replace(settings=_ready(each.settings.updated(changes))) for each in self._members]
+
+    def _begin(self, scenario: Scenario, members: list[_Member], obstacles: tuple[Obstacle, ...]) -> None:
+        """After an InputError, all is as it was."""
+        world = World(scenario.grid, obstacles)
+        self._systems = [self._build(world, scenario, number, member) for number, member in enumerate(members)]
+        self.world, self.scenario, self._members, self._first_obstacles = world, scenario, members, obstacles
+        self._owed = self._wall_seconds = 0.0
+        for robot, system in zip(self._robots, self._systems):
+            robot.system = system
+        self._robots = self._robots[: len(members)] or [Robot(self._systems[0], self.lock)]
+
     def _run_of(self, system: RobotSystem) -> Run:
         obstacles, goals = tuple(self.world.obstacles), tuple(system.goals)
         scenario = dataclasses.replace(self.scenario, start=system.start, goals=goals, obstacles=obstacles)
         return system.run(scenario, self._seed, self._wall_seconds)
 
-    def _build(self, number: int, member: _Member) -> RobotSystem:
+    def _build(self, world: World, scenario: Scenario, number: int, member: _Member) -> RobotSystem:
         seed = np.random.SeedSequence((self._seed, number) if number else self._seed)
-        grid = self.scenario.robot_map or self.scenario.grid
-        return RobotSystem(member.name, self.world, member.start, grid, member.settings, seed)
+        return RobotSystem(member.name, world, member.start, scenario.robot_map or scenario.grid, member.settings, seed)
 
     def _note_the_obstacles(self) -> None:
         if self.time == 0:
@@ -179,8 +214,8 @@ def _read(settings: Any) -> dict[str, Any]:
 
 def _ready(settings: Settings) -> Settings:
     """A plug-in's mistakes show now, and not at the first goal."""
-    for name, method in ((settings.planner.name, "search"), (settings.controller.name, "command")):
-        if plugins.is_plugin(name):
+    for key, method in plugins.METHODS.items():
+        if plugins.is_plugin(name := settings.get(key)):
             plugins.load_class(name, method)
     warm_up(settings, navigation=False)
     return settings

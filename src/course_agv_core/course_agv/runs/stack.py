@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
 from course_agv.geometry import Pose, Velocity
@@ -13,6 +15,7 @@ from course_agv.navigation.jumps import JumpFilter
 from course_agv.navigation.navigator import Navigator
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.perception.scan import CleanScan
+from course_agv.planning.pipeline import Plan
 from course_agv.runs.recorder import Recorder
 from course_agv.settings import Settings
 
@@ -26,6 +29,13 @@ class Stack:
         self.navigator, self.follower = Navigator(grid, settings, rngs[0]), Follower(settings, rngs[1])
         self.follower.local_map.use_map(MappedObstacles(grid, settings))
         self._recorder, self._jumps = recorder, JumpFilter()
+        self.on_plan: Callable[[Plan], None] = lambda plan: None  # is called while the search's work is still there
+
+    def configure(self, settings: Settings) -> None:
+        """Take other settings, also while driving."""
+        self.navigator.configure(settings)
+        self.follower.configure(settings)
+        self.follower.local_map.use_map(MappedObstacles(self.navigator.routes.map, settings))
 
     def use_map(self, grid: Grid, growth: Growth) -> None:
         self.navigator.use_map(grid, growth)
@@ -54,4 +64,5 @@ class Stack:
             self._recorder.path(now, directive.path.points if directive.path else None)
             if plan := self.navigator.plan:
                 self._recorder.timing("planner", plan.seconds)
+                self.on_plan(plan)
         self.follower.obey(directive)

@@ -17,7 +17,7 @@ from course_agv.navigation.state import FollowerState
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.perception.scan import CleanScan, Scan
 from course_agv.runs.locator import Locator
-from course_agv.runs.record import Run
+from course_agv.runs.record import CARRIED, RECONFIGURED, Run
 from course_agv.runs.recorder import Recorder
 from course_agv.runs.stack import Stack
 from course_agv.settings import Settings
@@ -40,7 +40,7 @@ class RobotSystem:
     ) -> None:
         body_rng, global_rng, local_rng, filter_rng, fault_rng = map(np.random.default_rng, seed.spawn(5))
         self.name, self.settings, self.start, self._stack_rngs = name, settings, start, (global_rng, local_rng)
-        self.body = world.add_body(name, start, settings, body_rng)
+        self._world, self.body = world, world.add_body(name, start, settings, body_rng)
         self.hardware = Hardware(self.body, settings, fault_rng)
         self._stack_settings = settings = settings.for_the_stack()
         self.wheels, self.odometry = Drive(settings), Odometry(settings.robot)
@@ -49,6 +49,7 @@ class RobotSystem:
         self.map, self._growth = self.locator.slam.grid() if self.locator.slam else grid, Growth.FINISHED
         self.recorder = Recorder()
         self.goals: list[Goal] = []  # all that it has been given
+        self.is_navigating = False  # whether its last order was a goal, and not a velocity
         self.command = STOP
         self.scans: dict[int, Scan] = {}  # the newest of each laser
         self.contact: str | None = None  # until someone sets it back
@@ -58,7 +59,8 @@ class RobotSystem:
         self._running: Stack | None = None  # the stack, while it drives
         self._by_hand = STOP
         self._arrived: list[Scan] = []
-        self._began, self._cycles, self._next_cycle = world.time, 0, world.time
+        self._added_at = self._began = self._next_cycle = world.time
+        self._cycles = 0  # since `_began`
         self.measure()
 
     @property
@@ -85,6 +87,7 @@ class RobotSystem:
     def go_to(self, goal: Goal) -> None:
         self.start_stack().navigator.go_to(goal, self.body.time)
         self.goals.append(goal)
+        self.is_navigating = True
         self.recorder.goal(self.body.time, goal)
 
     def cancel(self) -> None:
@@ -99,8 +102,31 @@ class RobotSystem:
             self.cancel()
             stack.follower.reset()
             self.recorder.field(self.body.time, self.body.pose, NO_FIELD.outline, False)
-        self._running, self._by_hand, self.command = None, velocity, velocity
+        self._running, self._by_hand, self.command, self.is_navigating = None, velocity, velocity, False
         self.wheels.command(velocity, self.body.time)
+
+    def configure(self, settings: Settings) -> None:
+        """Take settings that differ only in LIVE_SECTIONS. Plug-ins are loaded again."""
+        if self._stack:
+            warm_up(settings)
+            self._stack.configure(settings.for_the_stack())
+        self.settings, self._stack_settings = settings, settings.for_the_stack()
+        self.wheels.settings = self._stack_settings
+        self._began, self._cycles = self._next_cycle, 0  # controller.rate may have changed
+        if self.goals:
+            self.recorder.event(self.body.time, RECONFIGURED)
+
+    def carry_to(self, pose: Pose) -> None:
+        """Only the localizer `truth` is told of it. Raises InputError if the robot has no room there."""
+        before = self.body.pose, self.body.velocity()
+        self._world.carry(self.body, pose)
+        self.recorder.step(self.body.time, *before, self.command)
+        self.recorder.event(self.body.time, CARRIED)
+        self._arrived, self.scans = [], {}
+        self.locator.update(self.body.time, self.body.pose, self.reported_odometry)
+        if self._stack and self.locator.uses_truth:
+            self._stack.follower.local_map.reset()
+            self._stack.follower.drive.lose_track()
 
     def act(self) -> None:
         now = self.body.time
@@ -124,7 +150,7 @@ class RobotSystem:
             self.scans.update((scan.laser, scan) for scan in scans)
         if touched := body.contact():
             if self._first_contact is None:
-                self.recorder.step(max(body.time - TICK, self._began), *body.before_the_tick, self.command)
+                self.recorder.step(max(body.time - TICK, self._added_at), *body.before_the_tick, self.command)
                 self.recorder.event(body.time, "contact", touched)
             self.contact, self._first_contact = touched, self._first_contact or touched
 

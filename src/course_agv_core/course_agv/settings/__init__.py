@@ -21,6 +21,10 @@ from course_agv.yaml_files import read_yaml
 # Released keys, which go on working, and those that the manual has for them.
 RENAMED = {"critics.movers": "critics.dynamic_obstacles", "critics.mover_range": "critics.dynamic_obstacle_range"}
 FURTHER_LASERS = ("laser2", "laser3", "laser4")
+# The groups that can be changed while the robot drives.
+NAVIGATOR_SECTIONS = ("planner", "costmap", "potential", "rrt", "lattice", "navigation")
+FOLLOWER_SECTIONS = ("controller", "dwa", "mppi", "pursuit", "critics", "safety")
+LIVE_SECTIONS = (*NAVIGATOR_SECTIONS, *FOLLOWER_SECTIONS)
 _ALL_ROUND = 345.0  # degrees
 
 
@@ -57,7 +61,7 @@ class Settings:
     laser4: hardware.FurtherLaserSettings = hardware.FurtherLaserSettings()
 
     def __repr__(self) -> str:
-        changed = [f"{key}={self.get(key)}" for key, option in OPTIONS.items() if self.get(key) != option.default]
+        changed = [f"{key}={value}" for key, value in self.changes_from(Settings()).items()]
         return f"<Settings {textwrap.shorten(', '.join(changed), 150) or 'with all defaults'}>"
 
     def updated(self, changes: Mapping[str, Any]) -> Settings:
@@ -68,6 +72,12 @@ class Settings:
             sections.setdefault(section, {"enabled": True} if section in FURTHER_LASERS else {})[name] = value
         changed = {name: dataclasses.replace(getattr(self, name), **new) for name, new in sections.items()}
         return dataclasses.replace(self, **changed)
+
+    def changes_from(self, other: Settings) -> dict[str, Any]:
+        """By dotted key: those for which `other.updated` gives these settings."""
+        changes = {key: self.get(key) for key in OPTIONS if self.get(key) != other.get(key)}
+        lasers = {key.partition(".")[0] for key in changes}.intersection(FURTHER_LASERS)
+        return {**changes, **{f"{laser}.enabled": self.get(f"{laser}.enabled") for laser in sorted(lasers)}}
 
     @cached_property
     def lasers(self) -> dict[int, hardware.AnyLaser]:

@@ -61,6 +61,13 @@ class MujocoBody:
         mujoco.mj_step(self._model, self._data)
         self.pose = self._read_pose()
 
+    def carry_to(self, pose: Pose) -> None:
+        """It is set down at rest. The encoders and the gyro notice nothing."""
+        self._places[:7], self._speeds[:] = np.concatenate(Placement.of(pose)), 0.0
+        self.pose = self._read_pose()
+        self._place_solids()
+        mujoco.mj_forward(self._model, self._data)
+
     def turn_wheels(self, speeds: tuple[float, float]) -> None:
         self._motors[0], self._motors[1] = speeds
 

@@ -19,6 +19,7 @@ from course_agv.maps.arrays import as_grid
 from course_agv.maps.grid import FREE, Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.writer import save_map
+from course_agv.notebook import Pictured
 from course_agv.resources import WORLDS
 from course_agv.settings import Settings, check_changes, check_written_changes, read_changes
 from course_agv.simulation.obstacles import Obstacle, read_obstacle
@@ -29,7 +30,7 @@ _MARGIN = 2.0  # metres
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
-class Scenario:
+class Scenario(Pictured):
     name: str
     grid: Grid  # the walls, and the map that the robot is given; blank if the file names none
     start: Pose

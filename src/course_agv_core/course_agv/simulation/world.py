@@ -20,10 +20,14 @@ _TICKS_A_SECOND = round(1 / TICK)  # dividing by it gives 0.07 s, where multiply
 
 
 class World:
-    """Time passes only in `advance`. Obstacles are numbered from 1, and one that was removed keeps its number."""
+    """Time passes only in `advance`. Obstacles are numbered from 1, and one that was removed keeps its number.
+
+    `given` has those that were not removed, by number, with their times as they were given.
+    """
 
     def __init__(self, grid: Grid, obstacles: Sequence[Obstacle] = ()) -> None:
         self.grid, self.obstacles = grid, list(obstacles)
+        self.given = {number: each for number, each in enumerate(obstacles, 1) if each.appears < each.vanishes}
         self.bodies: dict[str, MujocoBody] = {}
         self.time, self._ticks = 0.0, 0
 
@@ -44,9 +48,18 @@ class World:
         self.bodies.pop(name, None)
         self._introduce_the_robots()
 
+    def carry(self, body: MujocoBody, pose: Pose) -> None:
+        """Raises InputError if the robot has no room there."""
+        before = body.pose
+        body.carry_to(pose)
+        if touched := body.contact():
+            body.carry_to(before)
+            raise InputError(f"a robot at ({pose.x:.2f}, {pose.y:.2f}) would touch {touched}")
+
     def add_obstacle(self, obstacle: Obstacle) -> int:
         """Its times count from now. Gives its number."""
         self.obstacles.append(obstacle.delayed(self.time))
+        self.given[len(self.obstacles)] = obstacle
         self._show_the_obstacles()
         return len(self.obstacles)
 
@@ -54,6 +67,7 @@ class World:
         obstacle = self.obstacles[number - 1]
         vanishes = min(obstacle.vanishes, max(self.time, obstacle.appears))
         self.obstacles[number - 1] = dataclasses.replace(obstacle, vanishes=vanishes)
+        self.given.pop(number, None)
         self._show_the_obstacles()
 
     def advance(self) -> None:

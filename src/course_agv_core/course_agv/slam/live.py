@@ -77,6 +77,12 @@ class Slam:
         grid = self.drawing.grid()
         return dataclasses.replace(grid, origin=self._frame.compose(grid.origin))
 
+    def graph(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For display, in the frame of `grid`: the key frames' places, and the ends of all edges and of the loops."""
+        mapper, place = self.mapper, self._frame.to_parent
+        nodes = mapper.frames.graph.poses[:, :2]
+        return place(nodes), place(mapper.edge_ends(slice(None))), place(mapper.edge_ends(mapper.loops))
+
     def quality(self) -> Quality:
         quality = quality_of(self.mapper, self._frame)
         if self.earlier and self.joiner:

@@ -16,7 +16,7 @@ import tempfile
 import threading
 import time
 from pathlib import Path
-from typing import Sequence
+from typing import Callable, Iterator, Sequence
 
 from numba.core import event
 
@@ -26,6 +26,17 @@ from course_agv.warmup import jobs as job_list
 _MOST_HELPERS = 4  # each takes about 400 MB
 _REPORT_EVERY = 0.5  # seconds between looks at the progress
 _done: set[str] = set()  # in this process
+_observers: list[Callable[[int, int], None]] = []
+
+
+@contextlib.contextmanager
+def observing(observer: Callable[[int, int], None]) -> Iterator[None]:
+    """While code is compiled, `observer` is told how many jobs of how many are done, from another thread."""
+    _observers.append(observer)
+    try:
+        yield
+    finally:
+        _observers.remove(observer)
 
 
 def run_jobs(shared: Sequence[str], afterwards: Sequence[str] = ()) -> None:
@@ -116,6 +127,8 @@ class _Team(event.Listener):
             if (done := len(list(folder.glob("*.done")))) > said:
                 said = done
                 _say(f"Compiling: {done} of {len(self._jobs)} ({time.monotonic() - began:.0f} s)")
+            for observer in _observers[:]:
+                observer(done, len(self._jobs))
 
 
 def _run(job: str) -> None:
