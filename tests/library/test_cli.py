@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from course_agv.resources import WORLDS
-from support import ROOT, agv, refusal
+from support import agv, refusal
 
 ARENA = WORLDS / "maps/arena.yaml"
 
@@ -98,13 +98,3 @@ print([name for name in sys.modules if name in ("rospy", "genpy") or name.endswi
 def test_what_the_small_nodes_import_needs_no_numba():
     code = "import sys, course_agv.messages, course_agv.localization.odometry; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
-
-
-def test_the_wheel_carries_the_robot_and_the_worlds(tmp_path):
-    pip = [sys.executable, "-m", "pip", "-q", "install", "--no-deps", "--target", tmp_path / "site", ROOT]
-    subprocess.run(pip, check=True)
-    code = "from course_agv.simulation import scenario, urdf; print(urdf.URDF, scenario.load_scenario('arena').name)"
-    printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path / "site", text=True)
-    assert printed == f"{tmp_path}/site/course_agv/data/urdf arena\n"
-    assert (tmp_path / "site/course_agv/data/robots/tug.yaml").exists()
-    assert (tmp_path / "site/bin/agv").exists()

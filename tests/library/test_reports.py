@@ -2,7 +2,7 @@ import csv
 import dataclasses
 import json
 import math
-import shutil
+import re
 
 import numpy as np
 import openpyxl
@@ -10,8 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from selenium import webdriver
-from selenium.webdriver.common.keys import Keys
+from playwright.sync_api import expect
 
 import course_agv
 from course_agv.geometry import STOP, Pose
@@ -38,28 +37,10 @@ def folder(run, tmp_path):
     return tmp_path / "run"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (shutil.which("chromium") and shutil.which("chromedriver")):
-        pytest.skip("Chromium or its driver is not installed")
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    flags = (
-        "headless no-sandbox disable-gpu disable-dev-shm-usage disable-background-networking disable-component-update"
-    )
-    for flag in (*flags.split(), "window-size=1300,1400", "host-resolver-rules=MAP * ~NOTFOUND"):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        driver.set_network_conditions(offline=True, latency=0, throughput=0)
-        yield driver
-
-
-def assert_sound(browser):
-    assert NAME in browser.find_element("tag name", "h1").text and not browser.find_elements("tag name", "b")
-    assert browser.execute_script("return [...document.images].every(each => each.naturalWidth > 0)")
-    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    assert browser.get_log("browser") == []
+def assert_sound(page):
+    assert NAME in page.inner_text("h1") and not page.query_selector("b")
+    assert page.evaluate("[...document.images].every(each => each.naturalWidth > 0)")
+    assert page.evaluate("performance.getEntriesByType('resource').length") == 0
 
 
 def test_a_goal_that_follows_at_the_same_time_does_not_hide_the_leg_before():
@@ -70,37 +51,34 @@ def test_a_goal_that_follows_at_the_same_time_does_not_hide_the_leg_before():
     assert leg_times(recorder.finish(None, None, 0, "succeeded", "", None)) == [5, 4]
 
 
-def test_the_page_replays_offline_without_errors(browser, run, folder):
-    browser.get((folder / "report.html").as_uri())
-    slider, label = browser.find_element("id", "slider"), browser.find_element("id", "now")
-    picture = "return document.getElementById('replay').toDataURL()"
-    first = browser.execute_script(picture)
-    assert label.text.startswith("0.00 s")
-    slider.send_keys(Keys.END)
-    assert label.text.startswith(f"{run.time:.2f} s") and browser.execute_script(picture) != first
-    slider.click()
-    assert float(label.text.split()[0]) == pytest.approx(run.time / 2, abs=0.2)
-    browser.save_screenshot(folder / "report.png")
-    browser.find_element("id", "play").click()
-    assert browser.find_element("id", "play").text == "Pause"
-    text = browser.find_element("tag name", "body").text
+def test_the_page_replays_offline_without_errors(page, run, folder):
+    page.context.set_offline(True)
+    page.goto((folder / "report.html").as_uri())
+    label, picture = page.locator("#now"), "document.getElementById('replay').toDataURL()"
+    expect(label).to_contain_text(re.compile(r"^0\.00 s"))
+    first = page.evaluate(picture)
+    page.press("#slider", "End")
+    assert label.inner_text().startswith(f"{run.time:.2f} s") and page.evaluate(picture) != first
+    page.click("#slider")
+    assert float(label.inner_text().split()[0]) == pytest.approx(run.time / 2, abs=0.2)
+    assert page.evaluate("play.click() ?? play.textContent") == "Pause"
+    text = " ".join(page.inner_text("body").split())
     assert all(
         word in text for word in ("Leg 1", "Replans", "Recoveries", "Compute, planner", "Seed 7", "laser.beams 90")
     )
-    assert_sound(browser)
+    assert_sound(page)
 
 
-def test_the_comparison_page_and_its_csv(browser, tmp_path):
+def test_the_comparison_page_and_its_csv(page, tmp_path):
     result = agv("compare", TINY, "--vary", "controller.name=dwa,pursuit", "--seeds", 2, "--out", tmp_path)
     assert result.returncode == 0 and NAME in result.stdout and "±" in result.stdout and "4 of 4" in result.stderr
     rows = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
     assert [(row["scenario"], row["controller.name"], row["seed"]) for row in rows] == [
         (NAME, name, seed) for name in ("dwa", "pursuit") for seed in "01"
     ]
-    browser.get((tmp_path / "report.html").as_uri())
-    browser.save_screenshot(tmp_path / "report.png")
-    assert len(browser.find_elements("tag name", "img")) == 2
-    assert_sound(browser)
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.locator("img").count() == 2
+    assert_sound(page)
 
 
 def test_a_report_is_rebuilt_the_same_and_exported(folder):

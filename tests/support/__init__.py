@@ -4,6 +4,7 @@ import math
 import resource
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,15 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public test data 
 def agv(*arguments, cwd=None, **options):
     command = [sys.executable, "-m", "course_agv", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, cwd=cwd, **options)
+
+
+def until(probe, what, timeout=90):
+    """The limit is generous: it only keeps a broken test from hanging."""
+    deadline = time.monotonic() + timeout
+    while not (result := probe()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.01)
+    return result
 
 
 def cap_memory():

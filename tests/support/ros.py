@@ -6,7 +6,6 @@ import itertools
 import os
 import signal
 import subprocess
-import time
 import xmlrpc.client
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from course_agv.processes import has_only_loopback
 from course_agv.ros_commands import missing_gazebo_ros
 from course_agv.simulation.gazebo import installation
 from course_agv_ros import convert
+from support import until
 
 HAS_GAZEBO_ROS = not missing_gazebo_ros()
 IN_GAZEBO = [
@@ -43,15 +43,6 @@ ONLY_WITH_THE_BRIDGE = pytest.mark.skipif(
 )
 SIMULATORS = ["mujoco", pytest.param("gazebo", marks=IN_GAZEBO)]
 SLOW_SIMULATORS = [pytest.param("mujoco", marks=pytest.mark.thorough), SIMULATORS[1]]  # for tests of a minute or more
-
-
-def until(probe, what, timeout=90):
-    """The limit is generous: it only keeps a broken test from hanging."""
-    deadline = time.monotonic() + timeout
-    while not (result := probe()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.01)
-    return result
 
 
 def node_pid(name):

@@ -75,7 +75,7 @@ class Tracker:
         return _last_sightings(self._tracks) if len(self._tracks) else np.empty((0, 5))
 
     def stopped(self) -> np.ndarray:
-        """Rows of x, y and radius, of those that have walked and now stand."""
+        """Rows of x, y and radius, of those that have walked and stood when they were last seen."""
         return _stopped(self._tracks) if len(self._tracks) else np.empty((0, 3))
 
 
@@ -210,9 +210,9 @@ def _last_sightings(tracks: np.ndarray) -> np.ndarray:
     rows, count = np.empty((len(tracks), 5)), 0
     for track in tracks:
         if _is_moving(track) and track["moved_at"] - track["born"] > _ON_TRIAL:
-            unseen, row, count = track["time"] - track["seen_at"], rows[count], count + 1
+            row, count = rows[count], count + 1
             row[0], row[1], row[4] = track["born"], track["seen_at"], speed_of(track)
-            row[2], row[3] = track["x"] - unseen * track["vx"], track["y"] - unseen * track["vy"]
+            row[2], row[3] = _last_place(track)
     return rows[:count]
 
 
@@ -222,7 +222,8 @@ def _stopped(tracks: np.ndarray) -> np.ndarray:
     for track in tracks:
         if track["born"] + _ON_TRIAL < track["moved_at"] < track["seen_at"] - _ON_TRIAL:  # and not just turning round
             row, count = rows[count], count + 1
-            row[0], row[1], row[2] = track["x"], track["y"], track["radius"]
+            row[0], row[1] = _last_place(track)
+            row[2] = track["radius"]
     return rows[:count]
 
 
@@ -238,6 +239,13 @@ def _is_a_double(track: Track, tracks: np.ndarray) -> bool:
     """Whether it lies within one that has been seen since."""
     is_within = (tracks["x"] - track["x"]) ** 2 + (tracks["y"] - track["y"]) ** 2 < tracks["radius"] ** 2
     return bool((is_within & (tracks["seen_at"] > track["seen_at"])).any())
+
+
+@inlined
+def _last_place(track: Track) -> tuple[float, float]:
+    """Where it was last seen. Out of sight, its predicted place moves on."""
+    unseen = track["time"] - track["seen_at"]
+    return track["x"] - unseen * track["vx"], track["y"] - unseen * track["vy"]
 
 
 @inlined

@@ -40,8 +40,9 @@ export class Pen {
   }
 
   /** @param {HTMLImageElement | HTMLCanvasElement} image with the bottom row first
-   * @param {Placement} placement @param {number} opacity */
-  image(image, { origin, size }, opacity = 1) {
+   * @param {Placement} placement @param {number} opacity
+   * @param {boolean} isTint which leaves what is dark below it dark */
+  image(image, { origin, size }, opacity = 1, isTint = false) {
     const context = this.context;
     const [x, y] = this.toScreen(origin);
     context.save();
@@ -49,6 +50,7 @@ export class Pen {
     context.rotate(-origin[2]);
     context.scale(1, -1);
     context.globalAlpha = opacity;
+    context.globalCompositeOperation = isTint ? "multiply" : "source-over";
     context.imageSmoothingEnabled = size[0] * this.scale < image.width; // or thin walls would be lost
     context.drawImage(image, 0, 0, size[0] * this.scale, size[1] * this.scale);
     context.restore();

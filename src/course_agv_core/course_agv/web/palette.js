@@ -7,7 +7,7 @@ export const COLOURS = {
   goal: "#d55e00",
   obstacle: "#e69f00",
   reversing: "#cc79a7",
-  costmap: "#cc79a7",
+  costmap: "#b9975b",
   search: "#56b4e9",
   particles: "#7b3294",
   field: "#66778a",

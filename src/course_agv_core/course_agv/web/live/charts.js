@@ -49,7 +49,7 @@ export function showCritics(critics) {
   const rows = critics.map(([name, cost]) => {
     const [bar, percent] = [make("i"), (100 * Math.abs(cost)) / total];
     bar.style.width = `${percent}%`;
-    return make("div", {}, make("span", {}, name), bar, make("span", {}, `${percent.toFixed(0)}%`));
+    return make("div", {}, make("span", {}, name), bar, make("span", {}, `${percent.toFixed(1)}%`));
   });
   byId("critics").replaceChildren(...rows);
   byId("no-critics").hidden = rows.length > 0;

@@ -40,7 +40,7 @@ const rollouts = (board, rejected) => (board.rollouts ?? []).filter(({ cost }) =
 /** @param {Pen} pen @param {RasterName} name */
 function drawRaster(pen, name, opacity = 1) {
   const raster = rasterOf(name);
-  if (raster) pen.image(raster.canvas, raster.layout, opacity);
+  if (raster) pen.image(raster.canvas, raster.layout, opacity, name !== "map");
 }
 
 /** @param {Pen} pen @param {string[]} colours */

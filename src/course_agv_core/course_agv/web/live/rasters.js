@@ -3,13 +3,13 @@ import { COLOURS, channels } from "../palette.js";
 
 const INSCRIBED = 253; // the cost at which the robot's centre may not be
 const UNKNOWN = 255;
-const [PINK, BLUE] = [COLOURS.costmap, COLOURS.search].map(channels);
+const [SAND, BLUE] = [COLOURS.costmap, COLOURS.search].map(channels);
 
 /** Red, green, blue and opacity, by value. @type {Record<RasterName, (value: number) => number[]>} */
 const COLOURINGS = {
   map: (grey) => [grey, grey, grey, 255],
   world: (grey) => [0, 0, 0, grey < 100 ? 255 : 0],
-  costmap: (cost) => [...PINK, cost === 0 || cost === UNKNOWN ? 0 : cost >= INSCRIBED ? 125 : 18 + cost / 4],
+  costmap: (cost) => [...SAND, cost === 0 || cost === UNKNOWN ? 0 : cost >= INSCRIBED ? 125 : 18 + cost / 4],
   searched: (shade) => [...BLUE, shade && 50 + shade / 2.5],
 };
 const NAMES = /** @type {RasterName[]} */ (Object.keys(COLOURINGS));
