@@ -16,6 +16,7 @@ from course_agv.footprint import Footprint
 from course_agv.geometry import Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room, two_rooms
+from course_agv.navigation.follower_work import work_of
 from course_agv.perception.shadows import hiding_places
 from course_agv.runs.clearance import distances_to_things
 from course_agv.runs.contact import speed_towards
@@ -189,3 +190,15 @@ def test_bench_people():
     row = json.loads(agv("bench", "people", "--seeds", 1, "--seed", 3, "--jobs", 1, "--json").stdout)
     assert row["successes"] + row["collisions"] == 1 and row["of_those_in_sight"] == 0
     assert math.isfinite(row["percent_of_the_rest"])
+
+
+@pytest.mark.parametrize("seed", [0, 3, 9, 16])
+def test_a_wall_beside_a_distant_pedestrian_is_not_tracked(seed):
+    sim = course_agv.Simulation("office", seed=seed)
+    sim.add_obstacle(shape="cylinder", radius=0.25, route=[(6, -0.5), (11, -0.5)], speed=0.6)
+    sim.robot.go_to(14.5, -3.5)
+    sim.step(0.6)
+    for _ in range(40):
+        sim.step(0.1)
+        tracked = work_of(sim.robot.system.stack.follower, sim.time).pedestrians
+        assert tracked[:, 2:4].any(axis=1).sum() == 1 and (np.abs(tracked[tracked[:, 0] > 5, 1]) < 0.8).all()

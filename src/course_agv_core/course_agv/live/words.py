@@ -18,7 +18,10 @@ STATES = {
     FollowerState.STALE_SCAN: ("Waiting for the laser", "The robot drives only with recent scans."),
     FollowerState.STALE_POSE: ("Waiting for a pose", "The robot drives only while it knows where it is."),
     FollowerState.STALE_PATH: ("Waiting for the planner", "The global planner sends no messages."),
-    FollowerState.LOST: ("Lost", "The laser points do not fit the map. Give a pose estimate, or let the robot search."),
+    FollowerState.LOST: (
+        "Lost",
+        "The localizer does not trust its pose. Give a pose estimate, or a goal to make the robot search.",
+    ),
     FollowerState.STALLED: ("Stalled", "The wheels do not follow the commands."),
     FollowerState.BROKEN: ("Plug-in error", "The controller has raised an exception."),
     FollowerState.BLOCKED: ("Blocked", _RECOVERY),

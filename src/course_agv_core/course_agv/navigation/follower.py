@@ -110,7 +110,7 @@ class Follower:
     def observe(self, scan: CleanScan, pose: Pose, fix: Fix) -> None:
         """`pose` is where the robot was at the scan's stamp, in the frame of the fix."""
         self._use_frame(fix.frame)
-        self.local_map.observe(scan, pose)
+        self.local_map.observe(scan, pose, fix.correction if fix.trusted else None)
 
     def step(self, now: float, fix: Fix | None) -> Velocity:
         """The command for this cycle. `fix` is None while the pose is stale."""

@@ -28,7 +28,9 @@ def work_of(follower: Follower, now: float) -> FollowerWork:
     if fix is None:
         return FollowerWork()
     layer = follower.obstacle_layer
-    standing = np.insert(layer.standing.discs[:, :3], (2, 2), 0.0, axis=1)
+    standing = np.insert(
+        follower.local_map.standing_people(fix.correction if fix.trusted else None), (2, 2), 0.0, axis=1
+    )
     pedestrians = rows_seen_from(
         fix.correction.inverse(), np.vstack((layer.tracker.dynamic_obstacles(now), standing)), True
     )

@@ -57,10 +57,16 @@ class LocalMap:
         self._watches = {laser: ScanWatch() for laser in self._settings.lasers}
         self._by_the_map = None
 
-    def observe(self, scan: CleanScan, pose: Pose) -> None:
-        if self.obstacle_layer.observe(scan, pose):
-            self.ground.add(scan, pose, self._settings.safety.start_room)
-            self._by_the_map = self._sight = None
+    def observe(self, scan: CleanScan, pose: Pose, correction: Pose | None = None) -> None:
+        """`correction` is as for `obstacles`."""
+        if not self.obstacle_layer.observe(scan, pose):
+            return
+        self.ground.add(scan, pose, self._settings.safety.start_room)
+        self._by_the_map = self._sight = None
+        if (walls := self._mapped) and correction and not walls.allow_unknown:
+            self.obstacle_layer.tracker.drop_false_starts(
+                lambda centres, radii: walls.has_wall_within(correction.to_parent(centres), radii / 2)
+            )
 
     def sight(self, now: float) -> Sight | None:
         """None if no laser has a fresh scan. Call this in every cycle."""
@@ -82,6 +88,10 @@ class LocalMap:
         """`correction` is as for `obstacles`."""
         self._people.update(self.obstacle_layer, sight.sightings, self._mapped, correction)
         return self._people
+
+    def standing_people(self, correction: Pose | None) -> np.ndarray:
+        """Rows of x, y and radius, whether or not the robot is driving."""
+        return self.people(self._sight, correction).standing if self._sight else np.empty((0, 3))
 
     def obstacles(self, pose: Pose, correction: Pose | None) -> tuple[np.ndarray, np.ndarray]:
         """Points (N, 2) in the robot's frame: of all that is static or forbidden, and those with every return.

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from typing import Callable
 
 import numpy as np
 
@@ -58,6 +59,16 @@ class Tracker:
             self._tracks = _with_new_ones(alive, returns, owners, signs, laser, step, now, unclassified)
             return moving, unclassified
         return None
+
+    def drop_false_starts(self, is_in_a_wall: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> None:
+        """Of the tracks that have just begun and show no round outline, given their centres (N, 2) and radii.
+
+        Far along a wall the returns are single, and slide as the robot moves. Beside a pedestrian, each begins a track.
+        """
+        tracks = self._tracks
+        if len(tracks) and tracks[-1]["born"] == self._now:
+            in_a_wall = is_in_a_wall(np.column_stack((tracks["x"], tracks["y"])), tracks["radius"])
+            self._tracks = tracks[~(in_a_wall & (tracks["born"] == self._now) & (tracks["is_round"] == 0))]
 
     def dynamic_obstacles(self, now: float) -> np.ndarray:
         """Rows of x, y, vx, vy and radius, as predicted for `now`."""

@@ -145,7 +145,7 @@ export const LAYERS = [
     has: (board) => board.searched || board.tree?.length,
     draw: (pen, board) => {
       drawRaster(pen, "searched");
-      pen.lines(COLOURS.search, 1.2, segments(board.tree));
+      pen.lines(`${COLOURS.search}a0`, 1, segments(board.tree));
     },
     sample: (pen) =>
       stripes(

@@ -21,12 +21,14 @@ let isDrawingDue = false;
 
 const canvas = /** @type {HTMLCanvasElement} */ (byId("map"));
 const pen = new Pen(canvas);
-const send = connect(takeFrame, showConnection);
-const camera = new Camera(canvas, drawSoon);
-const tools = new Tools(board, camera, (type, fields) => {
-  send(type, fields);
+const sendToServer = connect(takeFrame, showConnection);
+/** @type {Send} */
+const send = (type, fields) => {
+  sendToServer(type, fields);
   dismissHint();
-});
+};
+const camera = new Camera(canvas, drawSoon);
+const tools = new Tools(board, camera, send);
 const gestures = new Gestures(camera, tools);
 const legend = new Legend(drawSoon);
 const form = new SettingsForm(send);

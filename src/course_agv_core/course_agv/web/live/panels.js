@@ -28,6 +28,7 @@ export function connectButtons(board, send, redraw) {
 }
 
 export function dismissHint() {
+  if (byId("hint").hidden) return;
   hide("hint");
   storage()?.setItem(HINT_SEEN, "yes");
 }
