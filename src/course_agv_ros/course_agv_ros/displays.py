@@ -29,7 +29,8 @@ GREEN, RED, BLUE = (0.0, 0.45, 0.1, 1.0), (0.85, 0.1, 0.1, 1.0), (0.1, 0.35, 0.9
 MAGENTA = (0.78, 0.1, 0.65, 1.0)
 WHOLE_COSTMAP = "move_base/global_costmap/costmap"
 _WINDOW = 500  # cells; of a larger costmap only the part around the robot is sent
-_LETTER_HEIGHT, _LABEL_WIDTH, _LABEL_LINES = 0.26, 26, 4  # of the status text: metres, letters and lines
+_LETTER_HEIGHT, _LABEL_WIDTH, _LABEL_LINES = 0.32, 24, 4  # of the status text: metres, letters and lines
+_LETTER_WIDTH = 0.5  # of the height, on average
 _SHOWN_COURSE = 2.0  # seconds of a dynamic obstacle's
 _MOST_EDGES = 5000
 # rviz's costmap colours: 1 to 98 graded, 99 inscribed, 100 lethal, -1 unknown.
@@ -53,6 +54,16 @@ def _shaded(field: np.ndarray | None, frame: Grid) -> Grid:
     return Grid(shades, frame.resolution * stride, frame.origin)
 
 
+def _plate_under(label: Marker) -> Marker:
+    """A white background, so that the text can be read over walls."""
+    lines, place = label.text.split("\n"), label.pose.position
+    plate = marker(label.header.frame_id, "status plate", Marker.CUBE, 0.01, (1.0, 1.0, 1.0, 0.75))
+    plate.pose.position = Point(place.x, place.y, place.z - 0.1)
+    plate.scale.x = _LETTER_HEIGHT * (_LETTER_WIDTH * max(map(len, lines)) + 1)
+    plate.scale.y = _LETTER_HEIGHT * (len(lines) + 0.6)
+    return plate
+
+
 class GlobalDisplay:
     def __init__(self, frame: str) -> None:
         self._frame, self._words, self._footnote = frame, "", ""
@@ -60,6 +71,7 @@ class GlobalDisplay:
         self._costmap = rospy.Publisher("course_agv/costmap", OccupancyGrid, queue_size=1)
         self._whole_costmap = rospy.Publisher(WHOLE_COSTMAP, numpy_msg(OccupancyGrid), queue_size=1)
         self._status = rospy.Publisher("course_agv/status", Marker, queue_size=1, latch=True)
+        self._plate = rospy.Publisher("course_agv/status_plate", Marker, queue_size=1, latch=True)
         self._status_text = rospy.Publisher("course_agv/status_text", String, queue_size=1, latch=True)
         self._potential = rospy.Publisher("course_agv/potential", OccupancyGrid, queue_size=1)
         self._tree = rospy.Publisher("course_agv/tree", Marker, queue_size=1)
@@ -97,6 +109,7 @@ class GlobalDisplay:
         if self._label:
             self._label.text = f"{self._words}\n{self._footnote}".strip()
             self._status.publish(self._label)
+            self._plate.publish(_plate_under(self._label))
 
     @property
     def wants_costmap(self) -> bool:

@@ -42,8 +42,8 @@ class Player:
         self._rasters, self._runs = Rasters(server.board), itertools.count()
         self.clock, self.is_over = Clock(time.monotonic(), paused), threading.Event()
         self._scene: Scene | None = None
-        self._posted: object = None  # the settings whose values the page has
-        server.board.post({"form": experiment.form.description()})
+        self._posted = experiment.settings  # those whose values the page has
+        server.board.post({"form": experiment.form.description(), "values": experiment.form.values_of(self._posted)})
 
     def preview(self, scenario: Scenario) -> None:
         """Show the map while the simulation is being made."""
@@ -174,7 +174,7 @@ class Player:
         )
 
     def _post_progress(self, done: int, count: int) -> None:
-        text = f"Compiling: {done} of {count} parts are done. This happens once, and takes about a minute."
+        text = f"Compiling, once only: {done} of {count} parts are done. What you click now is carried out afterwards."
         self._server.board.post({"busy": {"text": text, "share": done / (count + 1)}})
 
     @contextlib.contextmanager
