@@ -1,4 +1,4 @@
-"""A controller in plain Python: turn towards a point a little way along the path, and drive as it comes ahead.
+"""A controller in plain Python: turn towards a point a short distance along the path, and drive when it is ahead.
 
 Try it: agv check examples/my_controller.py:MyController
 """

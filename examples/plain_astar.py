@@ -1,4 +1,6 @@
-"""A* in plain Python, to copy and change. It finds ways of the same cost as `astar` does, but slowly.
+"""A* in plain Python, to copy and change. It finds paths of the same cost as `astar` does, but slowly.
+
+A cell is (row, column). costs[row][column] is 1 on open floor, more near walls, and inf where the robot may not be.
 
 Try it: agv check examples/plain_astar.py:PlainAStar
 """
@@ -12,13 +14,16 @@ MOVES = [(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]  
 
 
 def heuristic(cell, goal):
-    """The cost to the goal if nothing were in the way. Return 0, and this is Dijkstra's algorithm."""
+    """Return h, the cost from the cell to the goal on open floor. With h = 0, A* is Dijkstra's algorithm."""
     rows, columns = abs(goal[0] - cell[0]), abs(goal[1] - cell[1])
     return max(rows, columns) + (math.sqrt(2) - 1) * min(rows, columns)
 
 
 def neighbours(costs, cell):
-    """Each cell that one move leads to, with the cost of that move."""
+    """Yield (neighbour, cost) for each allowed move. Its cost is its length times the cost of the cell that it enters.
+
+    A diagonal move is allowed only if the two cells beside it are free too.
+    """
     row, column = cell
     for up, right in MOVES:
         cuts_a_corner = math.inf in (costs[row + up][column], costs[row][column + right])
@@ -27,17 +32,21 @@ def neighbours(costs, cell):
             yield (row + up, column + right), cost
 
 
-def astar(costs, start, goal):
-    """The cells of the way of least cost. g is the cost from the start to a cell, and f is g plus the heuristic."""
-    g, parent, closed = {start: 0.0}, {start: None}, set()
+def astar(costs, start, goal, g):
+    """Return the cells of a path of the lowest cost, from start to goal. Raise NoPath if there is none.
+
+    Fill the empty dictionary g with the cost from the start to each cell that you reach.
+    Always expand the cell with the lowest f = g + h; heapq can keep the cells in that order.
+    """
+    g[start], parent, closed = 0.0, {start: None}, set()
     frontier = [(heuristic(start, goal), start)]
     while frontier:
         _, cell = heapq.heappop(frontier)  # the one with the least f
         if cell == goal:
-            way = [goal]
-            while parent[way[-1]] is not None:
-                way.append(parent[way[-1]])
-            return way[::-1]
+            path = [goal]
+            while parent[path[-1]] is not None:
+                path.append(parent[path[-1]])
+            return path[::-1]
         if cell in closed:
             continue  # it was pushed twice, and has been expanded at its lower cost
         closed.add(cell)
@@ -50,10 +59,11 @@ def astar(costs, start, goal):
 
 class PlainAStar:
     def __init__(self, settings):
-        pass
+        self.searched = {}  # the live view and the report draw this attribute
 
     def search(self, costmap, start, goal, rng):
         """Return world points (x, y) from start to goal. They are shortened and smoothed afterwards."""
-        costs = costmap.traversal_costs().tolist()  # 1 in the open, more near walls, inf where the robot may not be
-        way = astar(costs, costmap.cell_at(start), costmap.cell_at(goal))
-        return [costmap.centre_of(cell) for cell in way]
+        costs = costmap.traversal_costs().tolist()
+        self.searched = {}
+        cells = astar(costs, costmap.cell_at(start), costmap.cell_at(goal), self.searched)
+        return [costmap.centre_of(cell) for cell in cells]

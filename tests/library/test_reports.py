@@ -64,7 +64,8 @@ def test_the_page_replays_offline_without_errors(page, run, folder):
     assert page.evaluate("play.click() ?? play.textContent") == "Pause"
     text = " ".join(page.inner_text("body").split())
     assert all(
-        word in text for word in ("Leg 1", "Replans", "Recoveries", "Compute, planner", "Seed 7", "laser.beams 90")
+        word in text
+        for word in ("Time to goal 1", "Replans", "Recoveries", "Computing time, planner", "Seed 7", "laser.beams 90")
     )
     assert_sound(page)
 

@@ -72,7 +72,7 @@ def test_a_map_is_a_world_with_the_start_in_open_space(tmp_path):
 
 
 def test_the_bundled_worlds():
-    assert bundled_names() == ["arena", "bay", "crossing", "office", "warehouse"]
+    assert bundled_names() == ["arena", "bay", "crossing", "office", "posts", "warehouse"]
     arena = load_scenario("arena").grid
     assert arena.cells.shape == (129, 129) and arena.width * arena.resolution == pytest.approx(20, abs=0.01)
 

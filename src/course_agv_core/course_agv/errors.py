@@ -63,7 +63,7 @@ class PartDied(NavigationFailure):
 
 
 class PluginError(NavigationFailure):
-    """A user's own planner or controller raised an exception, or returned nonsense."""
+    """A user's own planner, controller or localizer raised an exception, or returned an invalid result."""
 
 
 class Cancelled(NavigationFailure):

@@ -26,15 +26,26 @@ _SIOCGIFFLAGS, _SIOCSIFFLAGS, _IFF_UP = 0x8913, 0x8914, 1  # of netdevice(7)
 
 def start_child(command: Sequence[object], last_signal: signal.Signals, **options: Any) -> subprocess.Popen[Any]:
     """A process that gets `last_signal` when the calling thread ends, even by SIGKILL. Ctrl-C does not reach it."""
-    prctl, parent = ctypes.CDLL(None).prctl, os.getpid()
+    parent = os.getpid()
+    _prctl()  # nothing may be loaded between fork and exec
 
     def tie_to_parent() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job inherits an ignored SIGINT
-        prctl(_PR_SET_PDEATHSIG, last_signal)
-        if os.getppid() != parent:  # it ended just before that call
-            os._exit(1)
+        end_with_parent(last_signal, parent)
 
     return subprocess.Popen(list(map(str, command)), start_new_session=True, preexec_fn=tie_to_parent, **options)
+
+
+def end_with_parent(last_signal: signal.Signals, parent: int | None) -> None:
+    """This process gets the signal when the thread ends that started it."""
+    _prctl()(_PR_SET_PDEATHSIG, last_signal)
+    if os.getppid() != parent:  # it ended just before that call
+        os._exit(1)
+
+
+@functools.lru_cache(maxsize=None)
+def _prctl() -> Any:
+    return ctypes.CDLL(None).prctl
 
 
 def lower_priority(child: subprocess.Popen[Any], niceness: int) -> None:
@@ -47,7 +58,7 @@ def lower_priority(child: subprocess.Popen[Any], niceness: int) -> None:
 @contextlib.contextmanager
 def ending_orphans() -> Iterator[None]:
     """If a child dies in this block, its children become ours. At the end, each of our children gets a Ctrl-C."""
-    ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
+    _prctl()(_PR_SET_CHILD_SUBREAPER, 1)
     try:
         yield
     finally:

@@ -14,23 +14,31 @@ import numpy as np
 import rospy
 from course_agv_nav.srv import SaveMap, SaveMapRequest
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
+from nav_msgs.msg import OccupancyGrid
 from nav_msgs.srv import SetMap, SetMapRequest
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
+from visualization_msgs.msg import Marker
 
-from course_agv.errors import InputError
+from course_agv import plugins
+from course_agv.errors import InputError, PluginError
 from course_agv.geometry import Pose, all_finite
 from course_agv.localization.localizer import Localizer
+from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
 from course_agv.messages import grid_from, is_sound_map, pose_from
+from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 from course_agv_ros import clock, convert, node, params
 from course_agv_ros.arguments import map_file_named
 from course_agv_ros.frames import CorrectionBroadcaster, Frames
 from course_agv_ros.inbox import Inbox
 from course_agv_ros.maps import MapFeed
+from course_agv_ros.markers import marker
 
 _RATE = 20.0  # Hz
+_MAP_EVERY = 1.0  # seconds
+_PURPLE = 0.48, 0.2, 0.58, 1.0
 
 
 class LocalizerNode:
@@ -41,6 +49,9 @@ class LocalizerNode:
         self._trust = rospy.Publisher("course_agv/localized", Bool, queue_size=1, latch=True)
         self._estimates = rospy.Publisher("amcl_pose", PoseWithCovarianceStamped, queue_size=1, latch=True)
         self._clouds = rospy.Publisher("particlecloud", PoseArray, queue_size=1, latch=True)
+        self._own_map = rospy.Publisher("course_agv/plugin_map", OccupancyGrid, queue_size=1, latch=True)
+        self._landmarks = rospy.Publisher("course_agv/plugin_landmarks", Marker, queue_size=1, latch=True)
+        self._map_shown_at = -math.inf
         self._trusted: bool | None = None
         warm_localizer()
         self._settings, self._new_map = settings, threading.Event()
@@ -63,7 +74,7 @@ class LocalizerNode:
         try:
             return Localizer(self._maps.wait(), start and Pose(*start), self._settings, rng)
         except InputError:
-            if self._maps.growth is Growth.FINISHED:
+            if self._maps.growth is Growth.FINISHED or plugins.is_plugin(self._settings.localizer.name):
                 raise
             return None
 
@@ -86,19 +97,36 @@ class LocalizerNode:
                 scans.clear()
             self._inbox.work()
             for scan, odometry in scans.take(tick.now, frames.odom):
-                if localizer.observe(scan, odometry):
-                    self._publish_estimate(rospy.Time.from_sec(scan.stamp))
+                self._observe(scan, odometry)
             if localizer.trusted != self._trusted:
                 self._trusted = localizer.trusted
                 self._trust.publish(localizer.trusted)
                 rospy.loginfo("Localized." if localizer.trusted else "Not localized: the robot will follow no path.")
             broadcaster.send(localizer.correction)
 
-    def _publish_estimate(self, stamp: rospy.Time) -> None:
-        mcl, header = self._localizer.mcl, convert.header(self._frames.map, stamp)
-        assert mcl
-        self._estimates.publish(convert.estimate_message(header, mcl.estimate.pose, mcl.estimate.covariance))
-        self._clouds.publish(convert.cloud_message(header, mcl.filter.poses))
+    def _observe(self, scan: CleanScan, odometry: Pose) -> None:
+        localizer, header = self._localizer, convert.header(self._frames.map, rospy.Time.from_sec(scan.stamp))
+        try:
+            if not localizer.observe(scan, odometry):
+                return
+        except PluginError as error:  # this node ends, and the watchdog stops the robot
+            raise InputError(str(error)) from None
+        pose = localizer.mcl.estimate.pose if localizer.mcl else localizer.correction.compose(odometry)
+        covariance, particles = localizer.covariance(), localizer.particles()
+        self._estimates.publish(
+            convert.estimate_message(header, pose, np.zeros((3, 3)) if covariance is None else covariance)
+        )
+        if particles is not None:
+            self._clouds.publish(convert.cloud_message(header, particles))
+        if localizer.plugin and abs(scan.stamp - self._map_shown_at) >= _MAP_EVERY:
+            self._map_shown_at = scan.stamp
+            self._show_own_map(localizer.plugin.map())
+
+    def _show_own_map(self, own: Grid | np.ndarray | None) -> None:
+        if isinstance(own, Grid):
+            self._own_map.publish(convert.grid_message(own, self._frames.map))
+        elif own is not None:
+            self._landmarks.publish(marker(self._frames.map, "landmarks", Marker.SPHERE_LIST, 0.3, _PURPLE, own))
 
     def _place(self, message: PoseWithCovarianceStamped) -> bool:
         frames, pose, variances = self._frames, pose_from(message.pose.pose), message.pose.covariance

@@ -22,6 +22,7 @@ from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity
 from course_agv.live import shapes, words
 from course_agv.live.board import Board
 from course_agv.live.rasters import Rasters
+from course_agv.maps.grid import Grid
 from course_agv.messages import grid_from, is_sound_map, is_upright, pose_from, scan_from, velocity_from
 from course_agv.navigation.follower_work import FollowerWork
 from course_agv.navigation.state import FollowerState
@@ -49,6 +50,7 @@ class WebScene:
         self._is_slam, self._maps = settings.localizer.name == "slam", MapFeed()
         self._is_truth = settings.localizer.name == "truth" and rospy.has_param(params.START)
         self._shown_map: object = None
+        self._own_map: Grid | None = None  # of a user's localizer
         # This package is built before course_agv_nav, whose messages it therefore looks up by name.
         kept = {
             **dict.fromkeys(self._scan_topics, LaserScan),
@@ -71,6 +73,12 @@ class WebScene:
         self._relay("course_agv/global_path", Path, "path", self._path)
         self._relay("course_agv/tree", Marker, "tree", lambda marker: shapes.segments(_places(marker.points)))
         self._relay("course_agv/pose_graph", MarkerArray, "graph", _graph)
+        self._relay(
+            "course_agv/plugin_landmarks", Marker, "landmarks", lambda each: shapes.points(_places(each.points))
+        )
+        rospy.Subscriber(
+            "course_agv/plugin_map", numpy_msg(OccupancyGrid), self._keep_own_map, queue_size=1, buff_size=_LARGE
+        )
         self._relay("particlecloud", PoseArray, "particles", _particles)
 
     @property
@@ -82,8 +90,9 @@ class WebScene:
         grid, pose, status = self._maps.grid, self.pose, self._recent("course_agv/follower_status")
         if grid and grid is not self._shown_map:
             self._shown_map = grid
-            self._rasters.map.show_map(grid)
             self._board.post({"extent": shapes.extent(grid)})
+        self._rasters.map.show_map(self._own_map or grid)
+        self._rasters.world.show_map(self._own_map and grid)
         work, goal, command = self._work(), self._goal(), self._recent("course_agv/velocity", settings.safety.timeout)
         names = [RENAMED.get(f"critics.{name}", name).split(".")[-1] for name in status.critics] if status else []
         self._board.post(
@@ -109,6 +118,9 @@ class WebScene:
 
     def _relay(self, topic: str, kind: Any, name: str, convert: Callable[[Any], Any]) -> None:
         rospy.Subscriber(topic, kind, lambda message: self._board.post({name: convert(message)}), queue_size=1)
+
+    def _keep_own_map(self, message: OccupancyGrid) -> None:
+        self._own_map = grid_from(message) if is_sound_map(message) else None
 
     def _show_costmap(self, message: OccupancyGrid) -> None:
         if is_sound_map(message):

@@ -46,6 +46,8 @@ def run_from_bag(paths: Paths, changes: Mapping[str, Any], grid: Grid | None = N
         recorder = Recorder()
         times = np.arange(epoch, last + 1e-6, max(1 / settings.controller.rate, (last - epoch) / _MOST_ROWS))
         _record_motion(recorder, bag, track, velocities, times)
+        if settings.localizer.name != "truth":
+            _record_beliefs(recorder, bag, track, times)
         _record_scans(recorder, bag, base, track, epoch, settings)
         _record_planning(recorder, bag, track.parent, epoch)
         last_map = _record_maps(recorder, bag, track.parent, epoch, settings.map_topic)
@@ -122,6 +124,15 @@ def _record_motion(
     for i, latest in enumerate(np.searchsorted([time for time, _ in sent], times, "right") - 1):
         command = sent[latest][1] if times[i] - sent[latest][0] < _COMMAND_LIFE else STOP
         recorder.step(times[i] - times[0], Pose(x[i], y[i], wrap(yaw[i])), Velocity(v[i], w[i]), command)
+
+
+def _record_beliefs(recorder: Recorder, bag: Recording, truth: Track, times: np.ndarray) -> None:
+    """Only a simulator's bag has a true track, with which those of tf and of the odometry can be compared."""
+    if not bag.topics.find("Odometry", "ground_truth") or truth.parent not in bag.frames.lineage(bag.base)[1:]:
+        return
+    odometry_frame = truth.at(times[0]).compose(bag.odometry.at(times[0]).inverse())
+    for time, estimate in zip(times.tolist(), bag.frames.lookup(truth.parent, bag.base, times)[0].tolist()):
+        recorder.belief(time - times[0], Pose(*estimate), odometry_frame.compose(bag.odometry.at(time)))
 
 
 def _velocities(

@@ -15,7 +15,9 @@ from course_agv.cli.check import check
 from course_agv.cli.compare import compare
 from course_agv.cli.demo import demo
 from course_agv.cli.doctor import doctor
+from course_agv.cli.exercise import exercise
 from course_agv.cli.explore import explore
+from course_agv.cli.grade import grade
 from course_agv.cli.localize import localize
 from course_agv.cli.map import describe_map
 from course_agv.cli.plan import plan
@@ -32,7 +34,7 @@ _GARBAGE_EVERY = 50_000  # new objects; at Python's 700, a tenth of the time goe
 
 @click.group(
     commands=[
-        *(bench, check, compare, demo, describe_map, doctor, explore),
+        *(bench, check, compare, demo, describe_map, doctor, exercise, explore, grade),
         *(localize, plan, play, report, run, show_settings, slam, world),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -41,7 +43,7 @@ _GARBAGE_EVERY = 50_000  # new objects; at Python's 700, a tenth of the time goe
 def agv() -> None:
     """Plan, drive and measure a differential-drive AGV.
 
-    Exit status: 0 done, 1 the plan or the run failed, 2 bad input.
+    Exit status: 0 for success, 1 if the plan, the run or a check failed, and 2 for bad input.
     """
 
 

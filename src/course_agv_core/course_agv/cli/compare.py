@@ -18,7 +18,7 @@ from course_agv.cli.sweeping import SEED_COUNT, Sweep, sweep_options
 @sweep_options
 @common_options
 def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
-    """Drive SCENARIO under each variation of the settings, with the same seeds for all."""
+    """Drive SCENARIO with each variant of the settings, and compare the results. All variants get the same seeds."""
     from course_agv.reports.comparison_page import MEANS
     from course_agv.runs.statistics import mean_of, success_rate
     from course_agv.suites.missions import missions
@@ -26,8 +26,9 @@ def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], se
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
         cells: dict[str, Any] = {"succeeded": "{:.0%} ({:.0%} to {:.0%})".format(*success_rate(rows))}
         for column in MEANS:
-            mean, _, high = mean_of(rows, column)
-            cells[column] = None if math.isnan(mean) else f"{mean:.2f}" + f" ± {high - mean:.2f}" * math.isfinite(high)
+            cells[column] = _as_text(*mean_of(rows, column))
+        if any("localization_error" in row for row in rows):
+            cells["localization_error"] = _as_text(*mean_of(rows, "localization_error"))
         return cells
 
     sweep = sweep._replace(out=sweep.out or Path("runs", f"compare_{Path(scenario).stem}"))
@@ -35,3 +36,9 @@ def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], se
     numbers = range(seed, seed + seeds)
     cases = [(each, number, None) for each, number in zip(missions(scenario, numbers, changes), numbers)]
     return sweep.run(cases[0][0].name, cases, changes, summary)
+
+
+def _as_text(mean: float, low: float, high: float) -> str | None:
+    if math.isnan(high):
+        return None if math.isnan(mean) else f"{mean:.2f}"
+    return f"{mean:.2f} ± {high - mean:.2f}" if high - mean <= mean else f"{mean:.2f} ({low:.2f} to {high:.2f})"

@@ -9,17 +9,31 @@ from typing import Any
 import click
 
 from course_agv.cli.options import PATH, common_options
+from course_agv.outputs.output import OutputFile
 
 
 @click.command("map")
-@click.argument("map_file", metavar="MAP", type=PATH)
+@click.argument("source", metavar="MAP_OR_SCENARIO")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--plot", type=PATH, help="Save a picture, with a scenario's start, goals and obstacles.")
 @common_options
-def describe_map(map_file: Path, as_json: bool, **_: Any) -> None:
-    """Describe MAP: a map_server YAML file or a Moving AI .map."""
-    from course_agv.maps.reader import load_map
+def describe_map(source: str, as_json: bool, plot: Path | None, **_: Any) -> None:
+    """Print the size of a map, and count its cells.
 
-    grid = load_map(map_file)
+    MAP_OR_SCENARIO is a map_server YAML file, a Moving AI .map file, or a scenario's file or name.
+    """
+    from course_agv.maps.reader import load_map
+    from course_agv.simulation.scenario import is_map_file, load_scenario
+
+    scenario = None if is_map_file(source) else load_scenario(source, {"localizer.name": "slam"})  # it needs no map
+    grid = scenario.grid if scenario else load_map(Path(source))
+    if plot:
+        from course_agv.reports import figures
+
+        figures.check_picture_name(plot)
+        with OutputFile(plot, "map").saving() as scratch:
+            figure = figures.preview_figure(scenario) if scenario else figures.map_figure(grid, Path(source).name)[0]
+            figures.save_figure(figure, scratch)
     facts = {
         "width": grid.width,
         "height": grid.height,

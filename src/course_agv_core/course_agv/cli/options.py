@@ -8,10 +8,21 @@ from typing import Any, Callable
 
 import click
 
+from course_agv import values
 from course_agv.files import naming
 from course_agv.settings import parse_assignments, read_changes
 
 PATH = click.Path(path_type=Path, readable=False)
+
+
+class _Seconds(click.ParamType):
+    name = "seconds"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> float:
+        return values.number(value, param.opts[0], 0.1, 1e6)
+
+
+SECONDS = _Seconds()
 
 
 def common_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -19,7 +30,7 @@ def common_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @click.option("--settings", "file", type=PATH, help="A YAML file of settings, or jackal, tug or turtlebot3.")
     @click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One setting; repeatable.")
-    @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Seed of all randomness.")
+    @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The seed of the random numbers.")
     @functools.wraps(command)
     def with_options(file: Path | None, assignments: tuple[str, ...], **arguments: Any) -> Any:
         changes = read_changes(file) if file else {}

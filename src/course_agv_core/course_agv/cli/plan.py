@@ -24,17 +24,17 @@ _SENTENCE = (
 
 
 @click.command()
-@click.argument("map_file", metavar="MAP", type=PATH)
-@click.option("--start", type=float, nargs=2, metavar="X Y")
-@click.option("--goal", type=float, nargs=2, metavar="X Y")
+@click.argument("source", metavar="MAP_OR_SCENARIO")
+@click.option("--start", type=float, nargs=2, metavar="X Y", help="In metres.")
+@click.option("--goal", type=float, nargs=2, metavar="X Y", help="In metres.")
 @click.option("--start-yaw", type=float, metavar="RAD", help="The heading at the start; by default any.")
 @click.option("--goal-yaw", type=float, metavar="RAD", help="The heading to end in; by default any.")
 @click.option("--queries", type=PATH, help="A .scen file, or a CSV of start_x,start_y,goal_x,goal_y.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object a query.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each query.")
 @click.option("--plot", type=PATH, help="Save a picture of the paths.")
 @common_options
 def plan(
-    map_file: Path,
+    source: str,
     start: tuple[float, float] | None,
     goal: tuple[float, float] | None,
     start_yaw: float | None,
@@ -45,15 +45,27 @@ def plan(
     changes: dict[str, Any],
     seed: int,
 ) -> int:
-    """Plan a path on MAP: a map_server YAML file or a Moving AI .map."""
+    """Plan a path with the global planner, without driving it.
+
+    MAP_OR_SCENARIO is a map_server YAML file, a Moving AI .map file, or a scenario's file or name. A scenario gives
+    the map, the settings, and the start and goals that you leave out. Its obstacles are not on its map.
+    """
     import numpy as np
 
+    from course_agv.maps.costmap import Costmap
     from course_agv.planning.manoeuvres import Driving
     from course_agv.planning.pipeline import GlobalPlanner, load_costmap
     from course_agv.planning.queries import read_queries
+    from course_agv.simulation.scenario import is_map_file, load_scenario
     from course_agv.warmup import warm_planner
 
-    if start and goal and not queries:
+    scenario = None if is_map_file(source) else load_scenario(source, changes)
+    if scenario and not (start or queries):
+        start, start_yaw = scenario.start[:2], scenario.start.yaw if start_yaw is None else start_yaw
+    if start and scenario and scenario.goals and not (goal or queries):
+        stops = [Pose(*start, start_yaw or 0.0), *(Pose(x, y, yaw or 0.0) for x, y, yaw in scenario.goals)]
+        pairs = list(zip(stops, scenario.goals))
+    elif start and goal and not queries:
         pairs = [(Pose(*start, start_yaw or 0.0), Goal(*goal, goal_yaw))]
     elif queries and not (start or goal):
         pairs = read_queries(queries)
@@ -64,7 +76,9 @@ def plan(
 
         check_picture_name(plot)
         picture = OutputFile(plot, "plan")
-    costmap = load_costmap(map_file, changes)
+    costmap = (
+        Costmap(scenario.grid, scenario.settings_with(changes)) if scenario else load_costmap(Path(source), changes)
+    )
     planner = GlobalPlanner(costmap.settings, np.random.default_rng(seed))
     driving = Driving(costmap.settings.reverse_share(), heading_known=start_yaw is not None and not queries)
     warm_planner(costmap.settings.planner.name)

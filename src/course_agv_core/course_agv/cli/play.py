@@ -22,7 +22,7 @@ from course_agv.errors import InputError
 def play(scenario: str, port: int, no_browser: bool, out: Path, changes: dict[str, Any], seed: int) -> None:
     """Watch and drive the robot in a browser, without ROS.
 
-    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office (the default) and warehouse.
+    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office (the default), posts and warehouse.
     A plug-in, such as --set planner.name=FILE.py:CLASS, is loaded again whenever its file is saved.
     """
     from course_agv.live.orders import FORMS

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Callable, Dict, List, NamedTuple, Sequenc
 import click
 
 from course_agv import plugins
-from course_agv.cli.options import PATH
+from course_agv.cli.options import PATH, SECONDS
 from course_agv.cli.tables import print_table
 from course_agv.errors import InputError
-from course_agv.files import make_folder, naming
+from course_agv.files import make_folder, naming, write_text
 from course_agv.outputs.output import Output
 from course_agv.outputs.released import SWEEP_FILES
 from course_agv.ros_commands import NO_WORKSPACE, has_workspace
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 Rows = List[Dict[str, Any]]
 MOST_RUNS = 100_000
+_LOG = "output.log"
 SEED_COUNT = click.IntRange(1, MOST_RUNS)
 
 
@@ -37,6 +38,7 @@ class Sweep(NamedTuple):
     scheduler: str | None
     as_json: bool
     sim: str | None
+    time_limit: float
 
     def run(
         self,
@@ -52,7 +54,7 @@ class Sweep(NamedTuple):
         The cases may depend on the changes to the settings. `labels` gives a run more columns, from its settings,
         seed and changes; `breakdowns` gives more tables, by their titles.
         """
-        from course_agv.reports.comparison_page import write_comparison_page
+        from course_agv.reports.comparison_page import with_units, write_comparison_page
         from course_agv.reports.spreadsheet import write_csv
         from course_agv.sweeps.sweep import Trial
 
@@ -67,16 +69,18 @@ class Sweep(NamedTuple):
         rows, each = self._results(trials), len(trials) // len(variants)
         groups = [(variant, rows[each * i : each * (i + 1)]) for i, variant in enumerate(variants)]
         table = [{**_labels(variant), "runs": len(group), **summary(group)} for variant, group in groups]
-        more = breakdowns(rows)
+        more, log = breakdowns(rows), _log_of(rows)
         if output:
             shared = trials[0].scenario if all(trial.scenario is trials[0].scenario for trial in trials) else None
             labelled = {", ".join(map(str, _labels(variant).values())) or "all": group for variant, group in groups}
             with output.saving() as scratch:
                 write_csv(scratch / "results.csv", [*{key: 0 for row in rows for key in row if key != "track"}], rows)
+                if log:
+                    write_text(scratch / _LOG, log)
                 write_comparison_page(scratch / "report.html", title, table, labelled, shared, more)
             click.echo(f"Results: {output.folder / 'results.csv'}\nReport:  {output.folder / 'report.html'}", err=True)
         for heading, shown in {title: table, **({} if self.as_json else more)}.items():
-            print_table(heading, shown, self.as_json)
+            print_table(heading, shown if self.as_json else with_units(shown), self.as_json)
         crashes = [row["reason"] for row in rows if row["outcome"] == "crashed"]
         if crashes:
             click.echo(f"warning: {len(crashes)} of {len(rows)} runs crashed; the first: {crashes[0]}", err=True)
@@ -91,7 +95,7 @@ class Sweep(NamedTuple):
         if cases * len(variants) > MOST_RUNS:
             raise InputError(f"{cases * len(variants):,} runs are more than the limit of {MOST_RUNS:,}")
         command = click.get_current_context().command_path.partition(" ")[2]
-        return variants, Output(self.out, command, SWEEP_FILES) if self.out else None
+        return variants, Output(self.out, command, (_LOG, *SWEEP_FILES)) if self.out else None
 
     @property
     def workers(self) -> int:
@@ -105,13 +109,14 @@ class Sweep(NamedTuple):
         from course_agv.sweeps.sweep import sweep
 
         for name in {name for trial in trials for name in trial.plugin_names()}:
-            plugins.load_class(name, "search", "command")  # a typing mistake is bad input, and no result
+            if not plugins.file_of(name).is_file():
+                raise InputError(f"{plugins.file_of(name)}: no such file")
         if self.sim:
             self._check_for_ros(trials)
         folder = self.out / "runs" if self.out else None
         if folder:
             make_folder(folder)
-        results = sweep(trials, folder, 0 if self.sim else self.workers, self.scheduler)
+        results = sweep(trials, folder, 0 if self.sim else self.workers, self.scheduler, self.time_limit)
         done = dict(with_progress(results, "Runs", len(trials)))
         return [{**trial.labels, "seed": trial.seed, **done[number]} for number, trial in enumerate(trials)]
 
@@ -129,6 +134,13 @@ class Sweep(NamedTuple):
                 check_gazebo(trial.settings)
 
 
+def _log_of(rows: Rows) -> str:
+    """Takes what the plug-ins have printed out of the rows."""
+    return "".join(
+        f"--- row {number}\n{row.pop('printed')}\n" for number, row in enumerate(rows, 1) if "printed" in row
+    )
+
+
 def _labels(variant: dict[str, Any]) -> dict[str, Any]:
     return {key: os.path.relpath(value) if plugins.is_plugin(value) else value for key, value in variant.items()}
 
@@ -137,11 +149,16 @@ def sweep_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Gives the command `sweep`."""
 
     @click.option("--vary", multiple=True, metavar="KEY=A,B", help="Try each value; repeatable.")
-    @click.option("--out", type=PATH, help="The folder for results. The same command resumes there.")
+    @click.option(
+        "--out", type=PATH, help="The folder for results. The same command continues there after an interruption."
+    )
     @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes. [default: all cores]")
     @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-    @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a row, not the table.")
-    @click.option("--sim", type=click.Choice(["gazebo", "mujoco"]), help="Drive over ROS in this, in real time.")
+    @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each row, in place of the table.")
+    @click.option(
+        "--sim", type=click.Choice(["gazebo", "mujoco"]), help="Drive in this simulator, with ROS and in real time."
+    )
+    @click.option("--time-limit", type=SECONDS, default=30.0, show_default=True, help="For each call of a plug-in.")
     @functools.wraps(command)
     def with_options(**arguments: Any) -> Any:
         return command(sweep=Sweep(*(arguments.pop(name) for name in Sweep._fields)), **arguments)

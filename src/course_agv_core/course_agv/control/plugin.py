@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from course_agv import plugins
 from course_agv.control.interface import Situation
 from course_agv.geometry import Velocity
 from course_agv.settings import Settings
+from course_agv.shown import Shown, evenly, table
+
+_POSES_SHOWN = 12  # of each rollout
 
 
 class PluginController:
@@ -18,6 +21,7 @@ class PluginController:
     def __init__(self, settings: Settings) -> None:
         self._name = settings.controller.name
         self._controller = plugins.create(self._name, "command", settings)
+        self._shown = Shown(self._controller)
 
     def command(self, situation: Situation, rng: np.random.Generator) -> Velocity:
         """The user gets copies, as the follower reads the same situation afterwards."""
@@ -27,3 +31,17 @@ class PluginController:
             if np.shape(desired) != (2,):
                 raise TypeError(f"command must return (speed, turn rate), not {desired!r}")
             return Velocity(float(desired[0]), float(desired[1]))
+
+    def rollouts(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Their places (K, steps, 2) in the robot's frame, and their costs, if the user's class shows them."""
+        places = self._shown.read("rollouts", _places, "a list of lists of (x, y) points")
+        if places is None:
+            return None
+        costs = self._shown.read(
+            "rollout_costs", lambda given: np.array(given, float).reshape(len(places)), "a number for each rollout"
+        )
+        return places, np.zeros(len(places)) if costs is None else costs
+
+
+def _places(rollouts: Any) -> np.ndarray:
+    return np.reshape([evenly(table(each, None, 2), _POSES_SHOWN) for each in rollouts], (-1, _POSES_SHOWN, 2))

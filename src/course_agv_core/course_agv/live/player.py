@@ -103,7 +103,7 @@ class Player:
 
     def _reload_plugins(self) -> None:
         try:
-            self._experiment.reload_plugins(self.sim)
+            self._experiment.reload_plugins(self.sim, self._sandbox.edited())
         except InputError as error:  # the file has changed again meanwhile
             self._experiment.problem = str(error)
         if not self._experiment.problem:
@@ -170,7 +170,13 @@ class Player:
         self._posted = experiment.settings
         self._present_scene().post()
         self._server.board.post(
-            {"setup": setup, "clock": self.clock.description(), "problem": experiment.problem, "busy": None, **values}
+            {
+                "setup": setup,
+                "clock": self.clock.description(),
+                "problem": experiment.problem or str(locator.failure or ""),
+                "busy": None,
+                **values,
+            }
         )
 
     def _post_progress(self, done: int, count: int) -> None:

@@ -75,8 +75,10 @@ class Scene:
             rasters.searched.show_search(work.field, frame)
             self._board.post({"tree": shapes.segments(work.edges)})
         if self._is_due("costmap"):
-            rasters.map.show_map(system.map)
-            rasters.world.show_map(None if system.map is world else world)
+            own = system.locator.own_map
+            rasters.map.show_map(grid := own if isinstance(own, Grid) else system.map)
+            rasters.world.show_map(None if grid is world else world)
+            self._board.post({"landmarks": shapes.points(None if isinstance(own, Grid) else own)})
             costmap = system.stack.navigator.routes.live_costmap()
             if self._is_new("costmap", (costmap, costmap.version)):
                 rasters.costmap.show(costmap.cost[1:-1, 1:-1], costmap.grid)
@@ -127,13 +129,14 @@ class Scene:
 
     def _localization(self) -> dict[str, Any]:
         locator = self.system.locator
-        mcl = locator.localizer and locator.localizer.mcl
-        pose = None if locator.uses_truth else locator.fix().on_map
-        source = (id(mcl.estimate), mcl.estimate.pose) if mcl else None
-        return {
-            "estimate": shapes.estimate(pose, mcl.estimate.covariance if mcl else None),
-            **self._if_new("particles", source, lambda: shapes.particles(mcl.filter.poses) if mcl else []),
-        }
+        localizer, pose = locator.localizer, None if locator.uses_truth else locator.fix().on_map
+
+        def particles() -> list[int]:
+            poses = localizer.particles() if localizer else None
+            return [] if poses is None else shapes.particles(poses)
+
+        source = localizer and localizer.correction
+        return {"estimate": shapes.estimate(pose, locator.covariance), **self._if_new("particles", source, particles)}
 
     def _graph(self) -> dict[str, Any] | None:
         slam = self.system.locator.slam
@@ -153,8 +156,6 @@ class Scene:
             state = FollowerState.LOST if not facts.is_localized else follower.state
             return facts._replace(has_goal=True, state=state, message=navigator.waits_for, is_slowed=work.is_limiting)
         message = str(navigator.failure or f"{REACHED} {navigator.warning}")
-        if message.startswith("PluginError: the controller"):
-            message = follower.plugin_error or message
         return facts._replace(message=message)
 
 

@@ -10,6 +10,7 @@ from course_agv.geometry import Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.reports.palette import known_extent, other_robot_colour, shape_of
 from course_agv.settings import Settings
+from course_agv.shown import at_most
 
 if TYPE_CHECKING:
     from course_agv.navigation.follower_work import FollowerWork
@@ -19,7 +20,7 @@ _MOST_POINTS, _MOST_PARTICLES, _MOST_EDGES = 1000, 600, 5000
 
 def points(places: np.ndarray | None, most: int = _MOST_POINTS) -> list[int]:
     """Places (N, 2) as x, y, x, y and so on, in whole millimetres. Of too many, an even sample with the last."""
-    return [] if places is None else _millimetres(_thinned(places, most))
+    return [] if places is None else _millimetres(at_most(places, most))
 
 
 def segments(ends: np.ndarray | None) -> list[int]:
@@ -29,7 +30,7 @@ def segments(ends: np.ndarray | None) -> list[int]:
 
 def particles(poses: np.ndarray) -> list[int]:
     """Rows of x, y and yaw, in millimetres and milliradians."""
-    return _millimetres(_thinned(poses, _MOST_PARTICLES))
+    return _millimetres(at_most(poses, _MOST_PARTICLES))
 
 
 def rounded(numbers: Sequence[float | None] | None) -> list[float] | None:
@@ -73,10 +74,6 @@ def follower_layers(work: FollowerWork) -> dict[str, Any]:
 
 def graph(nodes: np.ndarray, edges: np.ndarray, loops: np.ndarray) -> dict[str, Any]:
     return {"nodes": points(nodes, _MOST_EDGES), "edges": segments(edges), "loops": segments(loops)}
-
-
-def _thinned(rows: np.ndarray, most: int) -> np.ndarray:
-    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).round().astype(int)]
 
 
 def _millimetres(rows: np.ndarray) -> list[int]:

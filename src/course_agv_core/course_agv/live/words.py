@@ -43,7 +43,7 @@ FAILURES = {
     "Lost": "The robot does not know where it is. Give it a pose estimate.",
     "ClockReset": "The world was reset. Give the goal again.",
     "PartDied": "A node has ended. Start it again.",
-    "PluginError": "Your planner or controller has made an error. Correct the file, and give the goal again.",
+    "PluginError": "Your plug-in has made an error. Correct the file, and give the goal again.",
     "Cancelled": "The goal was cancelled.",
 }
 _AT_WORK = FollowerState.IDLE, FollowerState.DRIVING, FollowerState.STRAYED, FollowerState.MANOEUVRING

@@ -176,7 +176,7 @@ class Follower:
         except PluginError as error:
             if self.state is not FollowerState.BROKEN:
                 log.error("%s", error)
-            self.plugin_error = str(error)
+            self.plugin_error = str(error.args[0])
             return self._brake(now, FollowerState.BROKEN)
         command, objection = self._safe(decision, safety, is_in_danger(cycle.situation, self.settings))
         if objection is Objection.UNSEEN_GROUND:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.control.field_outline import NO_FIELD
-from course_agv.control.scoring import ScoredRollouts
+from course_agv.control.plugin import PluginController
 from course_agv.navigation.follower import Follower
+from course_agv.navigation.state import FollowerState
 from course_agv.perception.distance import rows_seen_from
+from course_agv.shown import at_most
 
 _FREE_SHOWN, _REJECTED_SHOWN = 40, 25  # rollouts
 _POSES_SHOWN = 12  # of each
@@ -24,7 +26,7 @@ class FollowerWork(NamedTuple):
 
 
 def work_of(follower: Follower, now: float) -> FollowerWork:
-    fix, scored, field = follower.fix, follower.decision.scored, follower.protective_field or NO_FIELD
+    fix, field = follower.fix, follower.protective_field or NO_FIELD
     if fix is None:
         return FollowerWork()
     layer = follower.obstacle_layer
@@ -37,19 +39,23 @@ def work_of(follower: Follower, now: float) -> FollowerWork:
     work = FollowerWork(
         pedestrians=pedestrians, field=fix.on_map.to_parent(field.outline()), is_limiting=field.is_limiting
     )
-    if scored is None:
+    if not (tried := _rollouts_of(follower)):
         return work
-    rollouts, costs = _sample(scored)
+    rollouts, costs = _sample(*tried)
     return work._replace(rollouts=follower.steered_pose.to_parent(rollouts), costs=costs)
 
 
-def _sample(scored: ScoredRollouts) -> tuple[np.ndarray, np.ndarray]:
+def _rollouts_of(follower: Follower) -> tuple[np.ndarray, np.ndarray] | None:
+    controller, decision = follower.controller, follower.decision
+    if decision.scored:
+        return decision.scored.rollouts.poses[:2].T, decision.scored.costs
+    is_driving = decision.state in (FollowerState.DRIVING, FollowerState.STRAYED)
+    return controller.rollouts() if is_driving and isinstance(controller, PluginController) else None
+
+
+def _sample(places: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """In the robot's frame, where they begin at (0, 0)."""
-    order, free = np.argsort(scored.costs), int(np.isfinite(scored.costs).sum())
-    shown = np.concatenate((_spread(order[:free], _FREE_SHOWN), _spread(order[free:], _REJECTED_SHOWN)))
-    places = scored.rollouts.poses[:2, _spread(np.arange(len(scored.rollouts.v)), _POSES_SHOWN)][:, :, shown].T
-    return np.pad(places, ((0, 0), (1, 0), (0, 0))), scored.costs[shown]
-
-
-def _spread(numbers: np.ndarray, most: int) -> np.ndarray:
-    return numbers[np.linspace(0, len(numbers) - 1, min(len(numbers), most)).round().astype(int)]
+    order, free = np.argsort(costs), int(np.isfinite(costs).sum())
+    shown = np.concatenate((at_most(order[:free], _FREE_SHOWN), at_most(order[free:], _REJECTED_SHOWN)))
+    steps = at_most(np.arange(places.shape[1]), _POSES_SHOWN)
+    return np.pad(places[shown][:, steps], ((0, 0), (1, 0), (0, 0))), costs[shown]

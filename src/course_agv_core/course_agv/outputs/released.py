@@ -7,6 +7,7 @@ from pathlib import Path
 
 RUN_FILES = "arrays.npz", "run.json", "trajectory.csv", "report.html", "result.json"
 RUN_EXPORTS = "run.png", "charts.png", "run.svg", "charts.svg", "run.gif", "run.xlsx"
+SENSOR_FILE = "sensors.csv"
 MAP_FILES = "map.pgm", "map.yaml"
 GRAPH_FILE = "map.graph.npz"
 _RELEASED_SURVEY = *MAP_FILES, "trajectory.csv", "slam.png"

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from course_agv.reports.pages import filled
-from course_agv.reports.palette import GOAL, SLOWED, TRACK
+from course_agv.reports.palette import ESTIMATE, GOAL, ODOMETRY, SLOWED, TRACK
 from course_agv.runs.clearance import FARTHEST
 from course_agv.runs.record import COLUMNS, Run
 
 LEFT, RIGHT = 0.12, 0.98  # of the charts within their picture, which the page's cursor needs to know
-COLOURS = {"commanded": GOAL, "true": TRACK}
+COLOURS = {"commanded": GOAL, "true": TRACK, "estimate": ESTIMATE, "odometry": ODOMETRY}
 _QUANTITIES = {
     "v": ("speed", "m/s"),
     "w": ("turn rate", "rad/s"),
     "accel": ("acceleration", "m/s²"),
     "turn_accel": ("angular acc.", "rad/s²"),
-    "clearance": ("clearance", f"m, to {FARTHEST:g}"),
+    "clearance": ("clearance", f"m, max. {FARTHEST:g}"),
 }
 _MOST_POINTS = 4000
 _MARGIN, _LEAST_SPAN = 0.05, 0.01  # a share of a chart's height; and in its unit
@@ -50,10 +50,17 @@ def charts_of(run: Run) -> list[Chart]:
     charts = []
     for key, (name, unit) in _QUANTITIES.items():
         lines = {kind: columns[each] for kind, each in zip(COLOURS, (f"cmd_{key}", key)) if each in columns}
-        values = np.concatenate((*lines.values(), [0.0, _LEAST_SPAN]))
-        margin = _MARGIN * np.ptp(values)
-        charts.append(Chart(name, unit, columns["t"], lines, values.min() - margin, values.max() + margin))
+        charts.append(_chart(name, unit, columns["t"], lines))
+    if (errors := run.position_errors) is not None:
+        times, estimate, odometry = errors[:: len(errors) // _MOST_POINTS + 1].T
+        charts.append(_chart("position error", "m", times, {"odometry": odometry, "estimate": estimate}))
     return charts
+
+
+def _chart(name: str, unit: str, times: np.ndarray, lines: dict[str, np.ndarray]) -> Chart:
+    values = np.concatenate((*lines.values(), [0.0, _LEAST_SPAN]))
+    margin = _MARGIN * np.ptp(values)
+    return Chart(name, unit, times, lines, values.min() - margin, values.max() + margin)
 
 
 def duration(run: Run) -> float:

@@ -10,7 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from course_agv.reports.figures import scenario_figure
+from course_agv.reports.figures import as_label, scenario_figure
 from course_agv.reports.pages import data_uri, write_page
 from course_agv.runs.statistics import mean_of, success_rate
 from course_agv.simulation.scenario import Scenario
@@ -23,6 +23,15 @@ MEANS = {
     "planner_ms": "ms",
     "controller_ms": "ms",
 }
+_UNITS = {**MEANS, "localization_error": "m"}
+_LABELS = {
+    "turning": "total rotation",
+    "least_clearance": "smallest clearance",
+    "planner_ms": "time for a plan",
+    "controller_ms": "time for a command",
+    "localization_error": "localization error",
+}
+_COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00", "#000000"  # of Okabe and Ito
 _MOST_TRACKS = 30  # of each variant
 
 
@@ -42,36 +51,52 @@ def write_comparison_page(
         path,
         "comparison.html",
         title=title,
-        table=table,
-        more=more,
+        table=with_units(table),
+        more={heading: with_units(rows) for heading, rows in more.items()},
         paths=scenario and _figure_uri(_paths_figure(scenario, groups)),
         means=_figure_uri(_means_figure(groups)),
         failures=[(label, row) for label, rows in groups.items() for row in rows if row["outcome"] != "succeeded"],
     )
 
 
+def with_units(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """With headings for people, and with every column in every row."""
+    columns = dict.fromkeys(column for row in rows for column in row)
+    return [{_heading(column): row.get(column) for column in columns} for row in rows]
+
+
+def _heading(column: str) -> str:
+    return f"{_LABELS.get(column, column)} ({_UNITS[column]})" if column in _UNITS else column
+
+
+def _colour(number: int) -> str:
+    return _COLOURS[number % len(_COLOURS)]
+
+
 def _paths_figure(scenario: Scenario, groups: dict[str, list[dict[str, Any]]]) -> Figure:
-    """In the colours of `_means_figure`, which is its legend."""
     figure, axes = scenario_figure(scenario, "Driven paths")
-    for number, rows in enumerate(groups.values()):
+    for number, (label, rows) in enumerate(groups.items()):
+        axes.plot([], [], color=_colour(number), label=as_label(label))
         for row in rows[:_MOST_TRACKS]:
-            axes.plot(*np.reshape(row["track"], (-1, 2)).T, color=f"C{number}", linewidth=1, alpha=0.55)
+            axes.plot(*np.reshape(row["track"], (-1, 2)).T, color=_colour(number), linewidth=1, alpha=0.55)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
 def _means_figure(groups: dict[str, list[dict[str, Any]]]) -> Figure:
     panels = {"success rate": [success_rate(rows) for rows in groups.values()]}
-    panels.update(
-        {f"{column} ({unit})": [mean_of(rows, column) for rows in groups.values()] for column, unit in MEANS.items()}
-    )
+    for column in _UNITS:
+        if column in MEANS or any(column in row for rows in groups.values() for row in rows):
+            panels[_heading(column)] = [mean_of(rows, column) for rows in groups.values()]
     figure = Figure(figsize=(7, len(panels) * (0.55 + 0.2 * len(groups))), layout="constrained")
     for axes, (name, intervals) in zip(figure.subplots(len(panels)), panels.items()):
         for number, (value, low, high) in enumerate(intervals):
-            axes.plot((low, high), (number, number), color=f"C{number}", linewidth=3, alpha=0.5)
-            axes.plot(value, number, "o", color=f"C{number}")
+            axes.plot((low, high), (number, number), color=_colour(number), linewidth=3, alpha=0.5)
+            axes.plot(value, number, "o", color=_colour(number), clip_on=False)
         axes.set_yticks(range(len(groups)), list(groups), parse_math=False)
         axes.set_title(name, loc="left", fontsize=10)
         axes.set_ylim(len(groups) - 0.4, -0.6)
+        axes.set_xlim(left=max(axes.get_xlim()[0], 0))
         axes.grid(axis="x", alpha=0.3)
     return figure
 

@@ -66,6 +66,8 @@ def chart_figure(run: Run) -> Figure:
         )
     panels[-1].set(xlabel="time (s)", xlim=(0, charts.duration(run)))
     panels[0].legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False)
+    if run.beliefs is not None:
+        panels[-1].legend(loc="upper left", ncols=2, frameon=False)
     figure.align_ylabels()
     return figure
 

@@ -10,6 +10,22 @@ from course_agv.reports.palette import other_robot_colour
 from course_agv.runs.metrics import leg_times, measure
 from course_agv.runs.record import CARRIED, RECONFIGURED, Run
 
+# The key in result.json, the label, a factor and the unit.
+_OPTIONAL = (
+    ("slowed_by_people", "Time slowed by the protective field", 1, "s"),
+    ("contact_speed", "Speed just before the collision", 1, "m/s"),
+    ("contact_speed_towards", "Part of that speed towards the obstacle", 1, "m/s"),
+    ("localization_error", "Localization error (RMS)", 1, "m"),
+    ("odometry_error", "Error of the odometry alone (RMS)", 1, "m"),
+    ("goal_error", "Largest true distance from a reached goal", 1, "m"),
+    ("in_ellipse", "Estimates whose 95% ellipse contains the true position", 100, "%"),
+    ("map_consistency", "Consistency of the map", 100, "%"),
+    ("mapped_share", "Part of the floor that was mapped", 100, "%"),
+    ("wall_error", "Largest error of a mapped wall", 1, "m"),
+    ("drive_delay", "Estimated command delay", 1, "s"),
+    ("drive_lag", "Estimated motor lag", 1, "s"),
+)
+
 
 def facts(run: Run) -> list[tuple[str, Any, str]]:
     """Rows of name, value and unit."""
@@ -19,37 +35,29 @@ def facts(run: Run) -> list[tuple[str, Any, str]]:
         ("Outcome", run.outcome, ""),
         ("Note" if run.outcome == "succeeded" else "Reason", run.reason or None, ""),
     ]
-    rows += [("Time", results["time"], "s"), ("Length driven", results["distance"], "m")]
+    rows += [("Time", results["time"], "s"), ("Distance driven", results["distance"], "m")]
     if results["straight_line"]:
-        rows += [("Straight line through the goals", results["straight_line"], "m")]
-        rows += [("Length against it", results["distance"] / results["straight_line"], "×")]
-    rows += [("Total turning", results["turning"], "rad"), ("Least clearance", results["least_clearance"], "m")]
+        rows += [("Straight-line distance through the goals", results["straight_line"], "m")]
+        rows += [("Distance driven / straight-line distance", results["distance"] / results["straight_line"], "")]
+    rows += [("Total rotation", results["turning"], "rad")]
+    rows += [("Smallest distance to an obstacle", results["least_clearance"], "m")]
     numbers: list[tuple[str, Any, str]] = [
-        (f"Leg {number}", time, "s") for number, time in enumerate(leg_times(run), 1)
+        (f"Time to goal {number}", time, "s") for number, time in enumerate(leg_times(run), 1)
     ]
-    numbers += [("Replans", results["replans"], ""), ("Recoveries", results["recoveries"], "")]
     kinds = [event.kind for event in run.events]
+    numbers += [("Replans", results["replans"], ""), ("Recoveries", results["recoveries"], "")]
     numbers += [("Times that the robot was carried", kinds.count(CARRIED) or None, "")]
     numbers += [("Changes of settings; the last values are listed", kinds.count(RECONFIGURED) or None, "")]
-    numbers += [("Slowed by the protective field", results.get("slowed_by_people"), "s")]
-    numbers += [("Speed just before the contact", results.get("contact_speed"), "m/s")]
-    numbers += [("Of that, towards the obstacle", results.get("contact_speed_towards"), "m/s")]
+    numbers += [(name, results[key] * factor, unit) for key, name, factor, unit in _OPTIONAL if key in results]
+    if "pose_rmse" in results and run.beliefs is None:  # a run of an earlier release
+        numbers += [("Localization error (RMS)", results["pose_rmse"], "m")]
     if run.drive:
-        numbers += [("Command delay, as learned", run.drive.delay, "s"), ("Motor lag, as learned", run.drive.lag, "s")]
-        numbers += [("Uncertainty of their sum", run.drive.uncertainty, "s")]
-    if "pose_rmse" in results:
-        numbers += [("Error of the pose, RMS", results["pose_rmse"], "m")]
-        numbers += [("Updates with the truth in the 95% ellipse", 100 * results["in_ellipse"], "%")]
-    if run.map_consistency is not None:
-        numbers += [("Consistency of the map", 100 * run.map_consistency, "%")]
-    if "mapped_share" in results:
-        numbers += [("Floor mapped", 100 * results["mapped_share"], "%")]
-        numbers += [("Error of the worst mapped wall", results["wall_error"], "m")]
+        numbers += [("Uncertainty of delay plus lag", run.drive.uncertainty, "s")]
     for part, seconds in run.timings.items():
-        numbers += [(f"Compute, {part}: mean", 1000 * float(seconds.mean()), "ms")]
-        numbers += [(f"Compute, {part}: 99th percentile", 1000 * float(np.percentile(seconds, 99)), "ms")]
+        numbers += [(f"Computing time, {part}: mean", 1000 * float(seconds.mean()), "ms")]
+        numbers += [(f"Computing time, {part}: 99th percentile", 1000 * float(np.percentile(seconds, 99)), "ms")]
     for index, other in enumerate(run.others):
         told = f"{other.outcome}{f' ({other.reason})' if other.reason else ''}, {other.distance:.1f} m driven"
         numbers += [(f"{other.robot_name} ({other_robot_colour(index)[0]})", told, "")]
-    numbers += [("Wall time", run.wall_seconds, "s"), ("Seed", run.seed, "")]
+    numbers += [("Real time that the simulation took", run.wall_seconds, "s"), ("Seed", run.seed, "")]
     return [row for row in (*rows, *numbers) if row[1] is not None]

@@ -22,8 +22,10 @@ from course_agv.planning.legs import reversed_stretches
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
 from course_agv.reports.palette import (
+    ESTIMATE,
     GOAL,
     OBSTACLE,
+    ODOMETRY,
     PLAN,
     REVERSING,
     TRACK,
@@ -101,6 +103,16 @@ def scenario_figure(scenario: Scenario, title: str) -> tuple[Figure, Axes]:
     return figure, axes
 
 
+def preview_figure(scenario: Scenario) -> Figure:
+    figure, axes = scenario_figure(scenario, scenario.name)
+    for number, goal in enumerate(scenario.goals, 1):
+        axes.annotate(str(number), goal[:2], xytext=(7, 5), textcoords="offset points", color=GOAL)
+    if scenario.obstacles:
+        axes.plot([], [], "s", color=OBSTACLE, label="obstacle that is not on the map")
+    add_legend(figure)
+    return figure
+
+
 def path_figure(path: Path) -> Figure:
     title = f"A path of {path.length:.2f} m"
     figure, axes = map_figure(path.background, title) if path.background else _plain_figure(title)
@@ -135,8 +147,11 @@ def run_figure(run: Run) -> Figure:
     for number, path in enumerate(path for path in run.paths if len(path.points)):
         axes.plot(*path.points.T, color=PLAN, linewidth=0.8, alpha=0.6, label=None if number else "plans")
     axes.plot(*run.trajectory[:, 1:3].T, color=TRACK, linewidth=1.8, label="driven")
+    if run.beliefs is not None:
+        axes.plot(*run.beliefs[:, 1:3].T, "--", color=ESTIMATE, linewidth=1.2, label="estimate")
+        axes.plot(*run.beliefs[:, 4:6].T, ":", color=ODOMETRY, linewidth=1.5, label="odometry")
     for index, other in enumerate(run.others):
-        label = other.robot_name.replace("$", r"\$").lstrip("_")
+        label = as_label(other.robot_name)
         axes.plot(*other.trajectory[:, 1:3].T, color=other_robot_colour(index)[1], linewidth=1.8, label=label)
     draw_reversing(axes, run.reversed_stretches)
     add_legend(figure)
@@ -171,8 +186,13 @@ def track_figure(grid: Grid, points: np.ndarray, trusted: np.ndarray, title: str
     return figure
 
 
+def as_label(text: str) -> str:
+    """matplotlib reads $ as the start of a formula, and leaves out a label that begins with an underscore."""
+    return text.replace("$", r"\$").lstrip("_")
+
+
 def add_legend(figure: Figure) -> None:
-    figure.legend(loc="outside lower center", ncols=6, frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
 
 
 def check_picture_name(path: pathlib.Path) -> None:

@@ -20,6 +20,7 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.filters["tidy"] = lambda value: (
     f"{value:.2f}" if isinstance(value, float) else "–" if value is None else value
 )
+_TEMPLATES.filters["words"] = lambda name: name.replace("_", " ")
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 

@@ -16,9 +16,11 @@ from course_agv.reports.pages import data_uri, joined_modules, write_page
 from course_agv.reports.palette import known_extent, map_shades, other_robot_colour, shape_of
 from course_agv.runs.record import REVERSING_SPEED, Run, Snapshot
 from course_agv.settings import OPTIONS
+from course_agv.shown import at_most
 
 _MOST_FRAMES = 6000
 _MOST_POINTS = 240  # of one scan or path
+_MOST_SKETCHED = 6000  # points; no fewer than a run records, as some are the ends of segments
 
 
 def write_run_page(run: Run, path: Path) -> None:
@@ -45,7 +47,7 @@ def replay_content(run: Run) -> dict[str, Any]:
 
 def _replay(run: Run) -> dict[str, Any]:
     """What replay.js draws from."""
-    grid, rows = run.scenario.grid, _thinned(run.trajectory, _MOST_FRAMES)
+    grid, rows = run.scenario.grid, at_most(run.trajectory, _MOST_FRAMES)
     return {
         "map": _picture(grid),
         "drawn": [(round(time, 3), _picture(drawn)) for time, drawn in run.maps],
@@ -55,7 +57,7 @@ def _replay(run: Run) -> dict[str, Any]:
             {
                 **shape_of(other.settings),
                 "colour": other_robot_colour(index)[1],
-                "frames": _thinned(other.trajectory, _MOST_FRAMES)[:, :4].round(3).tolist(),
+                "frames": at_most(other.trajectory, _MOST_FRAMES)[:, :4].round(3).tolist(),
                 "goals": [goal[:2] for goal in other.scenario.goals],
             }
             for index, other in enumerate(run.others)
@@ -74,6 +76,8 @@ def _replay(run: Run) -> dict[str, Any]:
         "scans": _snapshots(run.scans),
         "paths": _snapshots(run.paths),
         "fields": _snapshots(run.fields),
+        "beliefs": [] if run.beliefs is None else at_most(run.beliefs, _MOST_FRAMES)[:, :6].round(3).tolist(),
+        "sketches": {kind: _snapshots(snapshots, _MOST_SKETCHED) for kind, snapshots in run.sketches.items()},
         "slowed": run.slowed_by_people,
         "states": _states(run),
         "charts": [charts.LEFT, charts.RIGHT],
@@ -99,14 +103,9 @@ def _picture(grid: Grid) -> dict[str, Any]:
     }
 
 
-def _snapshots(snapshots: list[Snapshot]) -> list[Any]:
+def _snapshots(snapshots: list[Snapshot], most: int = _MOST_POINTS) -> list[Any]:
     """Times, and coordinates in whole centimetres."""
     return [
-        (round(time, 3), np.rint(100 * _thinned(points, _MOST_POINTS)).astype(int).ravel().tolist())
+        (round(time, 3), np.rint(100 * at_most(points, most)).astype(int).ravel().tolist())
         for time, points in snapshots
     ]
-
-
-def _thinned(rows: np.ndarray, most: int) -> np.ndarray:
-    """Evenly fewer, with the first and the last."""
-    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]

@@ -12,7 +12,7 @@ from course_agv.errors import InputError
 from course_agv.files import atomic, naming
 from course_agv.geometry import Pose
 from course_agv.maps.grid import Grid, check_size
-from course_agv.runs.record import COLUMNS, MapSnapshot, Run, Snapshot
+from course_agv.runs.record import BELIEF_COLUMNS, COLUMNS, SKETCHES, MapSnapshot, Run, Snapshot
 
 
 class RobotArrays(NamedTuple):
@@ -25,6 +25,8 @@ class RobotArrays(NamedTuple):
     estimates: np.ndarray | None
     maps: list[MapSnapshot]
     fields: list[Snapshot]
+    beliefs: np.ndarray | None
+    sketches: dict[str, list[Snapshot]]
 
 
 def write_arrays(run: Run, file: Path) -> None:
@@ -54,10 +56,9 @@ def _named(arrays: dict[str, Any], prefix: str) -> dict[str, Any]:
 
 def _arrays_of(run: Run) -> dict[str, Any]:
     arrays: dict[str, Any] = {"trajectory": run.trajectory}
-    if run.estimates is not None:
-        arrays["estimates"] = run.estimates
+    arrays.update({name: rows for name in ("estimates", "beliefs") if (rows := getattr(run, name)) is not None})
     arrays.update({f"seconds_{part}": seconds for part, seconds in run.timings.items()})
-    for name, snapshots in (("scans", run.scans), ("paths", run.paths), ("fields", run.fields)):
+    for name, snapshots in (("scans", run.scans), ("paths", run.paths), ("fields", run.fields), *run.sketches.items()):
         arrays[f"{name}_index"] = np.array([(each.time, len(each.points)) for each in snapshots]).reshape(-1, 2)
         arrays[name] = np.vstack([np.empty((0, 2), np.float32), *(each.points for each in snapshots)])
     for number, (time, drawn) in enumerate(run.maps):
@@ -74,16 +75,21 @@ def _read_robot(arrays: dict[str, Any]) -> RobotArrays:
         *place, time = numbers_in(arrays, f"{name}_place", 5).tolist()
         maps.append(MapSnapshot(time, _grid(arrays, name, *place)))
     timings = {part: numbers_in(arrays, f"seconds_{part}", None) for part in _named(arrays, "seconds_")}
-    estimates = numbers_in(arrays, "estimates", None, 6) if "estimates" in arrays else None
     return RobotArrays(
         trajectory,
         _snapshots(arrays, "scans"),
         _snapshots(arrays, "paths"),
         {part: seconds for part, seconds in timings.items() if len(seconds)},
-        estimates if estimates is not None and len(estimates) else None,
+        _optional_rows(arrays, "estimates", 6),
         maps,
         _snapshots(arrays, "fields") if "fields" in arrays else [],
+        _optional_rows(arrays, "beliefs", len(BELIEF_COLUMNS)),
+        {kind: _snapshots(arrays, kind) for kind in SKETCHES if kind in arrays},
     )
+
+
+def _optional_rows(arrays: dict[str, Any], name: str, columns: int) -> np.ndarray | None:
+    return rows if name in arrays and len(rows := numbers_in(arrays, name, None, columns)) else None
 
 
 def _snapshots(arrays: dict[str, Any], name: str) -> list[Snapshot]:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Iterator
+from typing import Any
 
 import numpy as np
 
-from course_agv.geometry import Goal, arc_lengths, wrap
+from course_agv.geometry import arc_lengths, wrap
 from course_agv.navigation.state import RECOVERIES
 from course_agv.runs.contact import first_contact
 from course_agv.runs.coverage import mapping_results
-from course_agv.runs.record import Event, Run
+from course_agv.runs.record import Run
 
 _ELLIPSE = 5.991  # χ² of two dimensions, within which 95% of errors should lie
 
@@ -53,32 +53,25 @@ def measure(run: Run) -> dict[str, Any]:
 
 def localization_results(run: Run) -> dict[str, Any]:
     """How far off the localizer was, and whether it knew."""
+    results: dict[str, Any] = {}
+    if (errors := run.position_errors) is not None:
+        estimate, odometry = np.sqrt((errors[:, 1:] ** 2).mean(axis=0)).round(3).tolist()
+        results.update(localization_error=estimate, odometry_error=odometry)
+        if run.arrivals:
+            results["goal_error"] = round(max(distance for _, distance in run.arrivals), 3)
     if run.estimates is None:
-        return {}
+        return results
     times, x, y, xx, xy, yy = run.estimates.T
-    dx, dy = (_true_places(run, times) - np.column_stack((x, y))).T
-    sigmas_squared = (yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy) / (xx * yy - xy * xy)
-    arrivals = _arrivals(run)
-    missed = (math.dist(_true_places(run, np.array([end.time]))[0], goal[:2]) for end, goal in arrivals if not end.text)
+    dx, dy = (run.true_places(times) - np.column_stack((x, y))).T
+    is_inside = yy * dx * dx - 2 * xy * dx * dy + xx * dy * dy < _ELLIPSE * (xx * yy - xy * xy)
+    missed = (distance for end, distance in run.arrivals if not end.text)
     return {
+        **results,
         "pose_updates": len(times),
         "pose_rmse": round(math.sqrt((dx * dx + dy * dy).mean()), 3),
-        "in_ellipse": round(float((sigmas_squared < _ELLIPSE).mean()), 3),
+        "in_ellipse": round(float(is_inside.mean()), 3),
         "goals_missed_unwarned": sum(distance > 2 * run.settings.goal.tolerance for distance in missed),
     }
-
-
-def _arrivals(run: Run) -> Iterator[tuple[Event, Goal]]:
-    """Each goal that was reached. Others may have failed or been replaced in between."""
-    goals, goal = iter(run.scenario.goals), None
-    for event in run.events:
-        goal = next(goals, None) if event.kind == "goal" else goal
-        if event.kind == "reached" and goal:
-            yield event, goal
-
-
-def _true_places(run: Run, times: np.ndarray) -> np.ndarray:
-    return np.column_stack([np.interp(times, run.trajectory[:, 0], run.trajectory[:, axis]) for axis in (1, 2)])
 
 
 def _pairs(kinds: list[str]) -> zip[tuple[str, str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import textwrap
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -20,9 +21,13 @@ from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
 
 COLUMNS = ("t", "x", "y", "yaw", "v", "w", "cmd_v", "cmd_w")
+BELIEF_COLUMNS = ("t", "x", "y", "yaw", "odometry_x", "odometry_y", "odometry_yaw")
+# The points of the last two are the ends of segments.
+SKETCHES = ("particles", "landmarks", "searched", "tree", "rollouts")
 OUTCOMES = ("succeeded", "collided", "timed_out", "failed")
 CHANGES = CARRIED, RECONFIGURED = "carried", "settings"  # kinds of events, by which a user interferes with a run
 REVERSING_SPEED = 0.01  # m/s; less is noise
+_NOTICEABLE = 0.02  # metres
 
 
 class Snapshot(NamedTuple):
@@ -72,6 +77,11 @@ class Run(Pictured):
     others: list[Run] = dataclasses.field(default_factory=list)  # of the other robots in the same world
     fields: list[Snapshot] = dataclasses.field(default_factory=list)  # of the protective field
     map_consistency: float | None = None  # under SLAM, from 0 to 1
+    # If the pose is not the truth, a row of BELIEF_COLUMNS for each control step. Both poses are on the map.
+    beliefs: np.ndarray | None = None
+    sketches: dict[str, list[Snapshot]] = dataclasses.field(
+        default_factory=dict
+    )  # of plug-ins, by the kinds in SKETCHES
 
     def __repr__(self) -> str:
         return f"<Run {textwrap.shorten(self.summary(), 160)}>"
@@ -119,6 +129,35 @@ class Run(Pictured):
         ends = [*(event.time for event in events[1:]), self.time]
         return [(event.time, max(end, event.time)) for event, end in zip(events, ends) if event.text == LIMITING]
 
+    def true_places(self, times: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.interp(times, self.trajectory[:, 0], self.trajectory[:, axis]) for axis in (1, 2)])
+
+    @property
+    def position_errors(self) -> np.ndarray | None:
+        """For each of the `beliefs`: t, and the metres from the true place to the estimate and to the odometry's."""
+        if self.beliefs is None:
+            return None
+        times, truth = self.beliefs[:, 0], self.true_places(self.beliefs[:, 0])
+        return np.column_stack((times, *(np.hypot(*(self.beliefs[:, at : at + 2] - truth).T) for at in (1, 4))))
+
+    @property
+    def arrivals(self) -> list[tuple[Event, float]]:
+        """For each goal that was reached: that event, and the true distance from the goal in metres."""
+        goals, goal, found = iter(self.scenario.goals), None, []
+        for event in self.events:
+            goal = next(goals, None) if event.kind == "goal" else goal
+            if event.kind == "reached" and goal:
+                found.append((event, math.dist(self.true_places(np.array([event.time]))[0], goal[:2])))
+        return found
+
+    @property
+    def missed_goal(self) -> str:
+        """A warning, if the robot took a goal for reached while it was truly outside the goal's tolerance."""
+        worst = max((distance for _, distance in self.arrivals), default=0.0)
+        if self.beliefs is None or self.scenario.walker or worst <= self.settings.goal.tolerance + _NOTICEABLE:
+            return ""
+        return f"the robot's pose was wrong, and it stopped {worst:.2f} m from a goal"
+
     def result(self) -> dict[str, Any]:
         numbers = {
             name: (value := getattr(self, name)) and round(value, 3) for name in ("time", "distance", "wall_seconds")
@@ -126,5 +165,5 @@ class Run(Pictured):
         return {"outcome": self.outcome, "reason": self.reason, **numbers}
 
     def summary(self) -> str:
-        cause = f" ({self.reason})" if self.reason else ""
+        cause = f" ({notes})" if (notes := "; ".join(filter(None, (self.reason, self.missed_goal)))) else ""
         return f"{self.scenario.name}: {self.outcome}{cause}: {self.distance:.1f} m in {self.time:.1f} s"

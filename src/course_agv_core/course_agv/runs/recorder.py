@@ -14,11 +14,12 @@ from course_agv.control.interface import DriveEstimate
 from course_agv.geometry import Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.perception.scan import Scan
-from course_agv.runs.record import COLUMNS, Event, MapSnapshot, Run, Snapshot
+from course_agv.runs.record import BELIEF_COLUMNS, COLUMNS, Event, MapSnapshot, Run, Snapshot
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 
 _MOST_SNAPSHOTS, _MOST_MAPS = 600, 60
+_LARGE_SKETCHES = "searched", "tree", "landmarks"
 _OLDEST_SHOWN = 1.0  # seconds
 
 Entry = TypeVar("Entry")
@@ -59,7 +60,8 @@ class _Album(Generic[Entry]):
 
 class Recorder:
     def __init__(self) -> None:
-        self._rows, self._estimates = array("d"), array("d")
+        self._rows, self._estimates, self._beliefs = array("d"), array("d"), array("d")
+        self._sketches: dict[str, _Album[Snapshot]] = {}
         self._scans, self._paths = _Album[List[_Sighting]](_MOST_SNAPSHOTS), _Album[Snapshot](_MOST_SNAPSHOTS)
         self._sightings: dict[int, _Sighting] = {}  # the newest of each laser
         self._maps = _Album[MapSnapshot](_MOST_MAPS)
@@ -77,6 +79,16 @@ class Recorder:
 
     def estimate(self, time: float, pose: Pose, covariance: np.ndarray) -> None:
         self._estimates.extend((time, pose.x, pose.y, covariance[0, 0], covariance[0, 1], covariance[1, 1]))
+
+    def belief(self, time: float, estimate: Pose, odometry: Pose) -> None:
+        """Both are on the map."""
+        self._beliefs.extend((time, *estimate, *odometry))
+
+    def sketch(self, kind: str, time: float, points: np.ndarray) -> None:
+        """World points (..., 2). One without any is kept only to end an earlier one."""
+        if len(points) or kind in self._sketches:
+            album = self._sketches.setdefault(kind, _Album(_MOST_MAPS if kind in _LARGE_SKETCHES else _MOST_SNAPSHOTS))
+            album.add(Snapshot(time, points.reshape(-1, 2).astype(np.float32)))
 
     def scan(self, time: float, pose: Pose, seen: Scan | np.ndarray, laser: int = 1) -> None:
         self._sightings[laser] = _Sighting(time, pose, seen)
@@ -152,6 +164,8 @@ class Recorder:
             {part: np.array(seconds) for part, seconds in self._timings.items()},
             drive=self.drive,
             estimates=np.array(self._estimates).reshape(-1, 6) if self._estimates else None,
+            beliefs=np.array(self._beliefs).reshape(-1, len(BELIEF_COLUMNS)) if self._beliefs else None,
+            sketches={kind: album.snapshots[:] for kind, album in self._sketches.items()},
             maps=self._maps.snapshots + self._last_map,
             fields=[
                 Snapshot(time, pose.to_parent(outline()).astype(np.float32))

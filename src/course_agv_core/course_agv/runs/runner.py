@@ -6,6 +6,7 @@ import dataclasses
 
 from course_agv.navigation.mission import Mission
 from course_agv.runs.record import Run
+from course_agv.runs.sensor_log import SensorLog
 from course_agv.runs.simulation import Simulation
 from course_agv.settings import Settings
 from course_agv.simulation.interface import TICK
@@ -13,14 +14,16 @@ from course_agv.simulation.scenario import Scenario
 from course_agv.warmup import warm_up
 
 
-def simulate(scenario: Scenario, settings: Settings, seed: int = 0) -> Run:
+def simulate(scenario: Scenario, settings: Settings, seed: int = 0, sensor_log: SensorLog | None = None) -> Run:
     """`settings` are final: the scenario's own are not applied again."""
     if scenario.walker:
         from course_agv.runs.soccer import play  # with scipy, which is slow to import
 
         return play(scenario, settings, seed)
     warm_up(settings)
-    return drive_the_goals(Simulation(scenario, settings, seed))
+    sim = Simulation(scenario, settings, seed)
+    sim.robot.system.sensor_log = sensor_log
+    return drive_the_goals(sim)
 
 
 def drive_the_goals(sim: Simulation) -> Run:

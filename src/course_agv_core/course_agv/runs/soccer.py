@@ -7,6 +7,8 @@ import time
 
 import numpy as np
 
+from course_agv import plugins
+from course_agv.errors import InputError
 from course_agv.geometry import STOP, Goal, Pose, Velocity, wrap
 from course_agv.runs.record import Run
 from course_agv.runs.recorder import Recorder
@@ -31,18 +33,24 @@ def soccer_scenario(seed: int) -> Scenario:
 
 def play(scenario: Scenario, settings: Settings, seed: int) -> Run:
     """The outcome is judged by the true pose, whatever the walker believes."""
+    if plugins.is_plugin(settings.localizer.name):
+        raise InputError(
+            "localizer.name: the soccer field has no laser, so it takes no plug-in; try the scenario posts"
+        )
     walker_rng, filter_rng = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
     walker, localizer = Walker(scenario.start, settings, walker_rng), FieldLocalizer(settings, filter_rng)
     planner, recorder, target = FieldPlanner(settings), Recorder(), field.target_at(*scenario.goals[0][:2])
     planner.go_to(target)
     recorder.goal(0.0, scenario.goals[0])
-    began, path = time.perf_counter(), np.empty((0, 3))
+    began, path, odometry = time.perf_counter(), np.empty((0, 3)), scenario.start
     for now in np.arange(0, scenario.time_limit, CYCLE).tolist():
         before, observation = walker.pose, walker.step(path)
         meant = _velocity(Pose(*path[0]), Pose(*path[1])) if len(path) > 1 else STOP
         recorder.step(now, walker.pose, _velocity(before, walker.pose), meant)
         recorder.scan(now, walker.pose, sighting_points(observation.sightings))
         estimate = localizer.update(observation)
+        odometry = odometry.compose(observation.motion)
+        recorder.belief(now, estimate.pose, odometry)
         path = planner.plan(estimate.pose, math.sqrt(localizer.covariance[:2, :2].trace()))
         recorder.path(now, path[:, :2] if estimate.converged else None)
         if planner.arrived:

@@ -6,6 +6,8 @@ from typing import Callable
 
 import numpy as np
 
+from course_agv.control.plugin import PluginController
+from course_agv.errors import PluginError
 from course_agv.geometry import Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
@@ -13,11 +15,16 @@ from course_agv.navigation.fix import Fix
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.jumps import JumpFilter
 from course_agv.navigation.navigator import Navigator
+from course_agv.navigation.state import FollowerState
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.perception.scan import CleanScan
 from course_agv.planning.pipeline import Plan
+from course_agv.plugins import is_plugin
+from course_agv.runs.plugin_work import record_rollouts, record_search
 from course_agv.runs.recorder import Recorder
 from course_agv.settings import Settings
+
+_SKETCH_EVERY = 0.19  # seconds
 
 
 class Stack:
@@ -29,6 +36,7 @@ class Stack:
         self.navigator, self.follower = Navigator(grid, settings, rngs[0]), Follower(settings, rngs[1])
         self.follower.local_map.use_map(MappedObstacles(grid, settings))
         self._recorder, self._jumps = recorder, JumpFilter()
+        self._sketched_at = -_SKETCH_EVERY
         self.on_plan: Callable[[Plan], None] = lambda plan: None  # is called while the search's work is still there
 
     def configure(self, settings: Settings) -> None:
@@ -55,8 +63,19 @@ class Stack:
             self._recorder.event(now, "waiting", self.navigator.waits_for)
         self.pass_directive(now)
         if self.navigator.goal is None:
-            return self.follower.step(now, fix)
-        return self._recorder.timed("controller", self.follower.step, now, fix)
+            command = self.follower.step(now, fix)
+        else:
+            command = self._recorder.timed("controller", self.follower.step, now, fix)
+        if isinstance(self.follower.controller, PluginController):
+            self._note_the_plugins_work(now)
+        return command
+
+    def _note_the_plugins_work(self, now: float) -> None:
+        if self.follower.state is FollowerState.BROKEN and self.navigator.goal:
+            self.navigator.abort(PluginError(self.follower.plugin_error))
+        if now - self._sketched_at >= _SKETCH_EVERY:
+            self._sketched_at = now
+            record_rollouts(self._recorder, now, self.follower)
 
     def pass_directive(self, now: float) -> None:
         directive = self.navigator.directive
@@ -65,4 +84,6 @@ class Stack:
             if plan := self.navigator.plan:
                 self._recorder.timing("planner", plan.seconds)
                 self.on_plan(plan)
+                if is_plugin(self.navigator.settings.planner.name):
+                    record_search(self._recorder, now, plan.work(), self.navigator.costmap.frame)
         self.follower.obey(directive)

@@ -26,7 +26,10 @@ def success_rate(rows: list[dict[str, Any]]) -> Interval:
 
 
 def mean_of(rows: list[dict[str, Any]], column: str) -> Interval:
-    """Over the runs that succeeded, by Student's t. What too few runs cannot tell is NaN."""
+    """Over the runs that succeeded, by Student's t. What too few runs cannot tell is NaN.
+
+    The interval ends at 0, as no time or distance is negative.
+    """
     values = np.array([row[column] for row in rows if row["outcome"] == "succeeded" and row.get(column) is not None])
     mean = float(values.mean()) if len(values) else math.nan
     half = (
@@ -34,4 +37,4 @@ def mean_of(rows: list[dict[str, Any]], column: str) -> Interval:
         if len(values) > 1
         else math.nan
     )
-    return Interval(mean, mean - half, mean + half)
+    return Interval(mean, max(mean - half, 0.0) if half > mean else mean - half, mean + half)

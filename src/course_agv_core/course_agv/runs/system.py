@@ -9,7 +9,7 @@ import numpy as np
 from course_agv.control.field_outline import NO_FIELD
 from course_agv.control.kinematics import Drive
 from course_agv.errors import Cancelled, NavigationFailure
-from course_agv.geometry import STOP, Goal, Pose, Velocity
+from course_agv.geometry import STOP, Goal, Pose, PoseHistory, Velocity
 from course_agv.localization.odometry import Odometry
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
@@ -17,8 +17,10 @@ from course_agv.navigation.state import FollowerState
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.perception.scan import CleanScan, Scan
 from course_agv.runs.locator import Locator
+from course_agv.runs.plugin_work import record_belief
 from course_agv.runs.record import CARRIED, RECONFIGURED, Run
 from course_agv.runs.recorder import Recorder
+from course_agv.runs.sensor_log import SensorLog
 from course_agv.runs.stack import Stack
 from course_agv.settings import Settings
 from course_agv.simulation.hardware import Hardware
@@ -48,6 +50,7 @@ class RobotSystem:
         self.locator = Locator(grid, start, settings, filter_rng)
         self.map, self._growth = self.locator.slam.grid() if self.locator.slam else grid, Growth.FINISHED
         self.recorder = Recorder()
+        self.sensor_log: SensorLog | None = None
         self.goals: list[Goal] = []  # all that it has been given
         self.is_navigating = False  # whether its last order was a goal, and not a velocity
         self.command = STOP
@@ -58,6 +61,7 @@ class RobotSystem:
         self._stack: Stack | None = None
         self._running: Stack | None = None  # the stack, while it drives
         self._by_hand = STOP
+        self._odometry_poses = PoseHistory()  # for the sensor log
         self._arrived: list[Scan] = []
         self._added_at = self._began = self._next_cycle = world.time
         self._cycles = 0  # since `_began`
@@ -145,6 +149,8 @@ class RobotSystem:
         self.odometry.gyro(body.time, body.turn_rate())
         self.odometry.wheels(body.time, *self.hardware.wheel_angles())
         self.locator.update(body.time, body.pose, self.reported_odometry)
+        if self.sensor_log:
+            self._odometry_poses.add(body.time, self.reported_odometry())
         if scans := self.hardware.scans():
             self._arrived = scans
             self.scans.update((scan.laser, scan) for scan in scans)
@@ -159,6 +165,9 @@ class RobotSystem:
 
     def sense(self, raw: Scan) -> None:
         locator, recorder = self.locator, self.recorder
+        if self.sensor_log:
+            truth = locator.true_poses.at(raw.stamp) or self.body.pose
+            self.sensor_log.add(raw, self._odometry_poses.at(raw.stamp) or self.reported_odometry(), truth)
         if self._running is None and locator.uses_truth:
             recorder.scan(raw.end, locator.true_poses.at(raw.end) or self.body.pose, raw, raw.laser)
         elif cleaned := recorder.timed("cleaning", self.cleaners[raw.laser].clean, raw, locator.poses.at):
@@ -174,8 +183,10 @@ class RobotSystem:
             self.command = self._by_hand
         else:
             navigator, had_goal = stack.navigator, stack.navigator.goal is not None
-            if mcl := self.locator.localizer and self.locator.localizer.mcl:
-                navigator.pose_covariance = mcl.estimate.covariance
+            if self.locator.covariance is not None:
+                navigator.pose_covariance = self.locator.covariance
+            if had_goal and self.locator.failure:
+                navigator.abort(self.locator.failure)
             self.command, state = stack.steer(now, self.locator.fix()), stack.follower.state
             field = stack.follower.protective_field or NO_FIELD
             self.recorder.field(now, self.body.pose, field.outline, field.is_limiting)
@@ -184,6 +195,8 @@ class RobotSystem:
         self.wheels.command(self.command, now)
         self.recorder.step(now, self.body.pose, self.body.velocity(), self.command)
         self.recorder.state(now, state.value)
+        if not self.locator.uses_truth:
+            self.recorder.belief(now, self.locator.fix().on_map, self.start.compose(self.reported_odometry()))
 
     def run(self, scenario: Scenario, seed: int, wall_seconds: float) -> Run:
         """So far."""
@@ -201,9 +214,14 @@ class RobotSystem:
         return dataclasses.replace(run, robot_name=self.name)
 
     def _localize(self, scan: CleanScan, pose: Pose) -> None:
-        localizer, slam, recorder = self.locator.localizer, self.locator.slam, self.recorder
-        if localizer and recorder.timed("localizer", localizer.observe, scan, pose) and localizer.mcl:
-            recorder.estimate(scan.stamp, localizer.mcl.estimate.pose, localizer.mcl.estimate.covariance)
+        locator, slam, recorder = self.locator, self.locator.slam, self.recorder
+        if (localizer := locator.localizer) and recorder.timed("localizer", locator.observe, scan, pose):
+            if locator.covariance is not None:
+                estimate = localizer.mcl.estimate.pose if localizer.mcl else localizer.correction.compose(pose)
+                recorder.estimate(scan.stamp, estimate, locator.covariance)
+            if localizer.plugin:
+                own_map = locator.own_map if locator.refresh_own_map(scan.stamp) else None
+                record_belief(recorder, scan.stamp, localizer.plugin, own_map)
         if slam:
             recorder.timed("slam", slam.observe, scan, pose)
             if slam.take_map_turn(self.body.time):

@@ -10,7 +10,9 @@ from course_agv.settings.option import option
 
 @dataclass(frozen=True)
 class LocalizerSettings:
-    name: str = option("truth", "Where the pose comes from", choices=("truth", "odometry", "mcl", "slam", "landmarks"))
+    name: str = option(
+        "truth", "Where the pose comes from", choices=("truth", "odometry", "mcl", "slam", "landmarks"), plugin=True
+    )
     start_known: bool = option(True, "In simulation, tell the localizer the start pose")
     min_particles: int = option(500, "The adaptive count never falls below this", "", 10, 1_000_000)
     max_particles: int = option(2000, "Nor rises above this", "", 10, 1_000_000)

@@ -23,6 +23,8 @@ class Option:
 
     def read(self, value: Any, key: str, folder: Path) -> Any:
         """`value`, perhaps text, as this option's type, or InputError. A file's name is relative to `folder`."""
+        if self.plugin and isinstance(value, type):
+            return plugins.name_for(value)
         if self.plugin and plugins.is_plugin(value):
             return plugins.anchored(value.strip(), folder)
         if self.file:

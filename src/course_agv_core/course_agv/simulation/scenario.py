@@ -22,10 +22,11 @@ from course_agv.maps.writer import save_map
 from course_agv.notebook import Pictured
 from course_agv.resources import WORLDS
 from course_agv.settings import Settings, check_changes, check_written_changes, read_changes
+from course_agv.simulation.listed_walls import read_wall, with_walls
 from course_agv.simulation.obstacles import Obstacle, read_obstacle
 from course_agv.yaml_files import read_yaml
 
-_KEYS = ("name", "map", "bounds", "start", "goals", "time_limit", "obstacles", "settings")
+_KEYS = ("name", "map", "bounds", "walls", "start", "goals", "time_limit", "obstacles", "settings")
 _MARGIN = 2.0  # metres
 
 
@@ -73,6 +74,20 @@ def load_scenario(name_or_file: str | os.PathLike[str], changes: Mapping[str, An
         return _from_keys(keys, path, check_changes(changes or {}))
 
 
+def is_map_file(name_or_file: str | os.PathLike[str]) -> bool:
+    """Whether it is meant as a map, and not as a scenario. Raises InputError if it cannot be read."""
+    path = Path(name_or_file)
+    if not os.path.isfile(path) and str(name_or_file) in bundled_names():
+        return False
+    return path.suffix.lower() == ".map" or not read_yaml(path).keys() & {
+        "map",
+        "bounds",
+        "walls",
+        "goals",
+        "obstacles",
+    }
+
+
 def make_scenario(
     grid: Grid | np.ndarray,
     start: Sequence[float] | None = None,
@@ -80,12 +95,13 @@ def make_scenario(
     obstacles: Sequence[Mapping[str, Any]] = (),
     time_limit: float = Scenario.time_limit,
     name: str = "scenario",
+    walls: Sequence[Any] = (),
 ) -> Scenario:
     """The arguments are the keys of a scenario file. An array has cells of 0.05 m. Raises InputError."""
     keys = values.plain(
         {"start": start, "goals": goals, "obstacles": obstacles, "time_limit": time_limit, "name": name}
     )
-    return _from_keys(keys, None, {}, as_grid(grid))
+    return _from_keys({**keys, "walls": values.plain(walls)}, None, {}, as_grid(grid))
 
 
 def as_scenario(given: Any, changes: Mapping[str, Any]) -> Scenario:
@@ -169,10 +185,16 @@ def _from_keys(keys: dict[str, Any], path: Path | None, changes: dict[str, Any],
     with naming("settings"):
         settings = _changes(keys.get("settings", {}), folder)
     by_slam = {**settings, **changes}.get("localizer.name") == "slam"
-    if by_slam and not keys.keys() & {"map", "bounds"}:
+    walls = []
+    for number, item in _items(keys, "walls"):
+        with naming(f"wall {number}"):
+            walls += read_wall(item)
+    if (by_slam or walls) and not (grid or keys.keys() & {"map", "bounds"}):
         start = start or Pose()
-        grid = _floor_round([start, *goals], obstacles)
+        grid = _floor_round([start, *goals], [*obstacles, *walls])
     grid = grid or _given_grid(keys, folder)
+    with naming("walls"):
+        grid = with_walls(grid, walls) if walls else grid
     start = read_start(start or open_spot(grid), grid)
     limit = values.number(keys.get("time_limit", Scenario.time_limit), "time_limit", 0.01)
     name = _name(keys.get("name", path and path.stem), "name")
@@ -190,7 +212,7 @@ def _given_grid(keys: dict[str, Any], folder: Path) -> Grid:
 
 
 def _floor_round(places: list[Pose | Goal], obstacles: list[Obstacle]) -> Grid:
-    """For the pictures of a world that has no bounds."""
+    """For a world that has no bounds."""
     corners = [rectangle(Pose(*point, each.yaw), each.size) for each in obstacles for point in each.route]
     points = np.vstack([*(place[:2] for place in places), *corners])
     return Grid.blank(*(points.min(axis=0) - _MARGIN).tolist(), *(points.max(axis=0) + _MARGIN).tolist())

@@ -1,4 +1,4 @@
-"""The pose graph on disk, beside its map: NAME.graph.npz for NAME.yaml. docs/mapping.md has the format."""
+"""The pose graph on disk, beside its map: NAME.graph.npz for NAME.yaml. docs/formats.md has the format."""
 
 from __future__ import annotations
 

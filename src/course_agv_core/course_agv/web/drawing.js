@@ -111,6 +111,23 @@ export function drawRobot(pen, colour, { outline, nose }, pose) {
   pen.lines("#ffffff", 2, [placed(pose, inGroups([0, 0, nose, 0], 2))]);
 }
 
+/** An estimated pose. @param {Pen} pen @param {RobotShape} shape @param {Pose} pose */
+export function drawOutline(pen, { outline, nose }, pose) {
+  const lines = [placed(pose, [...outline, outline[0]]), placed(pose, inGroups([0, 0, nose, 0], 2))];
+  pen.lines("#ffffff", 3.5, lines);
+  pen.lines(COLOURS.ink, 1.5, lines, [4, 2]);
+}
+
+/** @param {Pen} pen @param {Point[]} places */
+export function drawLandmarks(pen, places) {
+  const corners = toPoints([7, 0, 0, 7, -7, 0, 0, -7, 7, 0], 1 / pen.scale);
+  pen.lines(
+    COLOURS.particles,
+    2,
+    places.map((place) => placed(place, corners)),
+  );
+}
+
 /** @param {Pen} pen @param {ObstacleShape} shape @param {Pose} pose */
 export function drawObstacle(pen, { round, size: [length, width] }, pose, colour = COLOURS.obstacle) {
   const corners = inGroups([1, 1, -1, 1, -1, -1, 1, -1], 2).map(([x, y]) => [(x * length) / 2, (y * width) / 2]);

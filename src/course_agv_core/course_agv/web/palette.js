@@ -10,6 +10,7 @@ export const COLOURS = {
   costmap: "#b9975b",
   search: "#56b4e9",
   particles: "#7b3294",
+  odometry: "#66778a",
   field: "#66778a",
   rejected: "#8a8f98",
   ink: "#1b2430",

@@ -1,5 +1,17 @@
 // Draws a recorded run at the slider's time.
-import { drawField, drawGoal, drawObstacle, drawPath, drawRobot, drawScan, Pen, toPoints } from "./drawing.js";
+import {
+  drawField,
+  drawGoal,
+  drawLandmarks,
+  drawObstacle,
+  drawOutline,
+  drawPath,
+  drawRobot,
+  drawScan,
+  inGroups,
+  Pen,
+  toPoints,
+} from "./drawing.js";
 import { COLOURS } from "./palette.js";
 
 const WIDTH = 1200; // pixels of the canvas
@@ -80,6 +92,24 @@ function drawTrack(frame) {
   );
 }
 
+/** What the user's plug-ins have shown of their work. @param {number} time */
+function drawSketches(time) {
+  const { searched = [], tree = [], rollouts = [], particles = [], landmarks = [] } = data.sketches;
+  pen.dots(`${COLOURS.search}70`, 4, pointsAt(searched, time));
+  pen.lines(`${COLOURS.search}a0`, 1, inGroups(pointsAt(tree, time), 2));
+  pen.lines(`${COLOURS.ink}70`, 1, inGroups(pointsAt(rollouts, time), 2));
+  pen.dots(COLOURS.particles, 2, pointsAt(particles, time));
+  drawLandmarks(pen, pointsAt(landmarks, time));
+}
+
+/** The tracks of the estimate and of the odometry alone. @param {number} time */
+function drawBeliefs(time) {
+  const past = data.beliefs.filter((row) => row[0] <= time);
+  pen.lines(COLOURS.odometry, 2, [past.map((row) => row.slice(4, 6))], [2, 4]);
+  pen.lines(COLOURS.particles, 2, [past.map((row) => row.slice(1, 3))], [7, 4]);
+  if (past.length) drawOutline(pen, data.robot, past[past.length - 1].slice(1, 4));
+}
+
 function draw() {
   const frame = Number(slider.value);
   const [time, x, y, yaw, speed, turn] = data.frames[frame];
@@ -91,12 +121,14 @@ function draw() {
     if (pose) drawObstacle(pen, obstacle, pose);
   }
   pen.lines(`${COLOURS.track}40`, 2, [track]);
+  drawSketches(time);
   drawPath(pen, pointsAt(data.paths, time));
   drawTrack(frame);
   drawScan(pen, pointsAt(data.scans, time), 4);
   for (const goal of data.goals) drawGoal(pen, goal);
   for (const other of data.others) drawOther(other, time);
   drawRobot(pen, COLOURS.robot, data.robot, [x, y, yaw]);
+  drawBeliefs(time);
 
   const state = latest(data.states, time, "") + (isSlowed ? ", slowed by the protective field" : "");
   const numbers = `${time.toFixed(2)} s · ${speed.toFixed(2)} m/s · ${turn.toFixed(2)} rad/s`;

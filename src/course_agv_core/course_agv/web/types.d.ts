@@ -34,6 +34,8 @@ interface Replay {
   scans: Timed<Flat>;
   paths: Timed<Flat>;
   fields: Timed<Flat>;
+  beliefs: number[][]; // time, the estimate's x, y and yaw, and the odometry's x and y
+  sketches: Partial<Record<"particles" | "landmarks" | "searched" | "tree" | "rollouts", Timed<Flat>>>;
   slowed: number[][];
   states: Timed<string>;
   charts: number[];
@@ -93,6 +95,7 @@ interface Board extends Partial<Record<RasterName, RasterLayout | null>> {
   pedestrians?: number[][]; // x, y, vx, vy, radius
   field?: { points: Flat; isLimiting: boolean };
   particles?: number[]; // x, y and yaw of each, in thousandths
+  landmarks?: Flat;
   graph?: { nodes: Flat; edges: Flat; loops: Flat } | null;
 }
 

@@ -3,7 +3,9 @@ import {
   drawArrow,
   drawField,
   drawGoal,
+  drawLandmarks,
   drawObstacle,
+  drawOutline,
   drawPath,
   drawRobot,
   drawScan,
@@ -87,13 +89,6 @@ function drawParticles(pen, poses) {
   pen.dots(COLOURS.particles, 2, poses);
 }
 
-/** @param {Pen} pen @param {RobotShape} shape @param {Pose} pose */
-function drawOutline(pen, { outline, nose }, pose) {
-  const lines = [placed(pose, [...outline, outline[0]]), placed(pose, inGroups([0, 0, nose, 0], 2))];
-  pen.lines("#ffffff", 3.5, lines);
-  pen.lines(COLOURS.ink, 1.5, lines, [4, 2]);
-}
-
 /** On a real robot, the estimate is all that there is. @param {Pen} pen @param {Board} board */
 function drawEstimate(pen, { estimate, robots, selected = 0 }) {
   if (!(estimate && robots)) return;
@@ -160,6 +155,14 @@ export const LAYERS = [
     has: (board) => board.graph,
     draw: (pen, { graph }) => drawGraph(pen, points(graph?.nodes), segments(graph?.edges), segments(graph?.loops)),
     sample: (pen) => drawGraph(pen, SAMPLE_LINE, [SAMPLE_LINE], []),
+  },
+  {
+    id: "landmarks",
+    name: "Mapped landmarks",
+    help: "The landmarks that your own localizer shows as its map.",
+    has: (board) => board.landmarks?.length,
+    draw: (pen, board) => drawLandmarks(pen, points(board.landmarks)),
+    sample: (pen) => drawLandmarks(pen, [[0, 0]]),
   },
   {
     id: "obstacles",
@@ -258,7 +261,7 @@ export const LAYERS = [
   {
     id: "particles",
     name: "Particles",
-    help: "The poses that the localizer mcl considers possible.",
+    help: "The poses that the particle filter considers possible.",
     has: (board) => board.particles?.length,
     draw: (pen, { particles = [] }) =>
       drawParticles(

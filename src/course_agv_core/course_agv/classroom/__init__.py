@@ -1,0 +1,1 @@
+"""For a course: exercises, and grading a class."""
