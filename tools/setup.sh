@@ -130,7 +130,7 @@ wrap_dynparam() {
 }
 
 compile_loops() {
-  once loops "$(fingerprint -path '*/course_agv/*.py')" "Compiling the hot loops" compile_library
+  once loops "$(fingerprint -path '*/course_agv/*.py')" "Compiling the algorithms" compile_library
 }
 
 # With PYTHONDONTWRITEBYTECODE, as in many containers, each node would otherwise parse the whole library as it starts.

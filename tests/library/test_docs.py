@@ -10,7 +10,7 @@ from course_agv.cli.settings import reference_table
 from course_agv.settings import OPTIONS, SECTIONS, Settings, read_changes
 from support import ROOT, agv
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(name):

@@ -47,13 +47,13 @@ def test_a_case_gives_its_right_result(name, within, seed):
     run = simulate(scenario, scenario.settings_with({}), seed)
     assert run.outcome == "succeeded" and "Lost" not in states(run)
     assert math.dist(run.trajectory[-1, 1:3], scenario.goals[-1][:2]) <= within
-    assert measure(run)["pose_rmse"] < 0.2 and (within <= 0.1 or "unsure" in run.reason)
+    assert measure(run)["pose_rmse"] < 0.2 and (within <= 0.1 or "uncertainty" in run.reason)
 
 
 def test_doubt_at_the_goal_is_told_in_the_result_and_the_report(tmp_path):
     run = drive(room(20, 12), (5, 6, 0), [(10, 6)], changes={**MCL, "laser.range": 3})
     save_run(run, tmp_path)
-    assert run.outcome == "succeeded" and "unsure of its place by 0." in run.summary()
+    assert run.outcome == "succeeded" and "uncertainty of the robot's position is 0." in run.summary()
     assert run.reason in (tmp_path / "report.html").read_text()
     assert json.loads((tmp_path / "result.json").read_text())["reason"] == run.reason
     assert np.array_equal(load_run(tmp_path).estimates, run.estimates)

@@ -236,7 +236,7 @@ def test_the_command_warns_and_its_report_shows_what_was_rejected(tmp_path):
         lines.append(f"FLASER 181 {ranges} {pose} {pose} {scan.stamp} host 0\n")
     (tmp_path / "<b>.clf.bz2").write_bytes(bz2.compress("".join(lines).encode()))
     result = agv("slam", "<b>.clf.bz2", "--out", "out", cwd=tmp_path)
-    assert result.returncode == 0 and "warning: <b>.clf.bz2: the map may be torn or doubled" in result.stderr
+    assert result.returncode == 0 and "warning: <b>.clf.bz2: the map may have shifted or doubled walls" in result.stderr
     facts, page = json.loads((tmp_path / "out/result.json").read_text()), (tmp_path / "out/report.html").read_text()
     assert facts["rejected_odometry_steps"] >= 2 and facts["flaws"][0]["first"] == pytest.approx(10.4, abs=0.5)
     assert "The odometry jumped" in page and "the map may be wrong" in page and "<b>" not in page

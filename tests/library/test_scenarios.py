@@ -1,14 +1,21 @@
 import dataclasses
+import json
+import math
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import ndimage
 
 from course_agv.errors import InputError
 from course_agv.geometry import Goal
+from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv.settings import Settings, parse_assignments
-from course_agv.simulation.scenario import bundled_names, load_scenario, save_scenario
-from support import wall_gaps
+from course_agv.simulation.scenario import bundled_names, load_scenario, make_scenario, save_scenario
+from support import agv, wall_gaps
 
 TEXT = """\
 bounds: [-5, 0, 1, 14]
@@ -90,3 +97,42 @@ def test_a_saved_scenario_reads_back(name, tmp_path):
     copy = load_scenario(tmp_path / "copy.yaml")
     assert (copy.grid.cells == scenario.grid.cells).all() and copy.grid.origin == scenario.grid.origin
     assert dataclasses.replace(copy, grid=None, file=None) == dataclasses.replace(scenario, grid=None, file=None)
+
+
+@given(st.floats(-math.pi, math.pi), st.sampled_from([0.001, 0.1, 0.5]))
+def test_a_listed_wall_has_no_gaps_at_any_angle(angle, thickness):
+    end = 9 * np.array((math.cos(angle), math.sin(angle)))
+    wall = {"points": [list(-end), list(end)], "thickness": thickness}
+    grid = make_scenario(Grid.blank(-2, -2, 2, 2), (1.9, 1.9), walls=[wall]).grid
+    assert ndimage.label(grid.cells == 0, np.ones((3, 3)))[1] == 2
+    centres = grid.to_world(np.argwhere(grid.occupied())[:, ::-1] + 0.5)
+    assert np.abs(centres @ (-math.sin(angle), math.cos(angle))).max() <= max(thickness, 0.072) / 2 + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("wall", "cause"),
+    [
+        ("[[0, 0]]", "two or more points"),
+        ("[0, 0, 1]", "two or more points"),
+        ("[[0, 0], [1, x]]", "a point: expected a finite number"),
+        ("[[50, 0], [60, 0]]", "off the map"),
+        ("{points: [[0, 0], [1, 0]], width: 1}", "unknown key"),
+        ("{shape: box, size: [1, 1], at: [1, 1], appears: 2}", "cannot move"),
+        ("wall", "expected a list"),
+    ],
+)
+def test_a_bad_wall_is_refused(tmp_path, wall, cause):
+    (tmp_path / "s.yaml").write_text(f"bounds: [0, 0, 4, 4]\nwalls: [{wall}]")
+    with pytest.raises(InputError, match=f"s.yaml: wall.*{cause}"):
+        load_scenario(tmp_path / "s.yaml")
+
+
+def test_a_scenario_with_walls_is_drawn_described_and_planned_on(tmp_path):
+    (tmp_path / "s.yaml").write_text(
+        "walls: [[2, -1, 2, 1]]\ngoals: [[4, 0], [0, 0]]\nsettings: {planner: {name: jps}}"
+    )
+    facts = json.loads(agv("map", "s.yaml", "--json", "--plot", "s.png", cwd=tmp_path).stdout)
+    assert (facts["width"], facts["occupied"]) == (160, 84) and (tmp_path / "s.png").stat().st_size > 5000
+    legs = [json.loads(line) for line in agv("plan", "s.yaml", "--json", cwd=tmp_path).stdout.splitlines()]
+    assert [leg["path"][-1] for leg in legs] == [[4, 0], [0, 0]] and all(4.6 < leg["length"] < 6 for leg in legs)
+    assert agv("plan", "office", "--goal", 9, 2).stdout.startswith("ok: length 9.")

@@ -325,3 +325,20 @@ def test_the_page_reconnects_after_it_has_broken_a_limit(user, page):
         page.wait_for_function(f"() => sockets.length === {count} && sockets.at(-1).readyState === 1")
     user.use("goal", (6, 1))
     user.sees("Driving")
+
+
+def test_plug_ins_show_their_own_work(page, tmp_path):
+    names = (
+        "planner.name=plain_rrt.py:PlainRrt",
+        "controller.name=plain_dwa.py:PlainDwa",
+        "localizer.name=ekf_slam.py:EkfSlam",
+    )
+    with agv_play("posts", *(f"--set={name}" for name in names), cwd=ROOT / "examples") as address:
+        user = User(page, address).ready()
+        user.use("goal", (4, 3.5))
+        user.has_layers("search", "rollouts", "landmarks", "estimate")
+        user.press("Pause")
+        user.is_told("paused", "#time")
+        page.screenshot(path=tmp_path / "page.png")
+        each_switch_changes_the_picture(user, ["search", "landmarks"])
+        page.close()

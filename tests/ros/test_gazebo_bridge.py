@@ -12,7 +12,8 @@ from course_agv.geometry import ORIGIN, Pose
 from course_agv.settings import Settings
 from course_agv.simulation.gazebo.transport import Transport
 from course_agv.simulation.gazebo.world import GazeboWorld, Launch
-from support.ros import IN_GAZEBO, ONLY_WITH_THE_BRIDGE, marked_processes, until
+from support import marked_processes
+from support.ros import IN_GAZEBO, ONLY_WITH_THE_BRIDGE, until
 
 pytestmark = [*IN_GAZEBO, ONLY_WITH_THE_BRIDGE]
 FLOOR = "<include><uri>model://ground_plane</uri></include>"

@@ -13,8 +13,8 @@ import rospy
 from course_agv.ros_commands import GAZEBO_PACKAGES
 from course_agv.simulation.gazebo import installation
 from course_agv_ros.liveness import is_alive
-from support import ROOT, agv
-from support.ros import HAS_GAZEBO_ROS, IN_GAZEBO, ONLY_WITH_THE_BRIDGE, Robot, marked_processes, node_pid, until
+from support import ROOT, agv, marked_processes
+from support.ros import HAS_GAZEBO_ROS, IN_GAZEBO, ONLY_WITH_THE_BRIDGE, Robot, node_pid, until
 
 pytestmark = pytest.mark.ros
 
@@ -70,7 +70,7 @@ def test_the_window_opens_and_its_crash_ends_nothing_else(graph, display):
     robot, search = Robot(graph), ["xdotool", "search", "--onlyvisible", "--name", "^Gazebo$"]
     until(lambda: subprocess.run(search, env={"DISPLAY": display}, capture_output=True).stdout, "the window")
     os.kill(launch.pid_of("bin/gzclient"), signal.SIGKILL)
-    launch.process.says("Gazebo goes on without its window. gzclient was ended by SIGKILL")
+    launch.process.says("Gazebo continues without its window. gzclient was ended by SIGKILL")
     robot.wait(0.5)
     assert launch.process.popen.poll() is None
 

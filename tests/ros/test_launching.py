@@ -19,8 +19,8 @@ from course_agv.maps.reader import load_map
 from course_agv.messages import grid_from, pose_from
 from course_agv.resources import WORLDS
 from course_agv_ros import convert
-from support import ROOT
-from support.ros import Robot, frozen, marked_processes, node_pid, until
+from support import ROOT, marked_processes
+from support.ros import Robot, frozen, node_pid, until
 
 pytestmark = pytest.mark.ros
 OFFICE = WORLDS / "maps/office.yaml"

@@ -1,6 +1,8 @@
+import json
 import os
 import signal
 
+import numpy as np
 import pytest
 import rospy
 from course_agv_nav.msg import FollowerStatus
@@ -8,13 +10,16 @@ from geometry_msgs.msg import PoseArray, PoseStamped, PoseWithCovarianceStamped
 from std_msgs.msg import Bool
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker
 
 from course_agv.geometry import Goal, Pose, wrap
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
 from course_agv.messages import pose_from
+from course_agv.simulation.scenario import load_scenario
 from course_agv.soccer.field import target_at
 from course_agv_ros import convert
+from support import ROOT, agv
 from support.ros import SLOW_SIMULATORS, Robot, node_pid, until
 
 pytestmark = pytest.mark.ros
@@ -59,7 +64,7 @@ def test_a_lost_robot_finds_itself_and_doubt_at_the_goal_is_told(graph):
     robot.send(4.5, 4.5)
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(4.5, 4.5)) < 0.4
     assert "Lost" in {status.state for status in statuses}
-    assert robot.results[-1].status.text.startswith("Goal reached. The robot is unsure of its place by 0.")
+    assert robot.results[-1].status.text.startswith("Goal reached. The uncertainty of the robot's position is 0.")
 
 
 def test_the_walker_reaches_a_published_target(graph):
@@ -70,3 +75,24 @@ def test_the_walker_reaches_a_published_target(graph):
     launch.says("Target reached")
     pose, target = pose_from(truth[-1].pose), target_at(2, 0.5)
     assert pose.distance(target) < 0.2 and abs(wrap(pose.yaw - target.yaw)) < 0.26 and len(particles[-1].poses) == 300
+
+
+def test_a_localizer_plug_in_drives_over_ros_and_runs_on_the_bag(graph):
+    name, wheels = f"{ROOT}/examples/ekf_slam.py:EkfSlam", graph.folder / "wheels.yaml"
+    wheels.write_text("faults: {odometry_scale: 0.08}")
+    landmarks = graph.watch("/course_agv/plugin_landmarks", Marker)
+    robot = graph.navigate(scenario="posts", localizer=name, settings=wheels, record=True, bag="drive.bag")
+    until(
+        lambda: landmarks and len(landmarks[-1].points) >= 3 and (graph.folder / "drive.bag.active").exists(),
+        "landmarks",
+    )
+    robot.send(4, 0.2)
+    assert robot.outcome() == "reached" and robot.pose[:2] == pytest.approx((4, 0.2), abs=0.15)
+    graph.processes[0].stop()
+    assert agv("report", "drive.bag", cwd=graph.folder).returncode == 0
+    results = json.loads((graph.folder / "drive/result.json").read_text())
+    assert results["localization_error"] < 0.08 < 0.12 < results["odometry_error"]
+    save_map(load_scenario("posts").grid, graph.folder / "map.yaml")
+    own = "--set", f"localizer.name={ROOT}/examples/particle_filter.py:ParticleFilter", "--initial", 0, 0, 0
+    assert agv("localize", "drive.bag", "--map", "map.yaml", "--out", "t.csv", *own, cwd=graph.folder).returncode == 0
+    assert np.loadtxt(graph.folder / "t.csv", delimiter=",", skiprows=1)[-1, 1:3] == pytest.approx((4, 0.2), abs=0.2)

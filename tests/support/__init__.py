@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import contextlib
 import math
 import resource
 import subprocess
@@ -41,6 +42,16 @@ def until(probe, what, timeout=90):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.01)
     return result
+
+
+def marked_processes(mark):
+    """The command lines, by process id, of those that have this NAME=VALUE in their environment."""
+    found = {}
+    for folder in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if mark.encode() in (folder / "environ").read_bytes().split(b"\0"):
+                found[int(folder.name)] = (folder / "cmdline").read_text().replace("\0", " ")
+    return found
 
 
 def cap_memory():

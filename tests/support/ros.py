@@ -7,7 +7,6 @@ import os
 import signal
 import subprocess
 import xmlrpc.client
-from pathlib import Path
 
 import pytest
 import rosgraph
@@ -47,16 +46,6 @@ SLOW_SIMULATORS = [pytest.param("mujoco", marks=pytest.mark.thorough), SIMULATOR
 
 def node_pid(name):
     return xmlrpc.client.ServerProxy(rosgraph.Master("/test").lookupNode(name)).getPid("/test")[2]
-
-
-def marked_processes(mark):
-    """The command lines, by process id, of those that have this NAME=VALUE in their environment."""
-    found = {}
-    for folder in Path("/proc").glob("[0-9]*"):
-        with contextlib.suppress(OSError):
-            if mark.encode() in (folder / "environ").read_bytes().split(b"\0"):
-                found[int(folder.name)] = (folder / "cmdline").read_text().replace("\0", " ")
-    return found
 
 
 @contextlib.contextmanager

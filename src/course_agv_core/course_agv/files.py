@@ -32,7 +32,7 @@ def read_text(path: Path, largest: int = LARGEST_TEXT) -> str:
                 data += block
     except (OSError, ValueError) as error:
         raise InputError(
-            f"{path}: cannot be read: {getattr(error, 'strerror', None) or 'no file has such a name'}"
+            f"{path}: cannot be read: {getattr(error, 'strerror', None) or 'the name is not valid'}"
         ) from None
     if len(data) > largest:
         raise InputError(f"{path}: is larger than the limit of {largest // 10**6} MB")

@@ -74,7 +74,9 @@ def choose_scenario(sim: str) -> Scenario | None:
         return load_scenario(file_argument("map_file"))
     if argument("world"):
         if launch_changes().get("localizer.name") != "slam":
-            rospy.loginfo("No map_file is given, so the robot starts knowing nothing, within 25 m of the origin.")
+            rospy.loginfo(
+                "No map_file is given, so the robot starts with an empty map that reaches 25 m from the origin."
+            )
         return Scenario("", Grid.blank(-25, -25, 25, 25), ORIGIN)
     return None if sim == "none" else load_scenario("arena")
 

@@ -110,7 +110,7 @@ class WorldNode:
         """A robot stays in the world when its nodes end, so that they can be started again."""
         namespace = f"/{name}/"
         if not (name.isidentifier() and name.isascii() and rospy.has_param(namespace + params.START)):
-            raise InputError(f"{values.shown(name)} is no namespace with the parameter {params.START}")
+            raise InputError(f"{values.shown(name)} is not a namespace with the parameter {params.START}")
         settings = Settings().updated(params.stored_changes(namespace))
         start = geometry.Pose(*values.numbers(rospy.get_param(namespace + params.START), "start", 3))
         prefix = str(rospy.get_param(namespace + params.FRAME_PREFIX, f"{name}/"))

@@ -46,7 +46,7 @@ def explore(settings: Settings, maps: MapFeed) -> tuple[bool, str]:
             explorer = Explorer(settings, home, tick.now)
         if explorer.goal and (state := client.get_state()) not in _UNDER_WAY:
             if state in _WITHDRAWN:
-                return False, f"someone else has taken over; {explorer.summary()}"
+                return False, f"another program has sent a goal; {explorer.summary()}"
             explorer.goal_ended(tick.now, "" if state == GoalStatus.SUCCEEDED else client.get_goal_status_text())
         before, fix = explorer.goal, frames.fix(tick.now, settings)
         if fix and fix.trusted:

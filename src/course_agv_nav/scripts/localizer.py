@@ -147,7 +147,7 @@ class LocalizerNode:
         """As in amcl, only the localizer takes this map."""
         try:
             if not is_sound_map(request.map):
-                raise InputError("its size, resolution or origin makes no sense")
+                raise InputError("its size, resolution or origin is not valid")
             self._localizer.use_map(grid_from(request.map))
         except InputError as error:
             rospy.logwarn("set_map: %s", error)

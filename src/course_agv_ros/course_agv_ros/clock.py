@@ -13,7 +13,7 @@ from course_agv_ros.node import PATIENCE, wait_for
 
 RESET = "course_agv/reset"  # the world is back at its start, though the clock runs on
 NO_CLOCK = (
-    "/use_sim_time is true, and nothing has come on /clock. Start the simulator, or play the bag with --clock; "
+    "/use_sim_time is true, and no message has arrived on /clock. Start the simulator, or play the bag with --clock; "
     "for wall time, `rosparam set /use_sim_time false` and launch again"
 )
 _SIMULATOR_START = 20.0  # wall seconds that a simulator of ours may take without a warning

@@ -62,7 +62,7 @@ def directive_from(message: DirectiveMessage, path: Path | None) -> Directive:
     """Raises InputError."""
     tolerances, limit = (message.tolerance, message.yaw_tolerance), message.speed_limit
     if not (all(0 < each < math.inf for each in tolerances) and limit >= 0 and math.isfinite(message.cleared_at)):
-        raise InputError("its tolerances, speed limit or time make no sense")
+        raise InputError("its tolerances, speed limit or time are not valid")
     try:
         mode, recovery = Mode(message.mode), FollowerState(message.recovery) if message.recovery else None
     except ValueError as error:

@@ -23,7 +23,7 @@ def goal_from(message: PoseStamped, frames: Frames) -> Goal:
     """The goal in the map's frame. Raises UnknownFrame."""
     frame = frames.in_map(message.header.frame_id)
     if frame is None:
-        raise UnknownFrame(f"tf does not join '{message.header.frame_id}' to '{frames.map}'")
+        raise UnknownFrame(f"tf has no transform from '{message.header.frame_id}' to '{frames.map}'")
     x, y, _ = frame.compose(Pose(message.pose.position.x, message.pose.position.y))
     yaw = heading_from(message.pose.orientation)
     return Goal(x, y, None if yaw is None else wrap(yaw + frame.yaw))

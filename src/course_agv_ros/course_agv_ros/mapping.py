@@ -72,7 +72,7 @@ class MapMaker:
     def save(self, file: Path) -> None:
         """Raises InputError."""
         if not self._slam.has_scans:
-            raise InputError(f"{file}: there is no map to save, as no scan has come yet")
+            raise InputError(f"{file}: there is no map to save, because no scan has arrived yet")
         self._slam.save(file)
         quality = self._slam.quality()
         rospy.loginfo("%s is saved. Its consistency is %.1f%%.", file, 100 * quality.consistency)

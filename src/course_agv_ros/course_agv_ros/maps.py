@@ -69,7 +69,7 @@ class MapFeed:
         if not len(message.data) or (self._by_slam and sender in servers):
             return
         if not is_sound_map(message):
-            rospy.logwarn_throttle(10, "ignored a map whose size, resolution or origin makes no sense")
+            rospy.logwarn_throttle(10, "ignored a map whose size, resolution or origin is not valid")
             return
         with self._lock:
             # A stored map's graded cells are costs, and SLAM's are probabilities.

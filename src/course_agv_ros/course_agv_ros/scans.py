@@ -89,5 +89,5 @@ class _LaserFeed:
                 return
             elif mount is None:
                 rospy.logwarn_throttle(
-                    10, f"tf does not join {frames.base} to the laser's frame, {message.header.frame_id}"
+                    10, f"tf has no transform from {frames.base} to the laser's frame, {message.header.frame_id}"
                 )

@@ -26,7 +26,10 @@ def choose(wanted: bool, master: rosgraph.Master) -> bool:
     if running and (world_runs or not wanted):
         return present
     if running:
-        print(f"The simulator sets /use_sim_time. Restart what keeps wall time: {' '.join(running)}", file=sys.stderr)
+        print(
+            f"The simulator sets /use_sim_time. Restart the nodes that use the real clock: {' '.join(running)}",
+            file=sys.stderr,
+        )
     return wanted
 
 

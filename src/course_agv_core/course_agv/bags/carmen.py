@@ -54,7 +54,7 @@ def read_carmen(path: Path) -> list[tuple[Scan, Pose]]:
     with naming(path):
         lines = list(_without_twins(_scan_lines(path)))
         if not lines:
-            raise InputError("is no bag, and has no whole FLASER or ROBOTLASER1 line, as a CARMEN log would")
+            raise InputError("is not a bag, and not a CARMEN log: it has no complete FLASER or ROBOTLASER1 line")
     mount = _mount(lines)
     return [
         (
@@ -85,7 +85,7 @@ def _scan_lines(path: Path) -> Iterator[_Line]:
             yield line
         is_last = is_last and not text.strip()
     if len(damaged) - is_last > _MOST_DAMAGED * (whole + len(damaged)):
-        raise InputError(f"line {damaged[0]}: is no whole scan, nor are {len(damaged) - 1} more")
+        raise InputError(f"line {damaged[0]}: is not a complete scan, and neither are {len(damaged) - 1} more")
     if whole and len(damaged) > is_last:
         log.warning("%s: %d damaged scans are left out, the first in line %d", path, len(damaged), damaged[0])
     elif whole and damaged:
@@ -148,7 +148,7 @@ def _text_lines(path: Path) -> Iterator[str]:
                     raise InputError(f"line {number}: is longer than the limit of {_LONGEST_LINE:,} characters")
                 yield line
     except EOFError:
-        log.warning("%s: is cut off; it is read as far as it is whole", path)
+        log.warning("%s: is cut off; the complete part is read", path)
     except (OSError, zlib.error) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or 'it is damaged'}") from None
 

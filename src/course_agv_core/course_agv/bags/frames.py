@@ -94,6 +94,6 @@ class Frames:
         return chain((self.links[child] for child in lineage[: lineage.index(ancestor)]), times)
 
     def place(self, fixed: str, frame: str, time: float) -> Pose:
-        """A frame that tf does not join to the fixed one is taken to be that."""
+        """A frame that tf has no transform from to the fixed one is taken to be that."""
         joined = fixed in self.lineage(frame)
         return Pose(*self.lookup(fixed, frame, np.array([time]))[0][0].tolist()) if joined else Pose()

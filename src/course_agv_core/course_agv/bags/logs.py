@@ -28,7 +28,7 @@ def open_log(paths: Path | Sequence[Path], topic: str | None = None) -> Iterator
             yield ((scan, recording.odometry.at) for scan in recording.scans()), recording.scan_count()
         return
     if topic:
-        raise InputError(f"{path}: is no bag, and so has no topics")
+        raise InputError(f"{path}: is not a bag, so it has no topics")
     scans = read_carmen(path)
     with naming(path):
         yield ((scan, _always(odometry)) for scan, odometry in scans), len(scans)

@@ -97,12 +97,12 @@ def _open_ros1(path: Path, stack: contextlib.ExitStack) -> Any:
         if is_unfinished(path):
             copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), "salvaged.bag")
             if not (count := salvage(path, copy)):
-                raise InputError("its recording ended before any message was written whole")
-            log.warning("%s: its recording was cut short; the %d whole messages are read", path, count)
+                raise InputError("its recording ended before any message was complete")
+            log.warning("%s: its recording was cut short; the %d complete messages are read", path, count)
             path = copy
         elif path.suffix != ".bag":
             raise InputError(
-                "unpack it first" if path.suffix == ".zip" else "it is no .bag, .bag.active, .db3 or .mcap"
+                "unpack it first" if path.suffix == ".zip" else "it is not a .bag, .bag.active, .db3 or .mcap"
             )
     with as_input_error(_HOW_TO_REPAIR if first_line == MAGIC else ""):
         return stack.enter_context(rosbag1.Reader(path))

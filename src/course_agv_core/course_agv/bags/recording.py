@@ -88,10 +88,16 @@ class Recording:
         """A part of the chain that tf lacks is taken to be no offset."""
         lineage = self.frames.lineage(laser)
         if base not in lineage:
-            log.warning("the bag has no transform %s -> %s, so the laser is taken as centred", base, lineage[-1])
+            log.warning(
+                "the bag has no transform %s -> %s, so the laser is assumed to be at the robot's centre",
+                base,
+                lineage[-1],
+            )
         poses, upward = self.frames.lookup(base if base in lineage else lineage[-1], laser, times)
         if (level := float(np.median(np.abs(upward)))) < _LEVEL:
-            log.warning("the laser %s is tilted by %.0f°, but is taken as level", laser, math.degrees(math.acos(level)))
+            log.warning(
+                "the laser %s is tilted by %.0f°, but is assumed to be level", laser, math.degrees(math.acos(level))
+            )
         return poses, upward
 
     def _check_that_the_odometry_covers(self, stamps: np.ndarray) -> None:
@@ -101,7 +107,7 @@ class Recording:
             raise InputError("all of its scans lie outside the time of its odometry")
         if outside:
             log.warning(
-                "%d of %d scans have no odometry; the robot is taken to stand still there", outside, len(stamps)
+                "%d of %d scans have no odometry; the robot is assumed to stand still there", outside, len(stamps)
             )
 
     def _read_transforms(self) -> dict[str, Link]:

@@ -206,4 +206,4 @@ def _outcome(recorder: Recorder, bag: Recording, goals: list[tuple[float, Goal]]
         return "failed", failures[0]
     if ends and len(results) >= len(goals):
         return "succeeded", ""
-    return "timed_out", "the bag ends before the last goal does"
+    return "timed_out", "the bag ends before the last goal is reached"

@@ -32,7 +32,7 @@ class Timeline:
             blocks = np.array_split(np.column_stack((times[:, 0], offsets)), max(len(times) // _BLOCK, 2))
             self._recorded, self._offsets = np.array([np.median(block, axis=0) for block in blocks if len(block)]).T
             log.warning(
-                "the odometry's stamps are %s the times of recording; all is put on the odometry's clock",
+                "the odometry's stamps are %s the times of recording; all times are converted to the odometry's clock",
                 _difference(float(np.median(offsets))),
             )
 

@@ -30,13 +30,13 @@ def check_scans(heard: Sequence[tuple[Scan, float]], settings: Settings) -> Iter
         rate = 1 / float(np.percentile(periods[periods > 0], 40))  # dropped scans do not count
         yield _against("scan rate", rate, "Hz", "laser.rate", settings, _AGREES * rate)
     else:
-        yield Finding("scan rate", "the stamps do not rise", "the laser's driver must stamp each scan")
+        yield Finding("scan rate", "the timestamps do not increase", "the laser's driver must stamp each scan")
 
     age = float(np.median([arrived - each.stamp for each, arrived in heard]))
     if age < scan.end - scan.stamp - _AHEAD:
         remedy = "scans end in the future: the clocks disagree, or the driver does not stamp the first beam"
     else:
-        remedy = "too old to drive by: check the clocks and the network" * (
+        remedy = "too old for driving: check the clocks and the network" * (
             age + 1 / laser.rate > oldest_healthy(settings)
         )
     yield Finding("scan age on arrival", f"{age:.2f} s", remedy)
@@ -44,7 +44,9 @@ def check_scans(heard: Sequence[tuple[Scan, float]], settings: Settings) -> Iter
     yield _against("range", scan.range_max, "m", "laser.range", settings, _AGREES * scan.range_max)
     view = min(math.degrees(abs(scan.angle_step)) * len(scan.ranges), 360.0)
     yield _against("field of view", view, "°", "laser.fov_deg", settings, _AGREES_DEG + view / max(len(scan.ranges), 1))
-    yield Finding("sweep", f"{abs(scan.duration):.3f} s" if scan.duration else "none given, so taken as an instant")
+    yield Finding(
+        "sweep", f"{abs(scan.duration):.3f} s" if scan.duration else "not given, so all beams count as measured at once"
+    )
     outside = settings.robot.footprint.gaps(np.array([scan.mount[:2]]))[0] > 0
     place = f"({scan.mount.x:.2f}, {scan.mount.y:.2f}), facing {math.degrees(scan.mount.yaw):.0f}°"
     yield Finding(

@@ -29,7 +29,7 @@ def bench() -> None:
 @sweep_options
 @common_options
 def barn(data: Path, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
-    """The BARN Challenge's protocol: through clutter, with no map."""
+    """The BARN Challenge: drive between many obstacles, without a map."""
     from course_agv.suites.barn import barn_worlds
 
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -46,11 +46,17 @@ def barn(data: Path, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 
 @bench.command()
 @click.option("--data", type=PATH, required=True, help="The DynaBARN worlds.json, or its folder.")
-@click.option("--seeds", type=SEED_COUNT, default=1, show_default=True, help="Phases, from --seed on.")
+@click.option(
+    "--seeds",
+    type=SEED_COUNT,
+    default=1,
+    show_default=True,
+    help="Runs of each world, with the obstacles at other points of their routes.",
+)
 @sweep_options
 @common_options
 def dynabarn(data: Path, seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
-    """DynaBARN's protocol: across a hall of obstacles that move at up to 1.9 m/s."""
+    """DynaBARN: cross a hall among obstacles that move at up to 1.9 m/s."""
     from course_agv.suites.dynabarn import LEVELS, dynabarn_scenarios, score
 
     sweep.check(seeds * len(dynabarn_scenarios(data, seed)))
@@ -81,11 +87,17 @@ def dynabarn(data: Path, seeds: int, sweep: Sweep, changes: dict[str, Any], seed
 
 
 @bench.command()
-@click.option("--seeds", type=SEED_COUNT, default=100, show_default=True, help="Scenarios, from --seed on.")
+@click.option(
+    "--seeds",
+    type=SEED_COUNT,
+    default=100,
+    show_default=True,
+    help="The number of scenarios. The first has the seed --seed.",
+)
 @sweep_options
 @common_options
 def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
-    """Seeded scenarios with two to six pedestrians who do not yield."""
+    """Random scenarios with two to six pedestrians who do not give way."""
     from course_agv.suites.crowd import crowd_scenario
 
     def summary(rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -104,11 +116,17 @@ def crowd(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 
 
 @bench.command()
-@click.option("--seeds", type=SEED_COUNT, default=100, show_default=True, help="Tasks, from --seed on.")
+@click.option(
+    "--seeds",
+    type=SEED_COUNT,
+    default=100,
+    show_default=True,
+    help="The number of tasks. The first has the seed --seed.",
+)
 @sweep_options
 @common_options
 def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
-    """Seeded robots with seeded faults, in seeded places: for finding what still goes wrong."""
+    """Random robots with random faults in random places, to find rare failures."""
     from course_agv.suites.soak import results
     from course_agv.suites.soak.tasks import soak_scenario
 
@@ -117,11 +135,17 @@ def soak(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
 
 
 @bench.command()
-@click.option("--seeds", type=SEED_COUNT, default=100, show_default=True, help="Tasks, from --seed on.")
+@click.option(
+    "--seeds",
+    type=SEED_COUNT,
+    default=100,
+    show_default=True,
+    help="The number of tasks. The first has the seed --seed.",
+)
 @sweep_options
 @common_options
 def people(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
-    """Seeded robots on large floors, among pedestrians who cross, stop, turn round and never yield."""
+    """Random robots among pedestrians who cross, stop, turn back and never give way."""
     from course_agv.suites.people import results
     from course_agv.suites.people.tasks import people_scenario
 
@@ -172,7 +196,7 @@ def slam(data: Path, out: Path | None, as_json: bool, changes: dict[str, Any], s
 @click.option("--data", type=PATH, required=True, help="A folder of one robot's MRCLAM files.")
 @common_options
 def landmarks(data: Path, changes: dict[str, Any], seed: int) -> None:
-    """Landmark localization on a real log, against motion capture."""
+    """Landmark localization on a real log, compared with motion capture."""
     from course_agv.suites.mrclam import track_errors
 
     click.echo("RMSE {rmse:.3f} m, {rmse_deg:.1f}°".format(**track_errors(data, Settings().updated(changes), seed)))

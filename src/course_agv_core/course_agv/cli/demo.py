@@ -18,18 +18,20 @@ _NEWS = re.compile(
 )
 _NEXT = """\
 Next, to click goals in rviz:  source devel/setup.bash; roslaunch course_agv_nav nav.launch
-Or take the course:            docs/tour.md"""
+Or follow the tour:            docs/tour.md"""
 _NEXT_WITHOUT_ROS = "Next, try another planner:  agv run office --set planner.name=theta_star"
 
 
 @click.command()
 @click.option("--scenario", default="arena", show_default=True)
 @click.option("--sim", type=click.Choice(["auto", "gazebo", "mujoco"]), default="auto", show_default=True)
-@click.option("--gazebo", is_flag=True, help="As --sim gazebo, but install Gazebo first if it is missing (850 MB).")
+@click.option(
+    "--gazebo", is_flag=True, help="The same as --sim gazebo, but install Gazebo first if it is missing (850 MB)."
+)
 @click.option("--out", type=PATH, default="runs/demo", show_default=True)
 @common_options
 def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, Any], seed: int) -> int:
-    """Start the ROS graph, drive a round trip, and save a picture of it."""
+    """Start ROS and a simulator, drive a round trip, and save a picture of it."""
     from course_agv.bags.launched import LaunchFailed, drive_over_ros, quote_log
     from course_agv.reports.figures import run_figure, save_figure
     from course_agv.reports.run_folder import run_output, write_run
@@ -53,10 +55,10 @@ def demo(scenario: str, sim: str, gazebo: bool, out: Path, changes: dict[str, An
         try:
             run = drive_over_ros(len(mission.goals), changes, log, _tell_news, scenario=scenario, sim=sim, seed=seed)
         except LaunchFailed as failure:
-            click.echo(f"agv: the launch ended before the drive did. From {log}:\n{failure}", err=True)
+            click.echo(f"agv: the launch ended before the drive was finished. From {log}:\n{failure}", err=True)
             return 1
     else:
-        click.echo("ROS is not available here, so the same scenario runs headless.", err=True)
+        click.echo("ROS is not available here, so the same scenario runs without it.", err=True)
         run = simulate(mission, settings, seed)
     with output.saving() as scratch:
         write_run(run, scratch)

@@ -24,13 +24,13 @@ _SETUP = "run ./agv setup in a checkout"
 
 
 @click.command()
-@click.option("--scan-topic", help="The robot's. [default: the local planner's, or else any]")
-@click.option("--base-frame", help="The robot's. [default: nav.launch's]")
+@click.option("--scan-topic", help="The robot's scan topic. [default: the local planner's, or else any]")
+@click.option("--base-frame", help="The robot's base frame. [default: that of nav.launch]")
 @common_options
 def doctor(scan_topic: str | None, base_frame: str | None, changes: dict[str, Any], seed: int) -> int:
-    """Say what is installed, what is missing, and how to get it.
+    """List what is installed, what is missing, and how to get it.
 
-    Beside a running robot, also check its scans and transforms against the settings.
+    If a robot is running, also check its scans and transforms against the settings.
     """
     from rich.console import Console
     from rich.table import Table

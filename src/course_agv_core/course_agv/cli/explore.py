@@ -14,13 +14,13 @@ from course_agv.processes import deferred_interrupt
 
 @click.command()
 @click.argument("scenario")
-@click.option("--out", type=PATH, help="The run folder, which gets the map too. [default: runs/NAME_explored]")
+@click.option("--out", type=PATH, help="The folder for the run and the map. [default: runs/NAME_explored]")
 @common_options
 def explore(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> int:
     """Map the world of SCENARIO by SLAM, driving to frontiers until none is left, and return to the start.
 
-    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office, posts and warehouse. The robot is told
-    nothing of it, unless slam.map names an earlier map. Ctrl-C saves the map so far.
+    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office, posts and warehouse. The robot gets
+    no map, unless slam.map names an earlier map. Ctrl-C saves the map so far.
     """
     from course_agv.maps.writer import refuse_taken
     from course_agv.reports.run_folder import run_output, write_run

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @click.option("--initial", nargs=3, metavar="X Y YAW", help="The pose at the first scan. [default: unknown]")
 @click.option("--out", type=PATH, required=True, help="The CSV file of t,x,y,yaw.")
 @click.option("--plot", type=PATH, help="The picture of the track. [default: beside the CSV file]")
-@click.option("--topic", help="The scan topic, where there are several.")
+@click.option("--topic", help="The scan topic, if there are several.")
 @common_options
 def localize(
     bags: tuple[Path, ...],

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("sources", metavar="DIR_OR_BAG...", type=PATH, nargs=-1, required=True)
 @click.option("--out", type=PATH, help="Where to write. [default: DIR, or a folder named as the bag]")
-@click.option("--map", "map_file", type=PATH, help="For a bag that has no map in it.")
-@click.option("--topic", help="A bag's scan topic, where there are several; it also chooses the robot.")
+@click.option("--map", "map_file", type=PATH, help="The map's YAML file, for a bag that has no map.")
+@click.option("--topic", help="A bag's scan topic, if there are several; it also chooses the robot.")
 @click.option("--png", is_flag=True, help="Also write run.png and charts.png.")
 @click.option("--svg", is_flag=True, help="Also write run.svg and charts.svg.")
 @click.option("--gif", is_flag=True, help="Also write run.gif.")
@@ -37,9 +37,9 @@ def report(
     seed: int,
     **formats: bool,
 ) -> None:
-    """Build the report of a run folder or a ROS 1 or ROS 2 bag, and export its figures.
+    """Build the report of a run folder or a ROS 1 or ROS 2 bag, and export its pictures and numbers.
 
-    A split recording is given by its folder, or by all of its files.
+    If the recording has several files, give their folder or all of them.
     """
     from course_agv.bags.pieces import bag_name, holds_bags
     from course_agv.bags.run import run_from_bag

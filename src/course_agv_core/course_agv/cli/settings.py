@@ -16,7 +16,7 @@ from course_agv.settings.option import Option
 @click.option("--reference", is_flag=True, help="Print the reference table, in Markdown.")
 @common_options
 def show_settings(reference: bool, changes: dict[str, Any], seed: int) -> None:
-    """Print all settings as a YAML file to start your own from."""
+    """Print all settings as a YAML file, which you can save and edit."""
     click.echo(reference_table() if reference else _yaml(Settings().updated(changes)))
 
 

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
     "--map", "map_file", type=PATH, help="An earlier map's YAML file, to extend and update. It sets slam.map."
 )
 @click.option("--initial", nargs=3, metavar="X Y YAW", help="The first pose in that map. [default: it is searched for]")
-@click.option("--topic", help="A bag's scan topic, where there are several.")
+@click.option("--topic", help="A bag's scan topic, if there are several.")
 @common_options
 def slam(
     logs: tuple[Path, ...],
@@ -36,9 +36,9 @@ def slam(
     changes: dict[str, Any],
     seed: int,
 ) -> None:
-    """Make a map from LOG: a ROS 1 or ROS 2 bag, or a CARMEN log, which may be packed by gzip or bzip2.
+    """Make a map from LOG: a ROS 1 or ROS 2 bag, or a CARMEN log, which may be compressed by gzip or bzip2.
 
-    A split recording is given by its folder, or by all of its files.
+    If the recording has several files, give their folder or all of them.
     """
     import numpy as np
 

@@ -67,7 +67,7 @@ def uncertainty_warning(covariance: np.ndarray, off: float, goal: GoalSettings) 
     error = max(2 * math.sqrt(max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 0.0)), off)
     if error <= goal.tolerance:
         return ""
-    return f"The robot is unsure of its place by {error:.2f} m, which is more than goal.tolerance."
+    return f"The uncertainty of the robot's position is {error:.2f} m, which is more than goal.tolerance."
 
 
 def _furthest_rest(goal: GoalSettings, settings: Settings) -> float:

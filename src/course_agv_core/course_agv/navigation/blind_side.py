@@ -51,7 +51,9 @@ class BlindSide:
                 return Velocity(_SPEED, 0.0)
             if not self._said and not safety.is_seen(0.0, math.copysign(_LEAST_TURN, turn)):
                 self._said = True
-                log.warning("the robot would have to sweep ground that its laser has not seen; see safety.start_room")
+                log.warning(
+                    "the robot would have to move over floor that its laser has not seen; see safety.start_room"
+                )
         has_looked = self._looked_from is not None and safety.pose.distance(self._looked_from) <= _STEP
         if desired.v > 0 and not has_looked and not safety.is_seen(_STEP, 0.0):
             self._looked_from, self._look_left = safety.pose, math.copysign(math.tau, turn)

@@ -133,7 +133,7 @@ class Navigator:
         if not (self._task and isinstance(self.state, Suspended) and node in self.state.died_at):
             return
         if node.endswith("localizer") and self.settings.localizer.name == "slam":
-            self.abort(PartDied(f"{node} has begun a new map, in which the goal has no place"))
+            self.abort(PartDied(f"{node} has begun a new map, in which the goal's coordinates are not valid"))
         elif others := {name: time for name, time in self.state.died_at.items() if name != node}:
             self._enter(Suspended(others))
         else:
@@ -209,7 +209,7 @@ class Navigator:
         options, limit = self.settings.navigation, longest_rest(self.settings)
         roaming = 0 < now - state.since - options.roam_delay < options.roam_time - task.seconds_lost
         if not roaming and (task.rest.seconds(now) > limit or task.seconds_lost > 2 * limit):
-            return Idle(errors.Lost("there is no pose to trust; give one with rviz's 2D Pose Estimate"))
+            return Idle(errors.Lost("the robot's pose is unknown; give one with rviz's 2D Pose Estimate"))
         return replace(state, roaming=roaming)
 
     def _end(self, state: State, task: _Task, now: float, pose: Pose, report: FollowerState | None) -> Idle | None:
@@ -228,10 +228,10 @@ class Navigator:
             return _stuck(pose, report)
         if task.circling.has_noticed:
             return Idle(
-                errors.Stuck(f"the robot moves to and fro at ({pose.x:.2f}, {pose.y:.2f}), and gets no further")
+                errors.Stuck(f"the robot moves back and forth at ({pose.x:.2f}, {pose.y:.2f}), and gets no further")
             )
         if following and following.plan.partial and rested > options.patience:
-            return Idle(GoalBlocked("the way to the goal is unexplored, and the map does not grow"))
+            return Idle(GoalBlocked("the path to the goal is unexplored, and the map does not grow"))
         return None
 
     def _go_on(

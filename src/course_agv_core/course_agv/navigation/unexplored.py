@@ -56,7 +56,7 @@ def way_out(known: Costmap, hopeful: Costmap, pose: Pose, goal: Goal, tolerance:
     distances = Wave().flood(hopeful, endpoints.enter(hopeful, pose)) * hopeful.grid.resolution
     cells = np.flatnonzero(exits & (distances < np.inf))
     if not len(cells):
-        raise StartBlocked(f"no way leads from the start ({pose.x:.2f}, {pose.y:.2f}) to the known part of the map")
+        raise StartBlocked(f"no path leads from the start ({pose.x:.2f}, {pose.y:.2f}) to the known part of the map")
     places = known.centres_of(cells)
     return Goal(*places[np.argmin(distances.flat[cells] + _GOAL_PULL * np.hypot(*(places - goal[:2]).T))].tolist())
 

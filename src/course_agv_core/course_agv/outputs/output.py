@@ -119,7 +119,7 @@ class OutputFile:
 
     def __init__(self, path: Path, command: str) -> None:
         if path.name in ("", "..", ledger.NAME, _UNFINISHED):
-            raise InputError(f"{path}: is no name for a file")
+            raise InputError(f"{path}: is not a valid file name")
         self._name, self._output = path.name, Output(path.parent, command, [path.name])
 
     @contextlib.contextmanager

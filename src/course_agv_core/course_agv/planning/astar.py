@@ -94,7 +94,7 @@ class AStar:
         self._is_optimal = h_weight <= g_weight and not overestimates
         if not self._is_optimal:
             cause = "the Manhattan heuristic on 8 neighbours" if overestimates else "h_weight above g_weight"
-            log.warning("%s gives up optimality: paths come sooner, but may cost more", cause)
+            log.warning("%s is not optimal: paths are found sooner, but may cost more", cause)
         scale = _FULL_WEIGHT / max(g_weight, h_weight, 1e-9)  # only their ratio matters
         self._rules = Rules(HEURISTICS.index(options.heuristic), round(scale * g_weight), round(scale * h_weight))
         self._neighbours, self._workspace = options.neighbours, Workspace(_BUCKET_BITS, np.uint8)

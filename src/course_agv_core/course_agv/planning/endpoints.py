@@ -67,7 +67,7 @@ def leave(costmap: Costmap, goal: Goal, tolerance: float, within: np.ndarray = _
         cell_x, cell_y = _way_in(costmap.terrain, x, y, (_LONGEST_ESCAPE + costmap.terrain.radius) / frame.resolution)
     if cell_x < 0:
         place = f"within {tolerance:.2g} m of the goal ({goal.x:.2f}, {goal.y:.2f})"
-        raise GoalBlocked(f"the robot fits nowhere in known free space {place}")
+        raise GoalBlocked(f"there is no known free space for the robot {place}")
     return Goal(*frame.point_of(cell_x, cell_y), goal.yaw), Goal(*frame.point_of(x, y), goal.yaw)
 
 

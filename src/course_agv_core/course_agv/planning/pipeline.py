@@ -41,7 +41,7 @@ PLANNERS: dict[str, type[Planner]] = {
     "lattice": LatticePlanner,
 }
 _MOST_POSES = (100_000, 40_000, 40_000, 40_000)  # that are searched along the first route, and along each other
-_UNDRIVABLE = "there is a way for a disc as wide as the robot, but none that its footprint can drive"
+_UNDRIVABLE = "there is a path for a disc as wide as the robot, but none for its true outline"
 _NO_POINTS = np.empty((0, 2))
 
 

@@ -103,5 +103,5 @@ def _grid(arrays: dict[str, Any], name: str, resolution: float, x: float, y: flo
     cells = numbers_in(arrays, name, None, None)
     check_size(*cells.shape)
     if not cells.size or cells.dtype != np.int8 or resolution < 1e-5:
-        raise InputError(f"is damaged: '{name}' is no map")
+        raise InputError(f"is damaged: '{name}' is not a map")
     return Grid(cells, resolution, Pose(x, y, yaw))

@@ -242,4 +242,4 @@ class RobotSystem:
         navigator = self.stack.navigator
         if failure := self._first_failure or navigator.failure:
             return "failed", str(failure)
-        return ("timed_out", "the run ends before the last goal does") if navigator.goal else ("succeeded", "")
+        return ("timed_out", "the run ends before the last goal is reached") if navigator.goal else ("succeeded", "")

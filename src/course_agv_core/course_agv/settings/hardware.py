@@ -21,18 +21,30 @@ _LEAST_ACCEL = 0.05  # m/s²
 
 @dataclass(frozen=True)
 class RobotSettings:
-    length: float = option(_ROBOT["length"], "Overall length", "m", 0.1, 3.0)
-    width: float = option(_ROBOT["width"], "Overall width, wheels included", "m", 0.1, 3.0)
-    body_offset: float = option(_ROBOT["body_offset"], "The body's centre, ahead of the axle", "m", -1.5, 1.5)
-    corner_radius: float = option(_ROBOT["corner_radius"], "Half the width makes a round robot", "m", 0.0, 1.5)
+    length: float = option(_ROBOT["length"], "Total length of the robot", "m", 0.1, 3.0)
+    width: float = option(_ROBOT["width"], "Total width, including the wheels", "m", 0.1, 3.0)
+    body_offset: float = option(
+        _ROBOT["body_offset"], "Distance of the body's centre in front of the axle", "m", -1.5, 1.5
+    )
+    corner_radius: float = option(
+        _ROBOT["corner_radius"], "Radius of the body's corners; half the width gives a round robot", "m", 0.0, 1.5
+    )
     wheel_radius: float = option(_ROBOT["wheel_radius"], "Radius of a driven wheel", "m", 0.02, 0.25)
-    wheel_width: float = option(_ROBOT["wheel_width"], "The track is the width less this", "m", 0.005, 0.3)
-    max_speed: float = option(_ROBOT["max_speed"], "Top speed", "m/s", 0.02, 5.0)
-    max_turn_rate: float = option(_ROBOT["max_turn_rate"], "Top turn rate", "rad/s", 0.1, 10.0)
-    max_accel: float = option(_ROBOT["max_accel"], "Acceleration", "m/s²", _LEAST_ACCEL, 6.0)
-    max_brake: float = option(0.0, "Braking; 0 means the same as max_accel", "m/s²", 0.0, 6.0)
-    max_lateral_accel: float = option(0.0, "Limit on speed × turn rate, in curves; 0 is off", "m/s²", 0.0, 10.0)
-    max_turn_accel: float = option(_ROBOT["max_turn_accel"], "Angular acceleration", "rad/s²", 0.1, 30.0)
+    wheel_width: float = option(
+        _ROBOT["wheel_width"],
+        "Width of a wheel; the distance between the wheels is robot.width minus this",
+        "m",
+        0.005,
+        0.3,
+    )
+    max_speed: float = option(_ROBOT["max_speed"], "Maximum speed", "m/s", 0.02, 5.0)
+    max_turn_rate: float = option(_ROBOT["max_turn_rate"], "Maximum turn rate", "rad/s", 0.1, 10.0)
+    max_accel: float = option(_ROBOT["max_accel"], "Maximum acceleration", "m/s²", _LEAST_ACCEL, 6.0)
+    max_brake: float = option(0.0, "Maximum deceleration; 0 means the same as max_accel", "m/s²", 0.0, 6.0)
+    max_lateral_accel: float = option(
+        0.0, "Maximum of speed × turn rate, in curves; 0 means no limit", "m/s²", 0.0, 10.0
+    )
+    max_turn_accel: float = option(_ROBOT["max_turn_accel"], "Maximum angular acceleration", "rad/s²", 0.1, 30.0)
 
     def __post_init__(self) -> None:
         if self.width <= 2 * self.wheel_width:
@@ -80,23 +92,33 @@ class RobotSettings:
 class AnyLaser:
     """What is set for each laser."""
 
-    beams: int = option(_LASER["beams"], "Beams in a scan", "", 4, 4000)
-    rate: float = option(_LASER["rate"], "Scans a second", "Hz", 1.0, 50.0)
-    range: float = option(_LASER["range"], "Longest return", "m", 1.0, 100.0)
-    min_range: float = option(_LASER["min_range"], "Shortest return", "m", 0.01, 0.5)
-    fov_deg: float = option(_LASER["fov_deg"], "Field of view, centred on where it faces", "°", 30.0, 360.0)
+    beams: int = option(_LASER["beams"], "Number of beams in a scan", "", 4, 4000)
+    rate: float = option(_LASER["rate"], "Scans per second", "Hz", 1.0, 50.0)
+    range: float = option(_LASER["range"], "Longest distance that the laser measures", "m", 1.0, 100.0)
+    min_range: float = option(_LASER["min_range"], "Shortest distance that the laser measures", "m", 0.01, 0.5)
+    fov_deg: float = option(
+        _LASER["fov_deg"], "Field of view, centred on the laser's forward direction", "°", 30.0, 360.0
+    )
     noise: float = option(_LASER["noise"], "Standard deviation of a simulated range", "m", 0.0, 0.2)
-    x: float = option(_LASER["x"], "The simulated laser's place, ahead of the axle", "m", -3.0, 3.0)
-    y: float = option(_LASER["y"], "And to the left of its middle", "m", -1.5, 1.5)
-    yaw_deg: float = option(_LASER["yaw_deg"], "Where it faces, to the left of ahead", "°", -180.0, 180.0)
-    upside_down: bool = option(_LASER["upside_down"], "It hangs upside down, and so scans clockwise")
+    x: float = option(_LASER["x"], "Position of the simulated laser in front of the axle", "m", -3.0, 3.0)
+    y: float = option(_LASER["y"], "Position of the simulated laser to the left of the robot's middle", "m", -1.5, 1.5)
+    yaw_deg: float = option(
+        _LASER["yaw_deg"],
+        "Direction of the simulated laser, counter-clockwise from the robot's heading",
+        "°",
+        -180.0,
+        180.0,
+    )
+    upside_down: bool = option(_LASER["upside_down"], "The laser is mounted upside down, so it scans clockwise")
     beam_order: str = option(
         "auto",
-        "Whether its beams are listed in the order of time; auto learns it",
+        "Whether a scan lists its beams in the order of measurement; auto detects it",
         choices=("auto", "forward", "reversed"),
     )
     stamp: str = option(
-        "auto", "Where in the sweep a scan's stamp lies; auto learns it", choices=("auto", "start", "middle", "end")
+        "auto",
+        "Whether a scan's timestamp is that of its start or its end; auto detects it",
+        choices=("auto", "start", "middle", "end"),
     )
 
     @cached_property
@@ -125,16 +147,16 @@ class AnyLaser:
 
 @dataclass(frozen=True)
 class LaserSettings(AnyLaser):
-    gpu: bool = option(False, "In Gazebo, cast the beams of all lasers on the GPU; needs a display")
+    gpu: bool = option(False, "In Gazebo, simulate all lasers on the GPU; needs a display")
 
 
 @dataclass(frozen=True)
 class FurtherLaserSettings(AnyLaser):
-    enabled: bool = option(False, "The robot has this laser. Giving any other of its keys switches it on")
+    enabled: bool = option(False, "The robot has this laser; setting any of its other keys also switches it on")
 
 
 @dataclass(frozen=True)
 class ImuSettings:
-    rate: float = option(_IMU["rate"], "Readings a second", "Hz", 10.0, 100.0)
-    gyro_noise: float = option(_IMU["gyro_noise"], "Standard deviation of a simulated rate", "rad/s", 0.0, 0.5)
-    gyro_bias: float = option(_IMU["gyro_bias"], "Constant error of a simulated rate", "rad/s", 0.0, 0.1)
+    rate: float = option(_IMU["rate"], "Measurements per second", "Hz", 10.0, 100.0)
+    gyro_noise: float = option(_IMU["gyro_noise"], "Standard deviation of the simulated gyroscope", "rad/s", 0.0, 0.5)
+    gyro_bias: float = option(_IMU["gyro_bias"], "Constant error of the simulated gyroscope", "rad/s", 0.0, 0.1)

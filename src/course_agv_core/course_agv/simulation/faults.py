@@ -22,7 +22,7 @@ _SPIKE_POWERS = 0.0, 6.0  # of ten, in metres
 
 def check_gazebo_can_have(faults: FaultSettings) -> None:
     if faults.sweep:
-        raise InputError("faults.sweep: Gazebo casts all beams at one instant; switch it off, or use sim:=mujoco")
+        raise InputError("faults.sweep: Gazebo measures all beams at the same time; switch it off, or use sim:=mujoco")
 
 
 class DelayLine(Generic[Thing]):

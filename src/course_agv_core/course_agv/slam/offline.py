@@ -48,7 +48,7 @@ def survey(scans: Iterable[Logged], settings: Settings, slam: Slam | None = None
                 glitches[len(rows)] = mapper.odometry.glitch
         rows.append((stamp, odometry, placed.key, placed.offset if since is ORIGIN else placed.offset.compose(since)))
     if not slam.has_scans:
-        raise InputError("none of its scans has a range that is of use")
+        raise InputError("none of its scans has a usable range")
     if slam.earlier and slam.joiner:
         raise InputError(f"the robot was not found in {slam.earlier.file}; give its first pose with --initial")
 

@@ -47,4 +47,4 @@ def quality_of(mapper: Mapper, frame: Pose) -> Quality:
     flaws += [flaw("scans contradict each other", keys) for keys in sorted(consistency.conflicts, key=len)[::-1]]
     more = [f"and in {len(flaws) - _MOST_NAMED} more places"] if len(flaws) > _MOST_NAMED else []
     named = "; ".join((*map(str, flaws[:_MOST_NAMED]), *more))
-    return Quality(consistency.share, flaws, [f"the map may be torn or doubled: {named}"] if flaws else [])
+    return Quality(consistency.share, flaws, [f"the map may have shifted or doubled walls: {named}"] if flaws else [])

@@ -27,7 +27,7 @@ def logs_and_graphs(data: Path) -> tuple[list[Path], list[Path]]:
     files = sorted(folder.glob("*"))
     logs, graphs = [file for file in files if set(file.suffixes) & set(_LOGS)], sorted(folder.glob("*.g2o"))
     if not logs and not graphs:
-        raise InputError(f"{data}: is no folder with logs or .g2o graphs")
+        raise InputError(f"{data}: is not a folder with logs or .g2o graphs")
     return logs, graphs
 
 

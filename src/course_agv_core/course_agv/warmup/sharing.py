@@ -152,7 +152,7 @@ def _mark(folder: Path, job: str, what: str) -> Path:
 
 @functools.lru_cache(maxsize=None)
 def _announce() -> None:
-    _say("Compiling the hot loops. This happens once, and takes up to a minute.")
+    _say("Compiling the algorithms. This happens once, and takes up to a minute.")
 
 
 def _say(text: str) -> None:

@@ -48,7 +48,7 @@ class Workspace:
 
     def check_reached(self, cell: int) -> None:
         if self.visited.costs[cell] == self.visited.blank:
-            raise NoPath("no way leads from the start to the goal")
+            raise NoPath("no path leads from the start to the goal")
 
     def reached(self) -> np.ndarray:
         return np.flatnonzero(self.visited.costs != self.visited.blank)

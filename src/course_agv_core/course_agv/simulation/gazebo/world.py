@@ -111,7 +111,7 @@ class GazeboWorld:
         for name, body in self.bodies.items():
             body.time, body.state = self.time, states.get(name, body.state)
         if is_due(1.0, before, self.time) and (failure := self._programs.window_failure()):
-            log.warning("Gazebo goes on without its window. %s", failure)
+            log.warning("Gazebo continues without its window. %s", failure)
         self._clock_resets += self.time < before
         for name, obstacle in self._moving:
             self._server.publish(

@@ -46,7 +46,7 @@ def people_scenario(seed: int, changes: Mapping[str, Any]) -> Scenario:
                 limit = round(_SECONDS_A_GOAL * len(goals) + _SECONDS_A_METRE * arc_lengths(route)[-1])
                 chosen = {key: settings.get(key) for key in drawn}
                 return Scenario(f"people {seed}, {kind}", grid, start, goals, limit, pedestrians, chosen)
-    raise InputError(f"people: seed {seed} draws no task that this robot can drive")
+    raise InputError(f"people: seed {seed} gives no task that this robot can drive")
 
 
 def _draw_floor(robot: RobotSettings, rng: np.random.Generator) -> tuple[str, Grid]:

@@ -52,7 +52,7 @@ def soak_scenario(seed: int, changes: Mapping[str, Any]) -> Scenario:
             chosen = {key: settings.get(key) for key in drawn}
             name = f"soak {seed}, {place.kind}"
             return Scenario(name, place.grid, start, goals, limit, place.things, chosen, robot_map=robot_map)
-    raise InputError(f"soak: seed {seed} draws no task that this robot can drive")
+    raise InputError(f"soak: seed {seed} gives no task that this robot can drive")
 
 
 def _draw_task(

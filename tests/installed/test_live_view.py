@@ -3,16 +3,14 @@
 import base64
 import io
 import os
-import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from support import ROOT
 from support.live import User, agv_play
 
 CELLS = [
@@ -28,32 +26,6 @@ CELLS = [
 ]
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """The checkout's compiled code is copied there to save time, but not all of it."""
-    folder, source = tmp_path_factory.mktemp("site"), ROOT / "src/course_agv_core"
-    subprocess.run(
-        [
-            sys.executable,
-            "-m",
-            "pip",
-            "-q",
-            "install",
-            "--no-deps",
-            "--no-index",
-            "--no-build-isolation",
-            "--target",
-            folder,
-            ROOT,
-        ],
-        check=True,
-    )
-    for file in source.rglob("*.nb[ic]"):
-        if not file.name.startswith("astar."):
-            shutil.copy(file, folder / file.relative_to(source))
-    return {**os.environ, "PYTHONPATH": str(folder)}
-
-
 def test_the_wheel_carries_the_robot_and_the_worlds(site, tmp_path):
     code = "from course_agv.simulation import scenario, urdf; print(urdf.URDF, scenario.load_scenario('arena').name)"
     printed, folder = (
@@ -65,6 +37,8 @@ def test_the_wheel_carries_the_robot_and_the_worlds(site, tmp_path):
 
 
 def test_agv_play_shows_its_progress_and_one_click_drives_the_robot(site, page, tmp_path):
+    for file in Path(site["PYTHONPATH"]).rglob("astar.*.nb[ic]"):
+        file.unlink()
     with agv_play("office", cwd=tmp_path, env=site) as address:
         user = User(page, address)
         user.is_told("Compiling", "#busy")
