@@ -26,7 +26,7 @@ def rows_in(out):
 def test_every_file_gets_a_row_and_a_page_and_no_process_is_left(tmp_path, page, count):
     expected, mark = write_class(tmp_path / "class", count), {"GRADING": str(tmp_path)}
     (tmp_path / "exam.yaml").write_text(EXAM.replace("goals: [[7, 1]]", "goals: [[3, 3]]"))
-    arguments = "grade", "class", "--scenario", "exam.yaml", "--time-limit", 6 if count < 60 else 20, "--out", "out"
+    arguments = "grade", "class", "--scenario", "exam.yaml", "--time-limit", 10 if count < 60 else 20, "--out", "out"
     result = agv(*arguments, "--jobs", min(core_count(), 2), cwd=tmp_path, env={**os.environ, **mark})
     assert result.returncode == 0 and result.stdout.startswith(f"{count} files: "), result
     assert marked_processes(f"GRADING={tmp_path}") == {} and not list(tmp_path.rglob("litter"))

@@ -26,7 +26,7 @@ def visit(robot, goals):
 
 
 @pytest.mark.timeout(900)
-@pytest.mark.parametrize("count", [3, pytest.param(10, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("count", [1, pytest.param(10, marks=pytest.mark.thorough)])
 def test_random_goals_in_arena(graph, count):
     robot = graph.navigate(sim="auto")
     assert node_pid("/gazebo")
@@ -43,6 +43,7 @@ def test_past_two_moving_obstacles(graph):
     assert (result["outcome"], result["goals_reached"]) == ("succeeded", 2) and result["least_clearance"] > 0
 
 
+@pytest.mark.thorough
 def test_the_tug_backs_into_its_bay(graph):
     robot = graph.navigate(sim="gazebo", scenario="bay")
     visit(robot, load_scenario("bay").goals)

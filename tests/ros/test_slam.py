@@ -24,7 +24,7 @@ from course_agv.runs.folder import load_run
 from support import agv, wall_gaps
 from support.drives import classes_at
 from support.real_robot import ROBOTS, RealRobot
-from support.ros import SLOW_SIMULATORS, Robot, node_pid, until
+from support.ros import MOSTLY_MUJOCO, SLOW_SIMULATORS, Robot, node_pid, until
 
 pytestmark = pytest.mark.ros
 
@@ -129,7 +129,7 @@ node.run("localizer", main)
     assert until(lambda: seconds_covered() > 1, "map → odom")
 
 
-@pytest.mark.parametrize("sim", SLOW_SIMULATORS)
+@pytest.mark.parametrize("sim", MOSTLY_MUJOCO)
 def test_it_maps_beside_a_world_that_serves_a_map(graph, sim):
     graph.launch("course_agv_gazebo", "world.launch", sim=sim, scenario=flat_scenario(graph))
     robot = Robot(graph)
@@ -139,7 +139,7 @@ def test_it_maps_beside_a_world_that_serves_a_map(graph, sim):
     assert is_the_flat(grid_from(rospy.ServiceProxy("/dynamic_map", GetMap)().map))
 
 
-@pytest.mark.parametrize("sim", SLOW_SIMULATORS)
+@pytest.mark.parametrize("sim", MOSTLY_MUJOCO)
 def test_a_scenario_without_map_or_bounds_is_driven_and_reported(graph, sim):
     things = "[{shape: box, size: [0.5, 2], at: [4, 5]}, {shape: cylinder, radius: 0.3, at: [2, 7]}]"
     (graph.folder / "s.yaml").write_text(f"start: [2, 5, 1]\ngoals: [[5.5, 5]]\nobstacles: {things}\n")

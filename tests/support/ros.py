@@ -42,6 +42,7 @@ ONLY_WITH_THE_BRIDGE = pytest.mark.skipif(
 )
 SIMULATORS = ["mujoco", pytest.param("gazebo", marks=IN_GAZEBO)]
 SLOW_SIMULATORS = [pytest.param("mujoco", marks=pytest.mark.thorough), SIMULATORS[1]]  # for tests of a minute or more
+MOSTLY_MUJOCO = ["mujoco", pytest.param("gazebo", marks=[*IN_GAZEBO, pytest.mark.thorough])]  # where Gazebo adds little
 
 
 def node_pid(name):

@@ -80,4 +80,6 @@ def _arrives(name: str, settings: Settings, seed: int) -> Finding | None:
         return None
     is_error = run.reason.startswith("PluginError")
     hint = hint_for_error(run.reason) if is_error else hints.by_probes(settings, seed) or case.hint
-    return Finding(f"{run.outcome}: {run.reason}", hint, lambda: figures.run_figure(run))
+    return Finding(
+        run.reason if run.outcome == "failed" else f"{run.outcome}: {run.reason}", hint, lambda: figures.run_figure(run)
+    )

@@ -38,7 +38,9 @@ def compare(scenario: str, seeds: int, sweep: Sweep, changes: dict[str, Any], se
     return sweep.run(cases[0][0].name, cases, changes, summary)
 
 
-def _as_text(mean: float, low: float, high: float) -> str | None:
+def _as_text(mean: float, _: float, high: float) -> str | None:
+    digits = 3 if mean < 0.1 else 2
     if math.isnan(high):
-        return None if math.isnan(mean) else f"{mean:.2f}"
-    return f"{mean:.2f} ± {high - mean:.2f}" if high - mean <= mean else f"{mean:.2f} ({low:.2f} to {high:.2f})"
+        return None if math.isnan(mean) else f"{mean:.{digits}f}"
+    spread = f"± {high - mean:.{digits}f}" if high - mean <= mean else f"(0 to {high:.{digits}f})"
+    return f"{mean:.{digits}f} {spread}"

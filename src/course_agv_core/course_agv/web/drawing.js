@@ -120,7 +120,7 @@ export function drawOutline(pen, { outline, nose }, pose) {
 
 /** @param {Pen} pen @param {Point[]} places */
 export function drawLandmarks(pen, places) {
-  const corners = toPoints([7, 0, 0, 7, -7, 0, 0, -7, 7, 0], 1 / pen.scale);
+  const corners = toPoints([1, 0, 0, 1, -1, 0, 0, -1, 1, 0], Math.max(8 / pen.scale, 0.3));
   pen.lines(
     COLOURS.particles,
     2,
