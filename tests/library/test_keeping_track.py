@@ -1,5 +1,6 @@
 """Where a scan says little, or looks like another place. All is judged by the true pose."""
 
+import html
 import json
 import math
 
@@ -54,7 +55,7 @@ def test_doubt_at_the_goal_is_told_in_the_result_and_the_report(tmp_path):
     run = drive(room(20, 12), (5, 6, 0), [(10, 6)], changes={**MCL, "laser.range": 3})
     save_run(run, tmp_path)
     assert run.outcome == "succeeded" and "uncertainty of the robot's position is 0." in run.summary()
-    assert run.reason in (tmp_path / "report.html").read_text()
+    assert run.reason in html.unescape((tmp_path / "report.html").read_text())
     assert json.loads((tmp_path / "result.json").read_text())["reason"] == run.reason
     assert np.array_equal(load_run(tmp_path).estimates, run.estimates)
     assert drive(FURNISHED, (2, 2, 0), [(3.5, 2)], changes=MCL).reason == ""

@@ -68,7 +68,7 @@ def test_the_way_out_of_a_corridor_is_backwards_unless_that_is_forbidden_or_swit
     query = CORRIDOR, (6, 2, 0), (1, 1)
     first = legs_of(plan_path(*query, LONG))[0]
     assert first.gear == REVERSE and first.path.length > 2.5
-    with pytest.raises(NoPath, match="footprint"):
+    with pytest.raises(NoPath, match="true outline"):
         plan_path(*query, {**LONG, "controller.reverse": 0})
     assert plan_path(*query, {**LONG, "planner.fit_footprint": False}).yaws is None
 
@@ -132,7 +132,7 @@ def test_a_search_that_has_failed_is_repeated_only_when_there_is_more_room():
     planner, query = GlobalPlanner(settings, np.random.default_rng(0)), (Pose(1.5, 2.65), Goal(4.65, 5.0))
     searched = []
     for _ in range(3):
-        with pytest.raises(NoPath, match="footprint"):
+        with pytest.raises(NoPath, match="true outline"):
             planner.plan(costmap, *query)
         searched.append(planner.poses_searched)
     assert searched[0] == searched[-1] > 0

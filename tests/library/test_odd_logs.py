@@ -202,7 +202,7 @@ def test_a_doubled_map_is_reported_with_its_place_and_time():
     log[300:] = [(dataclasses.replace(scan, ranges=1.06 * scan.ranges), at) for scan, at in log[300:]]
     doubled = survey(log, Settings().updated({"slam.close_loops": False}))
     assert closed.quality.consistency > 0.99 and not closed.quality.warnings
-    assert doubled.quality.consistency < 0.98 and "torn or doubled" in doubled.quality.warnings[0]
+    assert doubled.quality.consistency < 0.98 and "shifted or doubled" in doubled.quality.warnings[0]
     assert any(abs(flaw.y) < 3 and flaw.last > 120 for flaw in doubled.quality.flaws)
 
 

@@ -30,7 +30,7 @@ COMMANDS = {
     "localize": (("localize", BAG, "--map", MAP, "--initial", 2, 2, 0, "--out", "out/t.csv"), "t.csv"),
     "world": (("world", "s.yaml", "--out", "out/a.world"), "a.world"),
     "plan": (("plan", MAP, "--start", 2, 2, "--goal", 3, 2, "--plot", "out/map.png"), "map.png"),
-    "check": (("check", "astar", "--out", "out"), "thin_wall.png"),
+    "check": (("check", "astar", "--out", "out"), "output.log"),
 }
 
 
@@ -54,6 +54,17 @@ def test_a_users_file_and_an_unusable_folder_are_noticed_first(folder, command):
     shutil.rmtree(folder / "out")
     (folder / "out").symlink_to("/proc/self")  # not even root can write there
     assert "cannot be used as a folder" in refusal(agv(*arguments, cwd=folder))
+
+
+def test_a_failed_checks_picture_does_not_replace_a_users_file(folder):
+    (folder / "p.py").write_text("class P:\n    def __init__(self, s): ...\n    def search(self, *_): return None\n")
+    assert agv("check", "p.py", "--out", "first", cwd=folder).returncode == 1
+    name = min(picture.name for picture in (folder / "first").glob("*.png"))
+    (folder / "out").mkdir()
+    (folder / "out" / name).write_text("precious")
+    result = agv("check", "p.py", "--out", "out", cwd=folder)
+    assert result.returncode == 2 and f"{name}: exists already" in result.stderr
+    assert (folder / "out" / name).read_text() == "precious" and list(folder.glob(f"out/unsaved_*/{name}"))
 
 
 def test_commands_replace_their_own_files_and_not_each_others(folder):

@@ -99,7 +99,7 @@ def test_a_sample_of_the_moving_ai_queries(name, file):
 )
 def test_giving_up_optimality_is_said(caplog, changes, warned):
     plan(room(), (1, 1), (5, 3), "astar", {"planner": changes})
-    assert ("gives up optimality" in caplog.text) == warned
+    assert ("is not optimal" in caplog.text) == warned
 
 
 def test_a_heuristic_saves_work():

@@ -159,7 +159,8 @@ def test_a_run_by_odometry_says_how_wrong_it_is_and_exports_its_sensors(tmp_path
         rows[-1, 7:, None].clip(0, 1e3) * np.column_stack((np.cos(angles), np.sin(angles)))
     )
     seen = ends[np.isfinite(rows[-1, 7:])]
-    assert min(np.hypot(*(seen - each.place_at(rows[-1, 0])).T).min() for each in run.scenario.obstacles) < 0.3
+    places = filter(None, (each.place_at(rows[-1, 0]) for each in run.scenario.obstacles))
+    assert min(np.hypot(*(seen - place).T).min() for place in places) < 0.3
     assert agv("run", TINY, "--out", tmp_path).returncode == 0 and not (tmp_path / "sensors.csv").exists()
     assert "localization_error" not in json.loads((tmp_path / "result.json").read_text())
 

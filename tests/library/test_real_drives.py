@@ -95,7 +95,7 @@ def test_being_driven_by_the_keyboard_teaches_nothing():
 def test_the_estimate_is_in_the_run_folder_and_the_report(tmp_path):
     run = arrives(FLOOR, (0, 0, 0), [(2, 1)], changes={"faults.command_delay": 0.2})
     save_run(run, tmp_path)
-    assert load_run(tmp_path).drive == run.drive and "Command delay" in (tmp_path / "report.html").read_text()
+    assert load_run(tmp_path).drive == run.drive and "command delay" in (tmp_path / "report.html").read_text()
 
 
 @pytest.mark.parametrize("after", [0, 2])

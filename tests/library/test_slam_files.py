@@ -62,7 +62,7 @@ def test_the_benchmark_scores_a_folder(tmp_path):
     x, y, yaw = POSES[-1]
     (tmp_path / "mine.relations").write_text(f"{EPOCH} {EPOCH + (len(POSES) - 1) / 5} {x + 1} {y} 0 0 0 {yaw}\n")
     assert json.loads(agv("bench", "slam", "--data", tmp_path, "--json").stdout)["metres"] == pytest.approx(1, abs=0.03)
-    assert "no folder with logs" in refusal(agv("bench", "slam", "--data", tmp_path / "none"))
+    assert "not a folder with logs" in refusal(agv("bench", "slam", "--data", tmp_path / "none"))
 
 
 def test_a_bag_is_read_too(tmp_path):

@@ -9,11 +9,13 @@ from course_agv_nav.msg import DriveStatus
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Float64
 from visualization_msgs.msg import Marker
 
 from course_agv.geometry import Goal, Velocity
 from course_agv.maps.rooms import room
 from course_agv.maps.writer import save_map
+from course_agv.simulation.names import WHEEL_COMMANDS
 from course_agv_ros import convert
 from support.ros import SIMULATORS, until
 
@@ -49,6 +51,9 @@ def test_the_faults_show_in_the_topics_and_the_robot_arrives(graph, sim):
     # Facing left and upside down, its beams run from the robot's back through its left to its front.
     assert np.take(scans[-1].ranges, (90, 180, 270)) == pytest.approx((1.15, 1.95, 0.0), abs=0.05)
 
+    # Commands that are lost while the kinematics still waits for the clock would be learned as a longer delay.
+    wheel_commands = graph.watch(f"/{WHEEL_COMMANDS[0]}", Float64)
+    until(lambda: wheel_commands and robot.now > 1.5, "the kinematics")
     robot.send(5.5, 1, 0.0)
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(5.5, 1)) < 0.1
     assert any(field.points for field in fields)

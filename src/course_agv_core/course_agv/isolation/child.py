@@ -6,6 +6,7 @@ import contextlib
 import faulthandler
 import io
 import logging
+import mmap
 import multiprocessing
 import os
 import pickle
@@ -110,7 +111,7 @@ def _limit_memory(more: int) -> None:
     """Only on Linux."""
     with contextlib.suppress(OSError):
         pages = int(Path("/proc/self/statm").read_text().split()[0])
-        _limit("RLIMIT_AS", pages * os.sysconf("SC_PAGE_SIZE") + more)
+        _limit("RLIMIT_AS", pages * mmap.PAGESIZE + more)
 
 
 def _limit(name: str, value: int) -> None:

@@ -12,7 +12,7 @@ STATES = {
     FollowerState.DRIVING: ("Driving", "The controller follows the path."),
     FollowerState.STRAYED: ("Driving", "The robot has left its path, and plans a new one."),
     FollowerState.MANOEUVRING: ("Manoeuvring", "There is little room, so the robot drives slowly and exactly."),
-    FollowerState.LOOKING_ROUND: ("Looking round", "The robot turns to see the floor beside it."),
+    FollowerState.LOOKING_ROUND: ("Looking around", "The robot turns to see the floor beside it."),
     FollowerState.TURNING: ("Turning", "The robot is at the goal, and turns to its heading."),
     FollowerState.ARRIVED: ("Arriving", "The robot is at the goal."),
     FollowerState.STALE_SCAN: ("Waiting for the laser", "The robot drives only with recent scans."),
