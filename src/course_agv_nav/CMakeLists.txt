@@ -5,7 +5,7 @@ find_program(PYTHON_EXECUTABLE python3 HINTS /usr/bin)  # the one that has ROS
 find_package(catkin REQUIRED COMPONENTS course_agv_core message_generation)
 
 add_message_files(FILES Directive.msg DriveStatus.msg FollowerStatus.msg FollowerWork.msg)
-add_service_files(FILES Plan.srv SaveMap.srv)
+add_service_files(FILES Plan.srv SaveMap.srv SendMission.srv SetSite.srv SwitchZone.srv)
 generate_messages()
 
 catkin_package(CATKIN_DEPENDS message_runtime)

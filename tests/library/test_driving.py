@@ -11,7 +11,7 @@ from course_agv.suites.goals import random_goals
 from support import DATA, needs_data
 
 
-@pytest.mark.parametrize("name", bundled_names())
+@pytest.mark.parametrize("name", sorted(set(bundled_names()) - {"shift"}))  # tests/site has a lap of that
 def test_the_bundled_scenarios_succeed(name):
     scenario = load_scenario(name)
     run = simulate(scenario, scenario.settings_with({}))

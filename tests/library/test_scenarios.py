@@ -12,6 +12,7 @@ from course_agv.errors import InputError
 from course_agv.geometry import Goal
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room
+from course_agv.maps.site.writer import site_keys
 from course_agv.maps.writer import save_map
 from course_agv.settings import Settings, parse_assignments
 from course_agv.simulation.scenario import bundled_names, load_scenario, make_scenario, save_scenario
@@ -79,7 +80,7 @@ def test_a_map_is_a_world_with_the_start_in_open_space(tmp_path):
 
 
 def test_the_bundled_worlds():
-    assert bundled_names() == ["arena", "bay", "crossing", "office", "posts", "warehouse"]
+    assert bundled_names() == ["arena", "bay", "crossing", "office", "posts", "shift", "warehouse"]
     arena = load_scenario("arena").grid
     assert arena.cells.shape == (129, 129) and arena.width * arena.resolution == pytest.approx(20, abs=0.01)
 
@@ -96,7 +97,10 @@ def test_a_saved_scenario_reads_back(name, tmp_path):
     save_scenario(scenario, tmp_path / "copy.yaml")
     copy = load_scenario(tmp_path / "copy.yaml")
     assert (copy.grid.cells == scenario.grid.cells).all() and copy.grid.origin == scenario.grid.origin
-    assert dataclasses.replace(copy, grid=None, file=None) == dataclasses.replace(scenario, grid=None, file=None)
+    first, second = (
+        dataclasses.replace(each, grid=None, file=None, site=site_keys(each.site)) for each in (copy, scenario)
+    )
+    assert first == second
 
 
 @given(st.floats(-math.pi, math.pi), st.sampled_from([0.001, 0.1, 0.5]))

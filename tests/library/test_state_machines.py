@@ -15,7 +15,6 @@ from course_agv.navigation import navigator_states
 from course_agv.navigation.directive import Directive, Mode
 from course_agv.navigation.fix import Fix
 from course_agv.navigation.follower import Follower
-from course_agv.navigation.mission import Mission
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.path_relay import PathRelay
 from course_agv.navigation.progress_monitor import Credit, ProgressMonitor
@@ -244,15 +243,3 @@ def test_a_third_party_planners_path_gets_the_same_recoveries():
     assert told == [*ORDER, "Stuck"]
     relay.follow(Path(AHEAD.points + 1))
     assert relay.directive(False).mode is Mode.FOLLOW
-
-
-def test_a_mission_gives_its_goals_in_order_until_one_fails():
-    goals, visited = [Goal(1, 0), Goal(2, 0)], []
-    mission = Mission(goals, laps=2)
-    while mission.goal:
-        visited.append(mission.goal)
-        mission.goal_ended()
-    assert visited == goals * 2 and not mission.failure and Mission([]).goal is None
-    mission = Mission(goals)
-    mission.goal_ended("NoPath")
-    assert (mission.goal, mission.failure) == (None, "NoPath")

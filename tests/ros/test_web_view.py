@@ -61,3 +61,23 @@ def test_the_world_alone_and_a_second_robot_have_pages(graph, page):
     user.use("goal", (2, 1))
     user.sees("Goal reached")
     page.close()
+
+
+@pytest.mark.thorough
+def test_the_page_draws_uses_and_saves_a_site(graph, page):
+    robot = graph.navigate(view="web")
+    user = user_of(graph, page).ready()
+    user.open_tab("Site")
+    user.use("draw_keep_out", (-2, 1), (-1, 2))
+    user.use("draw_station", (1.5, 0))
+    user.has_layers("site")
+    user.use("goal", (-1.5, 1.5))
+    user.sees("Failed: GoalInKeepOut")
+    user.press("station 1")
+    user.sees("Goal reached")
+    assert robot.pose[:2] == pytest.approx((1.5, 0), abs=0.15)
+    user.press("Record dock")
+    user.is_told("the laser shows nothing")
+    user.press("Save site")
+    user.is_told(f"Saved {graph.folder}/runs/")
+    page.close()

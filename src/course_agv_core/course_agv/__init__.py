@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from course_agv.geometry import Pose as Pose
     from course_agv.maps.arrays import make_grid as make_grid
     from course_agv.maps.reader import load_map as load_map
+    from course_agv.maps.site.reader import load_site as load_site
     from course_agv.planning.interface import Route as Route
     from course_agv.reports.run_folder import save_run as save_run
     from course_agv.runs.folder import load_run as load_run
@@ -31,6 +32,7 @@ _HOMES = {
     "Robot": "runs.robot",
     "Pose": "geometry",
     "load_map": "maps.reader",
+    "load_site": "maps.site.reader",
     "make_grid": "maps.arrays",
     "load_scenario": "simulation.scenario",
     "make_scenario": "simulation.scenario",

@@ -42,6 +42,26 @@ class NoPath(NavigationFailure):
     """The search found no way from start to goal."""
 
 
+class GoalInKeepOut(NavigationFailure):
+    """The robot cannot stand at the goal without entering a keep-out zone."""
+
+
+class LaneBlocked(NoPath):
+    """Every route on the lanes is blocked."""
+
+
+class StationOccupied(NavigationFailure):
+    """Something stands at the station, or between the robot and its dock."""
+
+
+class DockNotSeen(NavigationFailure):
+    """The laser does not show the dock near where it should be."""
+
+
+class DockMissed(NavigationFailure):
+    """The robot has seen the dock, but has not ended within its tolerance."""
+
+
 class Stuck(NavigationFailure):
     """There is a path, but the robot makes no progress along it."""
 

@@ -90,6 +90,16 @@ def text(value: Any, key: str) -> str:
     return value
 
 
+def name(value: Any, key: str) -> str:
+    """Text that can be shown, and used in a path."""
+    given = text(value, key)
+    if "\0" in given:
+        raise InputError(f"{key}: expected text, got {shown(given)}")
+    if "\ufffd" in given:
+        raise InputError(f"{key}: has characters of an unknown encoding; save the file as UTF-8")
+    return given.strip()
+
+
 def truth(value: Any, key: str) -> bool:
     word = _text(value).strip().lower()
     word = word[:-2] if word in ("0.0", "1.0") else word

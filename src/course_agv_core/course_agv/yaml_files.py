@@ -16,7 +16,14 @@ MOST_REPEATED = 10**6  # values and characters that aliases may add to a file
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The file's mapping, with lower-case keys and every scalar as text (see `values`)."""
-    text = read_text(path, LARGEST_FILE)
+    document = parse_yaml(read_text(path, LARGEST_FILE), path)
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: expected lines of the form 'key: value'")
+    return document
+
+
+def parse_yaml(text: str, path: object) -> Any:
+    """As `read_yaml`, for any document. Messages begin with `path`."""
     try:
         documents = _parse(text)
     except yaml.MarkedYAMLError as error:
@@ -26,8 +33,6 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not a YAML text file") from None
     if len(documents) > 1:
         raise InputError(f"{path}: holds {len(documents)} YAML documents, where one is expected")
-    if documents and not isinstance(documents[0], dict):
-        raise InputError(f"{path}: expected lines of the form 'key: value'")
     return documents[0] if documents else {}
 
 

@@ -12,6 +12,7 @@
   <arg name="sim" default="auto" doc="auto, gazebo, mujoco, or none for a real robot"/>
   <arg name="scenario" default="" doc="arena (the default), warehouse, office, or a scenario file"/>
   <arg name="map_file" default="" doc="A map_server map; without a scenario it is the world too"/>
+  <arg name="site" default="" doc="A site file, in place of the scenario's own"/>
   <arg name="world" default="" doc="Your own Gazebo .world file, in place of the scenario's"/>
   <arg name="tf_source" default="ground_truth" doc="Or link_states, in Gazebo"/>
   <arg name="gui" default="true" doc="Open windows, where there is a display"/>
@@ -42,6 +43,7 @@
       <param name="sim" type="str" value="$(arg sim)"/>
       <param name="scenario" type="str" value="$(arg scenario)"/>
       <param name="map_file" type="str" value="$(arg map_file)"/>
+      <param name="site" type="str" value="$(arg site)"/>
       <param name="world" type="str" value="$(arg world)"/>
       <param name="tf_source" type="str" value="$(arg tf_source)"/>
       <param name="gui" type="str" value="$(arg gui)"/>
@@ -58,6 +60,7 @@
     </node>
 
     <node if="$(eval view == 'web')" pkg="course_agv_ros" type="web_view.py" name="$(arg name)_view" output="screen">
+      <param name="folder" type="str" value="$(optenv PWD)"/>
       <param name="port" type="str" value="$(arg view_port)"/>
       <param name="gui" type="str" value="$(arg gui)"/>
     </node>

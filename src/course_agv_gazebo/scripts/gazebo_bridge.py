@@ -14,7 +14,6 @@ from std_msgs.msg import String
 
 from course_agv.geometry import Pose
 from course_agv.messages import yaw_from
-from course_agv.simulation.scenario import load_scenario
 from course_agv.simulation.sdf import contact_name, model_name, obstacle_place
 from course_agv_ros import clock, convert, node, params
 
@@ -30,7 +29,7 @@ class GazeboBridge:
         rospy.spin()
 
     def _move_obstacles(self) -> None:
-        obstacles = load_scenario(rospy.get_param(params.SCENARIO), params.stored_changes()).obstacles
+        obstacles = params.scenario().obstacles
         changing = [(model_name(number), each) for number, each in enumerate(obstacles, 1) if each.changes]
         if not changing:
             return

@@ -21,14 +21,16 @@ from course_agv.files import read_text, write_text
 from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
 from course_agv.maps.reader import load_map
+from course_agv.maps.site.reader import load_site
+from course_agv.maps.site.site import NO_SITE, Site
 from course_agv.maps.writer import save_map
 from course_agv.ros_commands import missing_gazebo_ros
 from course_agv.settings import Settings
 from course_agv.simulation.gazebo import installation
-from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario
+from course_agv.simulation.scenario import Scenario, bundled_names, load_scenario, on_site
 from course_agv.simulation.sdf import world_sdf
 from course_agv.simulation.urdf import robot_urdf
-from course_agv_ros import node, params, recording
+from course_agv_ros import node, params, recording, sites
 from course_agv_ros.arguments import argument, file_argument, launch_changes, put, store
 from course_agv_ros.launching import launch_prepared
 from course_agv_ros.liveness import WORLD_OWNER, is_alive
@@ -66,24 +68,36 @@ def choose_simulator(asked: str, settings: Settings) -> str:
     return asked
 
 
+def site_file() -> Path | None:
+    return file_argument("site") if argument("site") else None
+
+
 def choose_scenario(sim: str) -> Scenario | None:
     if argument("scenario"):
-        bundled = argument("scenario") in bundled_names()
-        return load_scenario(argument("scenario") if bundled else file_argument("scenario"), launch_changes())
+        name = argument("scenario") if argument("scenario") in bundled_names() else file_argument("scenario")
+        return load_scenario(name, launch_changes(), site_file())
     if argument("map_file"):
-        return load_scenario(file_argument("map_file"))
+        return load_scenario(file_argument("map_file"), site=site_file())
     if argument("world"):
         if launch_changes().get("localizer.name") != "slam":
             rospy.loginfo(
                 "No map_file is given, so the robot starts with an empty map that reaches 25 m from the origin."
             )
-        return Scenario("", Grid.blank(-25, -25, 25, 25), ORIGIN)
-    return None if sim == "none" else load_scenario("arena")
+        return on_site(Scenario("", Grid.blank(-25, -25, 25, 25), ORIGIN), site_file())
+    return None if sim == "none" else load_scenario("arena", site=site_file())
 
 
-def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]:
+def named_site() -> Site:
+    return load_site(file) if (file := site_file()) else NO_SITE
+
+
+def prepare_world(folder: Path, undo: contextlib.ExitStack) -> tuple[dict[str, object], Site]:
+    """The arguments of step 2, and the site."""
     asked = values.choice(argument("sim"), "sim", ("auto", "gazebo", "mujoco", "none"))
     scenario = choose_scenario(asked)
+    site = scenario.site if scenario else named_site()
+    if scenario and any(obstacle.turns_back for obstacle in scenario.obstacles) and asked != "none":
+        rospy.logwarn("With ROS, pedestrians do not turn back, so they may walk into the robot.")
     settings = store({**(scenario.settings if scenario else {}), **launch_changes()}, undo)
     sim = choose_simulator(asked, settings)
     rospy.set_param(params.SEED, values.whole_number(argument("seed") or 0, "seed", 0, 2**31 - 1))
@@ -92,6 +106,7 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
     tf_source = values.choice(argument("tf_source"), "tf_source", ("ground_truth", "link_states"))
     arguments: dict[str, object] = {"sim": sim, "tf_source": tf_source}
     put(params.SCENARIO, str(scenario.file) if scenario and scenario.file else None)
+    put(params.SITE_FILE, str(site.file) if site_file() else None)
     put(params.START, list(map(float, scenario.start)) if scenario and sim != "none" else None)
     if scenario and settings.localizer.name != "slam":
         # The server gets a plain copy of the map, so that the stock one reads the grid that the walls have.
@@ -110,7 +125,7 @@ def prepare_world(folder: Path, undo: contextlib.ExitStack) -> dict[str, object]
         else:
             write_text(world, world_sdf(scenario))
         arguments.update(world=world, gui=wants_windows(), spawn="-x {:f} -y {:f} -Y {:f}".format(*scenario.start))
-    return arguments
+    return arguments, site
 
 
 def wants_windows() -> bool:
@@ -125,13 +140,18 @@ def main() -> None:
             rospy.loginfo("A world is already running, so no second one is started.")
             node.wait_for("that world's settings", lambda: rospy.has_param("robot_description"))
             store(launch_changes(), undo)
-            arguments = {}
+            arguments: dict[str, object] = {}
+            if site := named_site():
+                sites.send_site(site)
+                put(params.SITE_FILE, str(site.file))
         else:
-            arguments = prepare_world(Path(folder), undo)
+            arguments, site = prepare_world(Path(folder), undo)
+            sites.SiteServer(site)
+            undo.callback(sites.forget_the_site)
         if values.truth(argument("gui"), "gui") and argument("rviz_config") and view == "rviz" and not wants_windows():
             rospy.loginfo("There is no display, so rviz is left out.")
         if values.truth(argument("record"), "record"):
-            arguments.update(recording.prepare())
+            arguments.update(recording.prepare(site))
         rospy.set_param(params.READY, True)
         is_simulated = arguments.get("sim", "none") != "none"
         if is_simulated or arguments.keys() & {"map_file", "bag"}:

@@ -22,7 +22,6 @@ from course_agv.errors import InputError
 from course_agv.settings import Settings
 from course_agv.simulation.interface import LinkStates, Simulator, is_due
 from course_agv.simulation.names import ROBOT
-from course_agv.simulation.scenario import Scenario, load_scenario
 from course_agv_ros import clock, convert, node, params
 from course_agv_ros.inbox import Inbox
 from course_agv_ros.robot_topics import RobotTopics
@@ -34,7 +33,7 @@ _HELD_TICKS = 20  # for which the wheels stand after a reset, as commands from b
 def start_mujoco(settings: Settings) -> tuple[Simulator, geometry.Pose]:
     from course_agv.simulation.real_time import RealTimeWorld
 
-    scenario = _scenario()
+    scenario = params.scenario()
     return RealTimeWorld(scenario.grid, scenario.obstacles), scenario.start
 
 
@@ -45,7 +44,10 @@ def start_gazebo(settings: Settings) -> tuple[Simulator, geometry.Pose]:
         if rospy.core.is_shutdown_requested():
             raise rospy.ROSInterruptException("shutting down")
 
-    world, obstacles = rospy.get_param("~world"), _scenario().obstacles if rospy.has_param(params.SCENARIO) else ()
+    world, obstacles = (
+        rospy.get_param("~world"),
+        params.scenario().obstacles if rospy.has_param(params.SCENARIO) else (),
+    )
     launch = Launch(Path(world).resolve(), obstacles, params.seed(), rospy.get_param("~gui"), settings.laser.gpu)
     gazebo = GazeboWorld(launch, give_up_at_shutdown)
     rospy.set_param("~master_uri", gazebo.master_uri)
@@ -152,10 +154,6 @@ class WorldNode:
         for links, publisher in self._states.items() if is_state_due else ():
             if publisher.get_num_connections() and (states := self._simulator.link_states()):
                 publisher.publish(*_state_fields(states, links))
-
-
-def _scenario() -> Scenario:
-    return load_scenario(rospy.get_param(params.SCENARIO, "arena"), params.stored_changes())
 
 
 def _state_fields(states: LinkStates, links: bool) -> tuple[list[str], list[Pose], list[Twist]]:

@@ -5,6 +5,7 @@
   <arg name="sim" default="auto" doc="auto, gazebo, mujoco, or none for a real robot"/>
   <arg name="scenario" default="" doc="arena (the default), warehouse, office, or a scenario file"/>
   <arg name="map_file" default="" doc="A map_server map; without a scenario it is the world too"/>
+  <arg name="site" default="" doc="A site file, in place of the scenario's own"/>
   <arg name="world" default="" doc="Your own Gazebo .world file, in place of the scenario's"/>
   <arg name="tf_source" default="ground_truth" doc="Or link_states, in Gazebo"/>
   <arg name="gui" default="true" doc="Open windows, where there is a display"/>

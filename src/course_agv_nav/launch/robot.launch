@@ -40,6 +40,7 @@
   <!-- Step 2 is in the namespace already, as step 1 has started it. -->
   <group if="$(arg prepared)">
     <remap from="course_agv/reset" to="/course_agv/reset"/>
+    <remap unless="$(arg own_map)" from="course_agv/site" to="/course_agv/site"/>
     <remap unless="$(arg own_map)" from="map" to="/map"/>
     <remap unless="$(arg own_map)" from="map_metadata" to="/map_metadata"/>
     <remap unless="$(arg own_map)" from="static_map" to="/static_map"/>

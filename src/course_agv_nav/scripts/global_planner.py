@@ -11,31 +11,35 @@ import numpy as np
 import rospy
 from course_agv_nav.msg import Directive as DirectiveMessage
 from course_agv_nav.msg import DriveStatus, FollowerStatus
-from course_agv_nav.srv import Plan
+from course_agv_nav.srv import Plan, SendMission
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Path as PathMessage
 from nav_msgs.srv import GetPlan, GetPlanRequest
 from std_msgs.msg import Float64, String
 from std_srvs.srv import Empty
 
+from course_agv import values
 from course_agv.control.interface import DriveEstimate
 from course_agv.errors import Cancelled, ClockReset, NavigationFailure
 from course_agv.geometry import ORIGIN, Goal, Pose
-from course_agv.navigation.directive import Directive
+from course_agv.maps.site.stations import Station
+from course_agv.navigation.directive import AT_A_DOCK, Directive
 from course_agv.navigation.navigator import Navigator
 from course_agv.navigation.navigator_states import Planning
 from course_agv.navigation.state import REACHED, FollowerState
 from course_agv.settings import NAVIGATOR_SECTIONS, Settings
-from course_agv.warmup import warm_navigator
+from course_agv.warmup import warm_navigator, warm_site
 from course_agv_ros import clock, convert, liveness, node, params
 from course_agv_ros.directives import DirectivePublisher
 from course_agv_ros.displays import GlobalDisplay
 from course_agv_ros.frames import Frames
-from course_agv_ros.goals import GoalServer, goal_from
+from course_agv_ros.goals import GoalServer, goal_from, target_from
 from course_agv_ros.inbox import Inbox
 from course_agv_ros.maps import MapFeed
+from course_agv_ros.missions import MissionServer
 from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import SteadyFeed
+from course_agv_ros.sites import SiteFeed
 
 
 class GlobalPlannerNode:
@@ -53,6 +57,7 @@ class GlobalPlannerNode:
         warm_navigator(settings.planner.name)
         self._maps = MapFeed()
         self._navigator = Navigator(self._maps.wait(), settings, np.random.default_rng(params.seed()))
+        self._sites = SiteFeed(lambda site: warm_site())
         clock.wait_for_clock()
         node.wait_for(
             f"tf from {self._frames.map} to {self._frames.base}",
@@ -67,6 +72,9 @@ class GlobalPlannerNode:
         self._inbox.service("course_agv/global_plan", Plan, lambda request: self._replan())
         self._inbox.service("move_base/make_plan", GetPlan, self._make_plan)
         self._inbox.service("move_base/clear_costmaps", Empty, lambda request: self._clear())
+        self._missions = MissionServer(
+            SendMission, self._inbox, self._goals, lambda: self._sites.site, self._frames.map
+        )
         LiveSettings(settings, NAVIGATOR_SECTIONS, self._on_settings)
         rospy.on_shutdown(lambda: self._directives.send(Directive()))
         rospy.loginfo("Ready for a goal.")
@@ -76,8 +84,11 @@ class GlobalPlannerNode:
 
     def _step(self) -> None:
         self._follow_the_map()
+        if self._sites.site is not self._navigator.routes.site and (self._sites.site or self._navigator.routes.site):
+            self._navigator.use_site(self._sites.site)
         navigator, now = self._navigator, rospy.get_time()
         if self._resets.is_new(now):
+            self._missions.world_was_reset()
             navigator.abort(ClockReset("the world was reset, or time jumped back"))
         if self._resets.is_settling(now):
             navigator.obstacle_layer.reset()
@@ -85,9 +96,9 @@ class GlobalPlannerNode:
         fix = self._scans.update(now, navigator.settings, navigator.observe)
         if fix:
             self._pose = fix.on_map if fix.trusted else self._pose
-        waited_for = navigator.waits_for
+        notice = navigator.notice
         navigator.step(now, fix, self._follower_state())
-        if navigator.waits_for != waited_for:
+        if navigator.notice != notice:
             self._announce()
         self._publish(navigator.directive)
         self._goals.feed_back(self._pose, self._frames.map)
@@ -97,6 +108,7 @@ class GlobalPlannerNode:
             self._display.say(
                 str(navigator.failure or success), self._pose, not (navigator.failure or navigator.warning)
             )
+        self._missions.step(now)
         if self._display.wants_costmap and (self._shown_at is None or abs(now - self._shown_at) > 1.0):
             self._shown_at = now
             self._display.show_costmap(navigator.routes.live_costmap(), self._pose)
@@ -117,29 +129,37 @@ class GlobalPlannerNode:
         if self._navigator.state is not before and isinstance(self._navigator.state, Planning):
             self._announce()
 
-    def _on_goal(self, message: PoseStamped) -> None:
+    def _on_goal(self, message: PoseStamped) -> PoseStamped:
+        """A station's name is replaced by its pose."""
         try:
-            self._go_to(goal_from(message, self._frames))
+            self._go_to(target := target_from(message, self._frames, self._sites.site))
         except NavigationFailure as failure:
             self._navigator.abort(failure)
+        else:
+            if isinstance(target, Station):
+                return PoseStamped(convert.header(self._frames.map), convert.pose_message(*target.goal))
+        return message
 
-    def _go_to(self, goal: Goal) -> None:
-        self._navigator.go_to(goal, rospy.get_time())
+    def _go_to(self, target: Goal | Station) -> None:
+        self._navigator.go_to(target, rospy.get_time())
         self._publish(self._navigator.directive)  # before the search
         self._announce()
 
     def _announce(self) -> None:
-        if self._navigator.waits_for:
-            self._display.say(self._navigator.waits_for, self._pose, False)
-        elif goal := self._navigator.goal:
+        navigator = self._navigator
+        if navigator.notice:
+            self._display.say(navigator.notice, self._pose, navigator.directive.mode in AT_A_DOCK)
+        elif isinstance(navigator.target, Station):
+            self._display.say(f"Going to {values.shown(navigator.target.name)}", self._pose, True)
+        elif goal := navigator.goal:
             self._display.say(f"Going to ({goal.x:.2f}, {goal.y:.2f})", self._pose, True)
 
     def _on_cancel(self) -> None:
         self._navigator.abort(Cancelled("the goal was withdrawn"))
 
     def _replan(self) -> bool:
-        if self._navigator.goal is not None:
-            self._go_to(self._navigator.goal)
+        if self._navigator.target is not None:
+            self._go_to(self._navigator.target)
             self._step()
         return self._navigator.plan is not None
 

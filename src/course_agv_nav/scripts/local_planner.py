@@ -15,11 +15,12 @@ from std_msgs.msg import String
 
 from course_agv.geometry import STOP, Velocity
 from course_agv.maps.grid import Grid
+from course_agv.maps.site.site import Site
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.state import RECOVERIES, FollowerState
 from course_agv.perception.mapped import MappedObstacles
 from course_agv.settings import FOLLOWER_SECTIONS, Settings, released_name
-from course_agv.warmup import warm_follower
+from course_agv.warmup import warm_follower, warm_site
 from course_agv_ros import clock, convert, liveness, node, params
 from course_agv_ros.directive_feed import DirectiveFeed
 from course_agv_ros.displays import LocalDisplay
@@ -28,6 +29,7 @@ from course_agv_ros.inbox import Inbox
 from course_agv_ros.maps import MapFeed
 from course_agv_ros.reconfigure import LiveSettings
 from course_agv_ros.scans import SteadyFeed
+from course_agv_ros.sites import SiteFeed
 
 
 class LocalPlannerNode:
@@ -43,6 +45,7 @@ class LocalPlannerNode:
         self._scans = SteadyFeed(self._frames, settings)
         warm_follower(settings.controller.name)
         self._follower = Follower(settings, np.random.default_rng(params.seed()))
+        self._follower.use_site(SiteFeed(self._on_site).site)
         self._directives = DirectiveFeed(Directive, self._follower, self._frames, MapFeed(self._on_map), self._inbox)
         rospy.Subscriber(liveness.DIED, String, lambda _: self._inbox.defer(self._follower.halt), tcp_nodelay=True)
         LiveSettings(settings, FOLLOWER_SECTIONS, self._on_settings)
@@ -90,6 +93,10 @@ class LocalPlannerNode:
         """Preparing a large map takes a while, so it is done on the caller's thread."""
         mapped = MappedObstacles(grid, self._follower.settings)
         self._inbox.defer(lambda: self._follower.local_map.use_map(mapped))
+
+    def _on_site(self, site: Site) -> None:
+        warm_site()
+        self._inbox.defer(lambda: self._follower.use_site(site))
 
     def _on_settings(self, settings: Settings) -> None:
         warm_follower(settings.controller.name)

@@ -14,9 +14,10 @@ import numpy as np
 import rospy
 
 from course_agv.errors import InputError
+from course_agv.geometry import all_finite
 from course_agv.navigation.directive import Directive, Mode
 from course_agv.navigation.state import FollowerState
-from course_agv.planning.path import Path
+from course_agv.planning.path import LaneRules, Path
 from course_agv.settings.planning import GoalSettings
 from course_agv_ros.node import until_shutdown
 from course_agv_ros.third_party import PlainTopics
@@ -61,7 +62,11 @@ class DirectivePublisher:
 def directive_from(message: DirectiveMessage, path: Path | None) -> Directive:
     """Raises InputError."""
     tolerances, limit = (message.tolerance, message.yaw_tolerance), message.speed_limit
-    if not (all(0 < each < math.inf for each in tolerances) and limit >= 0 and math.isfinite(message.cleared_at)):
+    if not (
+        all(0 < each < math.inf for each in tolerances)
+        and limit >= 0
+        and all_finite(message.cleared_at, message.zone_margin)
+    ):
         raise InputError("its tolerances, speed limit or time are not valid")
     try:
         mode, recovery = Mode(message.mode), FollowerState(message.recovery) if message.recovery else None
@@ -69,18 +74,28 @@ def directive_from(message: DirectiveMessage, path: Path | None) -> Directive:
         raise InputError(str(error)) from None
     cleared_at = None if message.cleared_at == _NEVER else message.cleared_at
     path = None if mode in (Mode.STOP, Mode.WAIT) else path
-    return Directive(mode, path, GoalSettings(*tolerances), limit or None, message.allow_unknown, recovery, cleared_at)
+    site = message.station, message.zone_margin if message.leaves_a_zone else None
+    return Directive(
+        mode, path, GoalSettings(*tolerances), limit or None, message.allow_unknown, recovery, cleared_at, *site
+    )
 
 
 def path_in(message: DirectiveMessage) -> Path | None:
     """Raises InputError."""
-    if len(message.x) != len(message.y) or len(message.yaw) not in (0, len(message.x)):
+    count, rules = len(message.x), LaneRules(np.array(message.speed_limits), np.array(message.leeway))
+    if len(message.y) != count or len(message.yaw) not in (0, count) or set(map(len, rules)) not in ({0}, {count}):
         raise InputError("its path has lists of different lengths")
     points, yaws = np.column_stack((message.x, message.y)), np.array(message.yaw)
     if not np.isfinite(points).all() or np.isinf([*yaws, message.end_yaw]).any():
         raise InputError("its path is not finite")
+    if not ((rules.speed_limits > 0).all() and (rules.leeway >= 0).all()):
+        raise InputError("its lanes' speed limits or leeway are not valid")
     end_yaw = None if math.isnan(message.end_yaw) else message.end_yaw
-    return Path(points, end_yaw, yaws if len(yaws) else None) if len(points) else None
+    return (
+        Path(points, end_yaw, yaws if len(yaws) else None, None, rules if len(rules.leeway) else None)
+        if count
+        else None
+    )
 
 
 def message_from(kind: Any, directive: Directive, number: int, path_stamp: rospy.Time) -> DirectiveMessage:
@@ -95,9 +110,14 @@ def message_from(kind: Any, directive: Directive, number: int, path_stamp: rospy
         speed_limit=directive.speed_limit or 0.0,
         allow_unknown=directive.allow_unknown,
         cleared_at=_NEVER if directive.cleared_at is None else directive.cleared_at,
+        station=directive.station,
+        leaves_a_zone=directive.zone_margin is not None,
+        zone_margin=directive.zone_margin or 0.0,
     )
     if path := directive.path:
         message.x, message.y = path.points.T.tolist()
         message.yaw = [] if path.yaws is None else path.yaws.tolist()
+        if path.lane_rules:
+            message.speed_limits, message.leeway = (each.tolist() for each in path.lane_rules)
         message.end_yaw = math.nan if path.end_yaw is None else path.end_yaw
     return message

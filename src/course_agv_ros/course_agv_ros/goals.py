@@ -2,21 +2,38 @@
 
 from __future__ import annotations
 
+import itertools
+import uuid
 from typing import Callable
 
 import rospy
 from actionlib import ActionServer, ServerGoalHandle
-from actionlib_msgs.msg import GoalStatus
+from actionlib_msgs.msg import GoalID, GoalStatus
 from geometry_msgs.msg import PoseStamped
 from move_base_msgs.msg import MoveBaseAction, MoveBaseActionGoal, MoveBaseFeedback, MoveBaseGoal
 
-from course_agv.errors import Cancelled, NavigationFailure, UnknownFrame
+from course_agv.errors import Cancelled, InputError, InvalidGoal, NavigationFailure, UnknownFrame
 from course_agv.geometry import Goal, Pose, wrap
+from course_agv.maps.site.site import Site
+from course_agv.maps.site.stations import Station
 from course_agv.messages import heading_from
 from course_agv.navigation.state import REACHED
 from course_agv_ros import convert
 from course_agv_ros.frames import Frames
 from course_agv_ros.node import until_shutdown
+
+STATION_FRAME = "station/"  # a goal whose frame is this and a station's name means that station
+
+
+def target_from(message: PoseStamped, frames: Frames, site: Site) -> Goal | Station:
+    """Raises UnknownFrame or InvalidGoal."""
+    frame = message.header.frame_id.lstrip("/")
+    if not (site.stations and frame.startswith(STATION_FRAME)):
+        return goal_from(message, frames)
+    try:
+        return site.station(frame[len(STATION_FRAME) :])
+    except InputError as error:
+        raise InvalidGoal(str(error)) from None
 
 
 def goal_from(message: PoseStamped, frames: Frames) -> Goal:
@@ -30,16 +47,22 @@ def goal_from(message: PoseStamped, frames: Frames) -> Goal:
 
 
 class GoalServer:
-    """One goal at a time. `defer` must run a job on the node's own thread, where the callbacks then run."""
+    """One goal at a time. `defer` must run a job on the node's own thread, where the callbacks then run.
+
+    `on_goal` gives the goal as it is to be published as the current one.
+    """
 
     def __init__(
         self,
         defer: Callable[[Callable[[], None]], object],
-        on_goal: Callable[[PoseStamped], None],
+        on_goal: Callable[[PoseStamped], PoseStamped],
         on_cancel: Callable[[], None],
     ) -> None:
         self._on_goal, self._on_cancel = on_goal, on_cancel
         self._handle: ServerGoalHandle | None = None
+        self._submitted: dict[str, Callable[[NavigationFailure | None], None]] = {}  # by id, until they end
+        self._own_prefix, self._numbers = f"{rospy.get_name()}-{uuid.uuid4().hex[:8]}-", itertools.count(1)
+        self.on_other_goal: Callable[[], None] = lambda: None  # for one that has not come through `submit`
         self._current = rospy.Publisher("move_base/current_goal", PoseStamped, queue_size=5, latch=True)
         self._server = ActionServer(
             "move_base",
@@ -59,6 +82,18 @@ class GoalServer:
     def active(self) -> bool:
         return self._handle is not None
 
+    def submit(self, pose: PoseStamped, on_end: Callable[[NavigationFailure | None], None]) -> None:
+        """A goal of this node's own."""
+        name = f"{self._own_prefix}{next(self._numbers)}"
+        self._submitted[name] = on_end
+        self._server.internal_goal_callback(MoveBaseActionGoal(goal_id=GoalID(id=name), goal=MoveBaseGoal(pose)))
+
+    def withdraw_submitted(self) -> None:
+        """Their `on_end` is not called."""
+        if self._handle is not None and self._handle.get_goal_id().id in self._submitted:
+            self._on_cancel()
+        self._submitted.clear()
+
     def feed_back(self, pose: Pose, frame: str) -> None:
         if self._handle is not None:
             position = PoseStamped(convert.header(frame), convert.pose_message(*pose))
@@ -74,20 +109,28 @@ class GoalServer:
             handle.set_canceled(text=str(failure))
         else:
             handle.set_aborted(text=str(failure))
+        if on_end := self._submitted.pop(handle.get_goal_id().id, None):
+            on_end(failure)
 
     def _as_action(self, message: PoseStamped) -> None:
         """So that a clicked goal has a status and a result, and can be cancelled, like any other."""
         self._server.internal_goal_callback(MoveBaseActionGoal(goal=MoveBaseGoal(message)))
 
     def _accept(self, handle: ServerGoalHandle) -> None:
-        if handle.get_goal_status().status == GoalStatus.RECALLING:
-            handle.set_canceled(text=str(Cancelled("the goal was withdrawn before it began")))
+        name, withdrawn = handle.get_goal_id().id, Cancelled("the goal was withdrawn before it began")
+        is_own = name.startswith(self._own_prefix)
+        if handle.get_goal_status().status == GoalStatus.RECALLING or (is_own and name not in self._submitted):
+            handle.set_canceled(text=str(withdrawn))
+            if on_end := self._submitted.pop(name, None):
+                on_end(withdrawn)
             return
+        if not is_own:
+            self.on_other_goal()
+            self._submitted.clear()
         self.finish(Cancelled("a new goal replaced this one"))
         handle.set_accepted()
         self._handle = handle
-        self._current.publish(handle.get_goal().target_pose)
-        self._on_goal(handle.get_goal().target_pose)
+        self._current.publish(self._on_goal(handle.get_goal().target_pose))
 
     def _cancel(self, handle: ServerGoalHandle) -> None:
         if self._handle is not None and handle == self._handle:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import rospy
 
@@ -13,6 +13,9 @@ from course_agv.files import naming
 from course_agv.settings import SECTIONS, Settings, check_changes
 from course_agv_ros.node import wait_for
 
+if TYPE_CHECKING:
+    from course_agv.simulation.scenario import Scenario
+
 ROOT = "course_agv"
 # A launch file sets this to false; its world node sets it to true once the settings are on the server.
 READY = f"{ROOT}/settings_ready"
@@ -20,6 +23,7 @@ SEED = f"{ROOT}/seed"
 START = f"{ROOT}/start"  # x, y and yaw at which the simulated robot was spawned
 ANY_PLUGIN = f"{ROOT}/allow_plugins"
 SCENARIO = f"{ROOT}/scenario"
+SITE_FILE = f"{ROOT}/site_file"  # that the launch has named, in place of the scenario's own
 FRAME_PREFIX = f"{ROOT}/frame_prefix"  # of a robot that was added to the world
 ADD_ROBOT = f"{ROOT}/add_robot"  # the world node's service for that
 
@@ -43,6 +47,13 @@ def read_simulator_settings() -> Settings:
     """With the faults."""
     wait_until_ready()
     return Settings().updated(stored_changes())
+
+
+def scenario(file: str = "") -> Scenario:
+    """The launch's, or the one in `file`."""
+    from course_agv.simulation.scenario import load_scenario  # most nodes need neither it nor what it imports
+
+    return load_scenario(file or rospy.get_param(SCENARIO, "arena"), stored_changes(), rospy.get_param(SITE_FILE, None))
 
 
 def name_of(key: str) -> str:

@@ -13,26 +13,26 @@ from course_agv.errors import InputError
 from course_agv.files import make_folder
 from course_agv.geometry import ORIGIN
 from course_agv.maps.grid import Grid
+from course_agv.maps.site.site import Site
 from course_agv.runs.setup import describe_setup
 from course_agv.settings import Settings
-from course_agv.simulation.scenario import Scenario, load_scenario
+from course_agv.simulation.scenario import Scenario
 from course_agv_ros import params
 from course_agv_ros.arguments import argument, dated_name, users_file
 
 _OURS = "laser/scan laser2/scan laser3/scan laser4/scan imu joint_states odom ground_truth contact velocity goal"
 _OURS += " global_path mid_goal status follower_status drive_status protective_field plan_seconds setup explored"
+_OURS += " mission_status site_markers"
 _OTHERS = "tf tf_static map amcl_pose particlecloud move_base_simple/goal"
 _OTHERS += " move_base/goal move_base/current_goal move_base/result"
 
 
-def prepare() -> dict[str, object]:
+def prepare(site: Site) -> dict[str, object]:
     """Publish the scenario and settings for the bag's report, and give the recorder's arguments."""
     bag = _new_bag()
     make_folder(bag.parent)
-    file = rospy.get_param(params.SCENARIO, None)
-    scenario = (
-        load_scenario(file, params.stored_changes()) if file else Scenario(bag.stem, Grid.blank(0, 0, 1, 1), ORIGIN)
-    )
+    has_one = rospy.has_param(params.SCENARIO)
+    scenario = params.scenario() if has_one else Scenario(bag.stem, Grid.blank(0, 0, 1, 1), ORIGIN, site=site)
     setup = describe_setup(scenario, Settings().updated(params.stored_changes()), params.seed())
     rospy.Publisher("course_agv/setup", String, queue_size=1, latch=True).publish(json.dumps(setup))
     rospy.loginfo("Recording to %s", bag)

@@ -6,7 +6,7 @@ import rospy
 from nav_msgs.msg import Path
 from std_msgs.msg import Empty
 
-from course_agv.navigation.directive import Directive, Mode
+from course_agv.navigation.directive import AT_A_DOCK, Directive, Mode
 from course_agv_ros import convert
 
 PATH, HEARTBEAT, CLEARED = "course_agv/global_path", "course_agv/planner_heartbeat", "course_agv/cleared"
@@ -27,9 +27,12 @@ class PlainTopics:
         }
 
     def tell_change(self, before: Directive, directive: Directive, path_stamp: rospy.Time) -> None:
-        """A goal that ends without ever having had a path is told by an empty path too."""
+        """A goal that ends without ever having had a path is told by an empty path too.
+
+        A path into a dock is held back, as a planner that does not look for the dock would drive in by the map.
+        """
         if directive.path is not before.path or (directive.mode is Mode.STOP and before.mode is not Mode.STOP):
-            message = convert.path_message(directive.path, self._frame)
+            message = convert.path_message(None if directive.mode in AT_A_DOCK else directive.path, self._frame)
             message.header.stamp = path_stamp if directive.path is not before.path else message.header.stamp
             for publisher in self._paths:
                 publisher.publish(message)

@@ -18,6 +18,7 @@ from course_agv.localization.localizer import CLICKED_SPREAD
 from course_agv.settings import NAVIGATOR_SECTIONS
 from course_agv_ros import convert
 from course_agv_ros.frames import Frames
+from course_agv_ros.goals import STATION_FRAME
 
 _STOP_REPEATED = 0.3  # wall seconds
 _PATIENCE = 2.0  # seconds for a node to answer
@@ -38,11 +39,10 @@ class WebControls:
         return bool(self._estimates.get_num_connections())
 
     def goal(self, x: float, y: float, yaw: float | None) -> None:
-        if not self._goals.get_num_connections():
-            raise InputError("no planner is running; start nav.launch")
-        if self.is_by_hand:
-            raise InputError("release the keys before you give a goal")
-        self._goals.publish(convert.header(self._frames.map, rospy.Time()), convert.pose_message(x, y, yaw))
+        self._send_goal(self._frames.map, convert.pose_message(x, y, yaw))
+
+    def station(self, name: str) -> None:
+        self._send_goal(STATION_FRAME + name, convert.pose_message(0, 0))
 
     def cancel(self) -> None:
         self._cancel.publish(GoalID())
@@ -61,6 +61,13 @@ class WebControls:
         elif time.monotonic() - self._driven_at < _STOP_REPEATED:
             self._velocity.publish(Twist())
         self.is_by_hand = velocity is not None
+
+    def _send_goal(self, frame: str, pose: Any) -> None:
+        if not self._goals.get_num_connections():
+            raise InputError("no planner is running; start nav.launch")
+        if self.is_by_hand:
+            raise InputError("release the keys before you give a goal")
+        self._goals.publish(convert.header(frame, rospy.Time()), pose)
 
     def _stop_for_good(self) -> None:
         """A robot's driver may hold its last command."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections import deque
 from typing import Any, Callable
@@ -26,6 +27,7 @@ from course_agv.maps.grid import Grid
 from course_agv.messages import grid_from, is_sound_map, is_upright, pose_from, scan_from, velocity_from
 from course_agv.navigation.follower_work import FollowerWork
 from course_agv.navigation.state import FollowerState
+from course_agv.perception.scan import Scan
 from course_agv.settings import RENAMED, Settings
 from course_agv.simulation.names import scan_topic
 from course_agv_ros import displays, params
@@ -85,6 +87,15 @@ class WebScene:
     def pose(self) -> Pose | None:
         """On the map, by tf."""
         return self._in_map(self._frames.base)
+
+    @property
+    def map(self) -> Grid | None:
+        return self._maps.grid
+
+    def scans(self) -> list[Scan]:
+        """The newest of each laser."""
+        found = enumerate(map(self._raw_scan, self._scan_topics), 1)
+        return [dataclasses.replace(scan, laser=number) for number, scan in found if scan]
 
     def post(self, settings: Settings, is_by_hand: bool) -> None:
         grid, pose, status = self._maps.grid, self.pose, self._recent("course_agv/follower_status")
@@ -162,13 +173,14 @@ class WebScene:
         return Velocity(ahead / seconds, turn / seconds)
 
     def _scan(self, topic: str) -> np.ndarray:
+        scan = self._raw_scan(topic)
+        pose = scan and self._in_map(self._frames.base, rospy.Time.from_sec(scan.stamp))
+        return np.asarray(pose.to_parent(scan.points)) if scan and pose else np.empty((0, 2))
+
+    def _raw_scan(self, topic: str) -> Scan | None:
         message = self._recent(topic)
         mount = message and self._frames.lookup(self._frames.base, message.header.frame_id)
-        pose = mount and self._in_map(self._frames.base, message.header.stamp)
-        if not (mount and pose):
-            return np.empty((0, 2))
-        scan = scan_from(message, pose_from(mount.transform), is_upright(mount.transform.rotation))
-        return np.asarray(pose.to_parent(scan.points))
+        return scan_from(message, pose_from(mount.transform), is_upright(mount.transform.rotation)) if mount else None
 
     def _work(self) -> FollowerWork:
         if not (work := self._recent("course_agv/follower_work")):

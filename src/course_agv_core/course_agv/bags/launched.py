@@ -55,7 +55,8 @@ def simulate_over_ros(scenario: Scenario, settings: Settings, seed: int, sim: st
             save_map(scenario.robot_map, folder / "robot_map.yaml")
             arguments["map_file"] = folder / "robot_map.yaml"
         run = drive_over_ros(len(scenario.goals), settings.as_dict(), folder / "log", lambda line: None, **arguments)
-    return dataclasses.replace(run, scenario=scenario)
+    driven = dataclasses.replace(scenario, goals=run.scenario.goals) if scenario.mission else scenario
+    return dataclasses.replace(run, scenario=driven)
 
 
 def quote_log(log: Path) -> str:

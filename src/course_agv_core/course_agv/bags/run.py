@@ -8,25 +8,25 @@ from typing import Any, Mapping
 
 import numpy as np
 
-from course_agv import messages
+from course_agv import messages, values
 from course_agv.bags.frames import Track
+from course_agv.bags.goals import goals_in, outcome_of, record_goals, record_mission
 from course_agv.bags.pieces import bag_name
 from course_agv.bags.reader import Paths, as_list
 from course_agv.bags.recording import Recording, open_recording
 from course_agv.control.interface import DriveEstimate
 from course_agv.errors import InputError
-from course_agv.geometry import ORIGIN, STOP, Goal, Pose, Velocity, all_finite, wrap
+from course_agv.geometry import ORIGIN, STOP, Pose, Velocity, all_finite, wrap
 from course_agv.maps.grid import Grid
-from course_agv.navigation.state import REACHED
 from course_agv.perception.logged import cleaned_log
 from course_agv.runs.record import Run
 from course_agv.runs.recorder import Recorder
 from course_agv.runs.setup import read_setup
+from course_agv.runs.shift import as_the_mission_ended
 from course_agv.settings import Settings
 from course_agv.settings.planning import MapTopicSettings
 from course_agv.simulation.scenario import Scenario
 
-_SUCCEEDED = 3  # of actionlib_msgs/GoalStatus
 _COMMAND_LIFE = 0.5  # seconds
 _LEAST_SHARE = 0.1  # of the track's length, that measured speeds must explain
 _FASTEST = 1000.0  # m/s or rad/s; a measurement beyond this is damaged
@@ -39,7 +39,8 @@ def run_from_bag(paths: Paths, changes: Mapping[str, Any], grid: Grid | None = N
     with open_recording(paths, topic) as bag:
         base, track, velocities = _robot_track(bag)
         scenario, settings, seed = _setup(bag, bag_name(as_list(paths)[0]))
-        settings, goals = settings.updated(changes), _goals(bag, track.parent)
+        settings, goals = settings.updated(changes), goals_in(bag, track.parent)
+        results = [(time, each.status) for time, each in bag.messages("MoveBaseActionResult", "result")]
         first, last = track.rows[[0, -1], 0].tolist()
         epoch = goals[0][0] if goals and first < goals[0][0] < last else first
 
@@ -51,14 +52,21 @@ def run_from_bag(paths: Paths, changes: Mapping[str, Any], grid: Grid | None = N
         _record_scans(recorder, bag, base, track, epoch, settings)
         _record_planning(recorder, bag, track.parent, epoch)
         last_map = _record_maps(recorder, bag, track.parent, epoch, settings.map_topic)
-        for time, goal in goals:
-            recorder.goal(time - epoch, goal)
+        record_goals(recorder, goals, results, scenario.site, epoch)
         for _, status in bag.messages("DriveStatus", ""):
             recorder.drive = DriveEstimate(status.delay, status.lag, status.uncertainty)
-        outcome, reason = _outcome(recorder, bag, goals, epoch)
+        outcome, reason = outcome_of(recorder, bag, goals, results, epoch)
+        mission = record_mission(recorder, bag, epoch)
+        if not bag.topics.find("Odometry", "ground_truth"):  # then nothing tells how exactly the robot has docked
+            unknown = dict.fromkeys(each.name for each in scenario.site.stations if each.dock)
+            scenario = dataclasses.replace(scenario, moved_docks=unknown)
     grid, places = grid or last_map or _floor_round(track), tuple(goal for _, goal in goals)
     scenario = dataclasses.replace(scenario, grid=grid, start=track.at(epoch), goals=places)
-    return dataclasses.replace(recorder.finish(scenario, settings, seed, outcome, reason, None), epoch=epoch)
+    run = dataclasses.replace(recorder.finish(scenario, settings, seed, outcome, reason, None), epoch=epoch)
+    if not mission:
+        return run
+    state, message = mission["state"], values.text(mission["message"], "a mission's message")
+    return as_the_mission_ended(run, state in ("succeeded", "failed"), message * (state == "failed"), message)
 
 
 def _robot_track(bag: Recording) -> tuple[str, Track, np.ndarray | None]:
@@ -93,22 +101,6 @@ def _setup(bag: Recording, name: str) -> tuple[Scenario, Settings, int]:
         except (ValueError, RecursionError) as error:
             raise InputError(f"its course_agv/setup message is damaged: {error}") from None
     return Scenario(name, grid, ORIGIN), Settings(), 0
-
-
-def _goals(bag: Recording, fixed: str) -> list[tuple[float, Goal]]:
-    stamped = [(time, each.goal.target_pose) for time, each in bag.messages("MoveBaseActionGoal", "goal")]
-    for topic in ("course_agv/goal", "move_base_simple/goal"):
-        stamped += bag.messages("PoseStamped", topic)
-    # The planner's own word is best: a recorder can miss the one message of a sender that has just started.
-    stamped = list(bag.messages("PoseStamped", "move_base/current_goal")) or stamped
-    goals: list[tuple[float, Goal]] = []
-    for time, message in sorted(stamped, key=lambda each: each[0]):
-        x, y, yaw = bag.frames.place(fixed, message.header.frame_id, time).compose(messages.pose_from(message.pose))
-        goal = Goal(x, y, None if messages.heading_from(message.pose.orientation) is None else yaw)
-        # move_base sends itself each clicked goal again, as an action.
-        if all_finite(*goal) and not (goals and goals[-1][1] == goal and time - goals[-1][0] < 0.2):
-            goals.append((time, goal))
-    return goals
 
 
 def _record_motion(
@@ -186,24 +178,3 @@ def _record_planning(recorder: Recorder, bag: Recording, fixed: str, epoch: floa
             recorder.field(time - epoch, place, outline.copy, marker.color.r > marker.color.g)
     for _, message in bag.messages("Float64", "plan_seconds"):
         recorder.timing("planner", message.data)
-
-
-def _outcome(recorder: Recorder, bag: Recording, goals: list[tuple[float, Goal]], epoch: float) -> tuple[str, str]:
-    results = [(time, each.status) for time, each in bag.messages("MoveBaseActionResult", "result")]
-    for time, status in results:
-        if status.status == _SUCCEEDED:
-            recorder.event(time - epoch, "reached", status.text.partition(f"{REACHED} ")[2])
-    for time, contact in bag.messages("String", "course_agv/contact"):
-        recorder.event(time - epoch, "contact", contact.data)
-        return "collided", f"touched {contact.data}"
-    for _, message in bag.messages("String", "course_agv/explored"):
-        is_home, _, summary = message.data.partition(": ")
-        return "succeeded" if is_home == "succeeded" else "failed", summary
-    if not goals:
-        return "succeeded", "no goal was given"
-    ends = [status for _, status in results if "replaced" not in status.text]
-    if failures := [status.text for status in ends if status.status != _SUCCEEDED]:
-        return "failed", failures[0]
-    if ends and len(results) >= len(goals):
-        return "succeeded", ""
-    return "timed_out", "the bag ends before the last goal is reached"

@@ -153,6 +153,36 @@ def people(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
     return sweep.run("People", cases, changes, results.summary, results.labels, results.breakdowns)
 
 
+@bench.command()
+@click.option("--data", type=PATH, required=True, help="The folder nav2_depot, or one that contains it.")
+@click.option("--seeds", type=SEED_COUNT, default=100, show_default=True, help="The number of runs, of two goals each.")
+@click.option("--one-way", is_flag=True, help="Make the loop of lanes around the pallets one-way.")
+@sweep_options
+@common_options
+def depot(data: Path, seeds: int, one_way: bool, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
+    """Nav2's depot with its zones and lanes: random goals, with MCL and random faults."""
+    from course_agv.suites import depot as suite
+
+    sweep.check(seeds)
+    scenario = suite.depot(data, one_way)
+    cases = [(suite.depot_task(scenario, each), each, suite.score) for each in range(seed, seed + seeds)]
+    return sweep.run("Depot", cases, changes, suite.summary)
+
+
+@bench.command()
+@click.option("--seeds", type=SEED_COUNT, default=100, show_default=True, help="The number of dockings.")
+@sweep_options
+@common_options
+def docking(seeds: int, sweep: Sweep, changes: dict[str, Any], seed: int) -> int:
+    """Docking with random faults, where the goods have moved since the map was made."""
+    from course_agv.suites.docking import docking_task, summary
+
+    sweep.check(seeds)
+    return sweep.run(
+        "Docking", [(docking_task(each), each, None) for each in range(seed, seed + seeds)], changes, summary
+    )
+
+
 def _drawn_cases(draw: Any, seeds: range, score: Any, sweep: Sweep) -> Callable[[dict[str, Any]], list[Any]]:
     """For a suite whose scenarios depend on the changes to the settings."""
     from course_agv.cli.progress import with_progress

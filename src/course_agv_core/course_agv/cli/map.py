@@ -8,24 +8,27 @@ from typing import Any
 
 import click
 
-from course_agv.cli.options import PATH, common_options
+from course_agv.cli.options import PATH, common_options, site_option
 from course_agv.outputs.output import OutputFile
 
 
 @click.command("map")
 @click.argument("source", metavar="MAP_OR_SCENARIO")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@click.option("--plot", type=PATH, help="Save a picture, with a scenario's start, goals and obstacles.")
+@click.option("--plot", type=PATH, help="Save a picture, with a scenario's start, goals, obstacles and site.")
+@site_option
 @common_options
-def describe_map(source: str, as_json: bool, plot: Path | None, **_: Any) -> None:
+def describe_map(source: str, as_json: bool, plot: Path | None, site: Path | None, **_: Any) -> None:
     """Print the size of a map, and count its cells.
 
     MAP_OR_SCENARIO is a map_server YAML file, a Moving AI .map file, or a scenario's file or name.
+    A site is checked too.
     """
     from course_agv.maps.reader import load_map
     from course_agv.simulation.scenario import is_map_file, load_scenario
 
-    scenario = None if is_map_file(source) else load_scenario(source, {"localizer.name": "slam"})  # it needs no map
+    by_slam = {"localizer.name": "slam"}  # so that a scenario needs no map
+    scenario = None if is_map_file(source) and not site else load_scenario(source, by_slam, site)
     grid = scenario.grid if scenario else load_map(Path(source))
     if plot:
         from course_agv.reports import figures

@@ -23,6 +23,7 @@ class _Seconds(click.ParamType):
 
 
 SECONDS = _Seconds()
+site_option = click.option("--site", type=PATH, help="A site file, in place of the scenario's own.")
 
 
 def common_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -48,11 +48,13 @@ def plan(
     """Plan a path with the global planner, without driving it.
 
     MAP_OR_SCENARIO is a map_server YAML file, a Moving AI .map file, or a scenario's file or name. A scenario gives
-    the map, the settings, and the start and goals that you leave out. Its obstacles are not on its map.
+    the map, the site, the settings, and the start and goals that you leave out. Its obstacles are not on
+    its map.
     """
     import numpy as np
 
-    from course_agv.maps.costmap import Costmap
+    from course_agv.navigation.keep_out import check_goal
+    from course_agv.navigation.route_finder import RouteFinder
     from course_agv.planning.manoeuvres import Driving
     from course_agv.planning.pipeline import GlobalPlanner, load_costmap
     from course_agv.planning.queries import read_queries
@@ -63,8 +65,9 @@ def plan(
     if scenario and not (start or queries):
         start, start_yaw = scenario.start[:2], scenario.start.yaw if start_yaw is None else start_yaw
     if start and scenario and scenario.goals and not (goal or queries):
-        stops = [Pose(*start, start_yaw or 0.0), *(Pose(x, y, yaw or 0.0) for x, y, yaw in scenario.goals)]
-        pairs = list(zip(stops, scenario.goals))
+        targets = (order.go for order in scenario.itinerary.orders)
+        goals = [scenario.site.station(each).approach if isinstance(each, str) else each for each in targets]
+        pairs = list(zip([Pose(*start, start_yaw or 0.0), *(Pose(x, y, yaw or 0.0) for x, y, yaw in goals)], goals))
     elif start and goal and not queries:
         pairs = [(Pose(*start, start_yaw or 0.0), Goal(*goal, goal_yaw))]
     elif queries and not (start or goal):
@@ -76,10 +79,13 @@ def plan(
 
         check_picture_name(plot)
         picture = OutputFile(plot, "plan")
-    costmap = (
-        Costmap(scenario.grid, scenario.settings_with(changes)) if scenario else load_costmap(Path(source), changes)
-    )
-    planner = GlobalPlanner(costmap.settings, np.random.default_rng(seed))
+    if scenario:
+        routes = RouteFinder(scenario.grid, scenario.settings_with(changes), np.random.default_rng(seed))
+        routes.use_site(scenario.site)
+        costmap, planner = routes.costmap, routes.router
+    else:
+        costmap = load_costmap(Path(source), changes)
+        planner = GlobalPlanner(costmap.settings, np.random.default_rng(seed))
     driving = Driving(costmap.settings.reverse_share(), heading_known=start_yaw is not None and not queries)
     warm_planner(costmap.settings.planner.name)
 
@@ -87,7 +93,9 @@ def plan(
     for pair in pairs:
         began = time.perf_counter()
         try:
-            found = planner.plan(costmap, *pair, driving=driving)
+            if scenario:
+                check_goal(pair[1], scenario.site)
+            found = planner.plan(costmap, *pair, costmap.settings.goal.tolerance, driving)
         except NavigationFailure as failure:
             facts: dict[str, Any] = {
                 "status": failure.name,

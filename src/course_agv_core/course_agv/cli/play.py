@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from course_agv import plugins
-from course_agv.cli.options import PATH, common_options
+from course_agv.cli.options import PATH, common_options, site_option
 from course_agv.errors import InputError
 
 
@@ -18,11 +18,15 @@ from course_agv.errors import InputError
 @click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: a free one]")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @click.option("--out", type=PATH, default="runs", help="The folder in which the page saves. [default: runs]")
+@site_option
 @common_options
-def play(scenario: str, port: int, no_browser: bool, out: Path, changes: dict[str, Any], seed: int) -> None:
+def play(
+    scenario: str, port: int, no_browser: bool, out: Path, site: Path | None, changes: dict[str, Any], seed: int
+) -> None:
     """Watch and drive the robot in a browser, without ROS.
 
-    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office (the default), posts and warehouse.
+    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office (the default), posts, shift and
+    warehouse.
     A plug-in, such as --set planner.name=FILE.py:CLASS, is loaded again whenever its file is saved.
     """
     from course_agv.live.orders import FORMS
@@ -30,7 +34,7 @@ def play(scenario: str, port: int, no_browser: bool, out: Path, changes: dict[st
     from course_agv.localization.localizer import NO_LANDMARKS
     from course_agv.simulation.scenario import load_scenario
 
-    loaded = load_scenario(scenario, changes)
+    loaded = load_scenario(scenario, changes, site)
     settings = loaded.settings_with(changes)
     if settings.localizer.name == "landmarks":
         raise InputError(NO_LANDMARKS)

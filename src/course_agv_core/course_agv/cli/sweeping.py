@@ -39,6 +39,7 @@ class Sweep(NamedTuple):
     as_json: bool
     sim: str | None
     time_limit: float
+    takes_sites: bool = False  # whether a variant may name a site file, which the cases then depend on
 
     def run(
         self,
@@ -57,13 +58,14 @@ class Sweep(NamedTuple):
         from course_agv.reports.comparison_page import with_units, write_comparison_page
         from course_agv.reports.spreadsheet import write_csv
         from course_agv.sweeps.sweep import Trial
+        from course_agv.sweeps.variations import SITE
 
         variants, output = self.check(1 if callable(cases) else len(cases))
         trials = []
         for variant in variants:
             changed = {**changes, **variant}
             for scenario, seed, extra in cases(changed) if callable(cases) else cases:
-                settings = scenario.settings_with(changed)
+                settings = scenario.settings_with({key: value for key, value in changed.items() if key != SITE})
                 columns = {"scenario": scenario.name, **_labels(variant), **labels(settings, seed, changed)}
                 trials.append(Trial(columns, scenario, settings, seed, extra, self.sim))
         rows, each = self._results(trials), len(trials) // len(variants)
@@ -71,13 +73,18 @@ class Sweep(NamedTuple):
         table = [{**_labels(variant), "runs": len(group), **summary(group)} for variant, group in groups]
         more, log = breakdowns(rows), _log_of(rows)
         if output:
-            shared = trials[0].scenario if all(trial.scenario is trials[0].scenario for trial in trials) else None
+            first = trials[0].scenario
+            is_shared = all(
+                trial.scenario is first or (first.file and trial.scenario.file == first.file) for trial in trials
+            )
             labelled = {", ".join(map(str, _labels(variant).values())) or "all": group for variant, group in groups}
             with output.saving() as scratch:
                 write_csv(scratch / "results.csv", [*{key: 0 for row in rows for key in row if key != "track"}], rows)
                 if log:
                     write_text(scratch / _LOG, log)
-                write_comparison_page(scratch / "report.html", title, table, labelled, shared, more)
+                write_comparison_page(
+                    scratch / "report.html", title, table, labelled, first if is_shared else None, more
+                )
             click.echo(f"Results: {output.folder / 'results.csv'}\nReport:  {output.folder / 'report.html'}", err=True)
         for heading, shown in {title: table, **({} if self.as_json else more)}.items():
             print_table(heading, shown if self.as_json else with_units(shown), self.as_json)
@@ -91,7 +98,7 @@ class Sweep(NamedTuple):
         from course_agv.sweeps.variations import variations
 
         with naming("--vary"):
-            variants = variations(self.vary, MOST_RUNS)
+            variants = variations(self.vary, MOST_RUNS, self.takes_sites)
         if cases * len(variants) > MOST_RUNS:
             raise InputError(f"{cases * len(variants):,} runs are more than the limit of {MOST_RUNS:,}")
         command = click.get_current_context().command_path.partition(" ")[2]
@@ -142,7 +149,10 @@ def _log_of(rows: Rows) -> str:
 
 
 def _labels(variant: dict[str, Any]) -> dict[str, Any]:
-    return {key: os.path.relpath(value) if plugins.is_plugin(value) else value for key, value in variant.items()}
+    return {
+        key: os.path.relpath(value) if plugins.is_plugin(value) or isinstance(value, Path) else value
+        for key, value in variant.items()
+    }
 
 
 def sweep_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -161,6 +171,6 @@ def sweep_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option("--time-limit", type=SECONDS, default=30.0, show_default=True, help="For each call of a plug-in.")
     @functools.wraps(command)
     def with_options(**arguments: Any) -> Any:
-        return command(sweep=Sweep(*(arguments.pop(name) for name in Sweep._fields)), **arguments)
+        return command(sweep=Sweep(*(arguments.pop(name) for name in Sweep._fields[:-1])), **arguments)
 
     return with_options

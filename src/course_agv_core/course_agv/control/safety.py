@@ -17,22 +17,26 @@ from course_agv.control.field_outline import ProtectiveField
 from course_agv.control.kinematics import approach
 from course_agv.control.margins import margin_growth, reaction_time
 from course_agv.control.protective_field import Braking, allowed_share, braking_of, crawl_speed, is_out_of_reach
+from course_agv.control.speed_zones import speed_along_an_arc
 from course_agv.control.sweep import NO_MOMENTUM, Momentum, arc_poses, keeps_clear, stopping_poses
 from course_agv.footprint import Footprint
 from course_agv.geometry import STOP, Pose, Velocity
 from course_agv.perception.ground import sweeps_known_ground
 from course_agv.perception.local_map import Sight
+from course_agv.perception.nearby_zones import ZoneView
 from course_agv.perception.scan import CleanScan
 from course_agv.settings import Settings
 
 _OUTLINE_SPACING = 0.04  # metres
 _GROUND_STRIDE = 3  # of the swept poses, each so many is checked against the seen ground
 _LEEWAY = 0.03  # seconds by which the robot slows down sooner than the filter would make it
+_LAGS = 2.0  # time constants after which a motor counts as having followed its command
 _EDGE_OF_SIGHT = 0.15  # metres before the end of the laser's range, by which the robot must be able to stop
 
 
 class Objection(Enum):
     TOO_FAST = auto()  # for that direction
+    SPEED_ZONE = auto()
     OBSTACLE = auto()
     PERSON = auto()
     UNSEEN_GROUND = auto()
@@ -48,6 +52,7 @@ class SafetyFilter(NamedTuple):
     pose: Pose
     momentum: Momentum
     uncertainty: float  # seconds: the standard deviation of the drive's delay and lag
+    zones: ZoneView = ZoneView()  # its fence is among the `obstacles`
 
     def instead_of(self, command: Velocity, current: Velocity) -> Velocity:
         """For a command that is not safe: the mildest braking that is, or else the hardest."""
@@ -63,6 +68,8 @@ class SafetyFilter(NamedTuple):
         backwards, forwards = self.speed_limits()
         if not -backwards - 1e-9 <= command.v <= forwards + 1e-9:
             return Objection.TOO_FAST
+        if abs(command.v) > self.speed_in_zones(command) + 1e-9:
+            return Objection.SPEED_ZONE
         if len(self.people) and not is_out_of_reach(self.people, *self._stop_from(command, 0.0)):
             return Objection.PERSON
         poses = _stopping_poses(command, self.settings, self.momentum, 2 * self.uncertainty)
@@ -81,6 +88,22 @@ class SafetyFilter(NamedTuple):
         speed = abs(self.momentum.velocity.v)
         sooner = delay * speed / (speed + safety.seen_speed) + _LEEWAY
         return min(share, allowed_share(self.people, *self._stop_from(desired, sooner)))
+
+    def speed_in_zones(self, velocity: Velocity, sooner: float = 0.0, braking_share: float = 1.0) -> float:
+        """The highest speed along this velocity's arc that keeps every zone's limit, now and further on."""
+        _, edges, limit, _ = self.zones
+        if not (len(edges) and velocity.v):
+            return limit
+        robot, seconds = self.settings.robot, self.response_time + sooner
+        v, w, braking = float(velocity.v), float(velocity.w), robot.braking * braking_share
+        return min(limit, speed_along_an_arc(edges, v, w, robot.footprint, seconds, braking))
+
+    @property
+    def response_time(self) -> float:
+        """Seconds from the time of `pose` until a new command has taken effect."""
+        return (
+            self.momentum.seconds + _LAGS * self.momentum.lag + 2 * self.uncertainty + 1 / self.settings.controller.rate
+        )
 
     def protective_field(self, command: Velocity, is_limiting: bool) -> ProtectiveField:
         stop = self._stop_from(command, 0.0)

@@ -12,6 +12,7 @@ from course_agv.errors import InputError
 
 SLOWEST, FASTEST = 0.25, 10.0  # times real time
 _MOST_WAITING = 64
+_LONGEST_NAME = 80
 
 Reader = Callable[[Any, str], Any]
 
@@ -28,10 +29,45 @@ def _count(value: Any, key: str) -> int:
     return values.whole_number(value, key, 0, 10**6)
 
 
+def _name(value: Any, key: str) -> str:
+    name = values.name(value or "", key)
+    if len(name) > _LONGEST_NAME or not name.isprintable():
+        raise InputError(f"{key}: expected one line of at most {_LONGEST_NAME} characters")
+    return name
+
+
+def _corners(value: Any, key: str) -> list[list[float]]:
+    return [values.numbers(corner, key, 2) for corner in values.items(value, key)]
+
+
+def _dock(value: Any, key: str) -> str:
+    return values.choice(value, key, ("none", "forward", "reverse"))
+
+
 _METRES, _SHARE = _within(-1e8, 1e8), _within(-1, 1)
 _PLACE = {"x": _METRES, "y": _METRES}
 _POSE = {**_PLACE, "yaw": _optional(_within(-7, 7))}
+_SPEED, _REACH = _optional(_within(0.001, 100)), _within(0, 1e6)
+SITE_FORMS: dict[str, dict[str, Reader]] = {  # of the site's editor
+    "draw_keep_out": {"name": _name, "corners": _corners},
+    "draw_speed_limit": {"name": _name, "corners": _corners, "max_speed": _SPEED},
+    "draw_lane": {
+        **_PLACE,
+        "to_x": _METRES,
+        "to_y": _METRES,
+        "two_way": values.truth,
+        "max_speed": _SPEED,
+        "reach": _REACH,
+    },
+    "draw_station": {**_POSE, "name": _name, "dock": _dock},
+    "record_dock": {"name": _name, "dock": _dock},
+    "save_site": {},
+    "erase": {**_PLACE, "reach": _REACH},
+    "switch_zone": {"name": values.text, "enabled": values.truth},
+}
 FORMS: dict[str, dict[str, Reader]] = {
+    **SITE_FORMS,
+    "station": {"name": values.text},
     "goal": _POSE,
     "cancel": {},
     "keys": {"ahead": _SHARE, "left": _SHARE},

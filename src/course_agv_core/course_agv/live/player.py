@@ -15,13 +15,14 @@ from course_agv.errors import InputError
 from course_agv.live import shapes
 from course_agv.live.clock import Clock
 from course_agv.live.experiment import Experiment
-from course_agv.live.orders import FORMS, Order
+from course_agv.live.orders import FORMS, SITE_FORMS, Order
 from course_agv.live.plugin_watch import PluginWatch
 from course_agv.live.rasters import Rasters
 from course_agv.live.sandbox import Sandbox
 from course_agv.live.saving import Saver
 from course_agv.live.scene import Scene
 from course_agv.live.server import LiveServer
+from course_agv.live.site_editor import SiteEditor
 from course_agv.runs.simulation import Simulation
 from course_agv.simulation.interface import TICK
 from course_agv.simulation.scenario import Scenario
@@ -42,6 +43,12 @@ class Player:
         self._rasters, self._runs = Rasters(server.board), itertools.count()
         self.clock, self.is_over = Clock(time.monotonic(), paused), threading.Event()
         self._scene: Scene | None = None
+        self._editor = SiteEditor(
+            server,
+            lambda: (self.sim.robot.system.site, self.sim.scenario.grid),
+            lambda site: self.sim.use_site(site),
+            out,
+        )
         self._posted = experiment.settings  # those whose values the page has
         server.board.post({"form": experiment.form.description(), "values": experiment.form.values_of(self._posted)})
 
@@ -93,9 +100,10 @@ class Player:
             "save_scenario": lambda: saver.save_scenario(sim, sandbox, experiment.settings),
         }
         try:
-            if order.kind in ("goal", "mission") and experiment.problem:
+            if order.kind in ("goal", "station", "mission") and experiment.problem:
                 raise InputError("the robot takes no goal until the plug-in is corrected, or another is chosen")
-            (actions.get(order.kind) or getattr(sandbox, order.kind))(**order.arguments)
+            owner = self._editor if order.kind in SITE_FORMS else sandbox
+            (actions.get(order.kind) or getattr(owner, order.kind))(**order.arguments)
         except InputError as error:
             self._server.tell(str(error), is_error=True)
         if order.kind in _SLOW_ORDERS:
@@ -146,6 +154,9 @@ class Player:
         self.sim.step(seconds)
         self._sandbox.after_a_step()
         scene.after_a_step()
+        if self._editor.is_recording:
+            robot = self._sandbox.robot
+            self._editor.record(robot.scans.values(), robot.odometry, robot.pose, robot.settings.robot.footprint)
 
     def _present_scene(self) -> Scene:
         if self._scene is None or self._scene.system is not self._sandbox.robot.system:
@@ -169,6 +180,7 @@ class Player:
         )
         self._posted = experiment.settings
         self._present_scene().post()
+        self._editor.post()
         self._server.board.post(
             {
                 "setup": setup,

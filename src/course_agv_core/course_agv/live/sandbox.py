@@ -10,7 +10,8 @@ import numpy as np
 from course_agv.errors import InputError
 from course_agv.geometry import STOP, Goal, Pose, Velocity
 from course_agv.maps.grid import FREE, Grid
-from course_agv.navigation.mission import Mission
+from course_agv.navigation.mission import Itinerary, Target
+from course_agv.runs.mission_driver import MissionDriver
 from course_agv.runs.robot import Robot
 from course_agv.runs.simulation import Simulation
 from course_agv.simulation.obstacles import Obstacle
@@ -28,10 +29,10 @@ class Sandbox:
     def __init__(self, sim: Simulation) -> None:
         self._sim, self.world, self.selected = sim, sim.world, 0
         self.by_hand: Robot | None = None  # the robot that the keys are driving
-        self._mission: Mission | None = None  # of the first robot
+        self._mission: MissionDriver | None = None  # of the first robot
         self._start = sim.scenario.start
-        self._goals: list[Goal] = []  # those that the first robot has reached
-        self._awaited: Goal | None = None  # its present one
+        self._goals: list[Target] = []  # those that the user has given the first robot, and that it has reached
+        self._awaited: Target | None = None  # its present one
 
     @property
     def robot(self) -> Robot:
@@ -48,13 +49,20 @@ class Sandbox:
         if self.selected == 0:
             self._awaited = Goal(x, y, yaw)
 
+    def station(self, name: str) -> None:
+        name = self.robot.system.site.station(name).name
+        self.cancel()
+        self.robot.go_to(name)
+        if self.selected == 0:
+            self._awaited = name
+
     def mission(self) -> None:
         """The first robot drives to the scenario's goals."""
         if not self._sim.scenario.goals:
             raise InputError("this scenario has no goals")
         self.selected = 0
-        self.goal(*self._sim.scenario.goals[0])
-        self._mission = Mission(self._sim.scenario.goals)
+        self.cancel()
+        self._mission = MissionDriver(self.robot, self._sim.scenario, self._sim.time)
 
     def cancel(self) -> None:
         self.robot.cancel()
@@ -68,6 +76,7 @@ class Sandbox:
                 self.by_hand.drive(*STOP)
             self.by_hand = None
         if velocity:
+            self._mission = None if self.selected == 0 else self._mission
             self.robot.drive(*velocity)
             self.by_hand = self.robot
 
@@ -112,12 +121,9 @@ class Sandbox:
         first = self._sim.robot
         if self._awaited and first.status != "driving":
             self._goals += [self._awaited] * (first.status == "reached")
-            self._awaited, mission = None, self._mission if first.status == "reached" else None
-            if mission:
-                mission.goal_ended()
-                self._awaited = mission.goal
-            if self._awaited:
-                first.go_to(*self._awaited)
+            self._awaited = None
+        if self._mission:
+            self._mission.update(self._sim.time)
         for system in (robot.system for robot in self._sim.robots):
             is_let_go = system.running_stack is None and system.command == STOP
             if is_let_go and max(map(abs, system.body.velocity())) < _AT_REST:
@@ -127,9 +133,11 @@ class Sandbox:
         """With the start and the obstacles as the user has left them."""
         return dataclasses.replace(self._sim.scenario, start=self._start, obstacles=tuple(self.world.given.values()))
 
-    def goals(self) -> tuple[Goal, ...]:
-        """Those that the first robot has reached or is driving to. Without any, the scenario's own."""
-        return (*self._goals, *filter(None, [self._awaited])) or self._sim.scenario.goals
+    def itinerary(self) -> Itinerary:
+        """The user's goals that the first robot has reached or is driving to. Without any, the scenario's own."""
+        names = {station.name for station in self._sim.scenario.site.stations}
+        targets = [each for each in (*self._goals, self._awaited) if isinstance(each, Goal) or each in names]
+        return Itinerary.of(targets) if targets else self._sim.scenario.itinerary
 
     def _given(self, number: int) -> Obstacle:
         if number not in self.world.given:

@@ -1,17 +1,14 @@
-"""Saving from the live view. Each result gets a new folder, whose name the page cannot choose."""
+"""Saving a simulation's run, map or scenario from the live view."""
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
-import itertools
 import math
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from course_agv.errors import InputError
-from course_agv.files import make_folder
+from course_agv.live.folders import new_folder
 from course_agv.live.sandbox import Sandbox
 from course_agv.live.server import LiveServer
 from course_agv.runs.record import Run
@@ -28,7 +25,7 @@ class Saver:
         self._writer = ThreadPoolExecutor(1)  # a long run's report takes seconds, and the robot drives on
 
     def save_run(self, sim: Simulation) -> None:
-        run, folder = sim.run(), self._new_folder("run")
+        run, folder = sim.run(), new_folder(self._folder, "run")
         self._server.tell("Saving the run…")
         self._writer.submit(self._write, run, folder)
 
@@ -36,15 +33,17 @@ class Saver:
         slam = sandbox.robot.system.locator.slam
         if not (slam and slam.has_scans):
             raise InputError("there is no map to save; the localizer slam makes one")
-        slam.save(file := self._new_folder("map") / "map.yaml")
+        slam.save(file := new_folder(self._folder, "map") / "map.yaml")
         warnings = slam.quality().warnings
         self._server.tell("; ".join((f"Saved {file}", *warnings)), is_error=bool(warnings), stays=True)
 
     def save_scenario(self, sim: Simulation, sandbox: Sandbox, settings: Settings) -> None:
         limit = max(sim.scenario.time_limit, math.ceil(2 * sim.time))
         changes = settings.changes_from(Settings())
-        scenario = dataclasses.replace(sandbox.edited(), goals=sandbox.goals(), time_limit=limit, settings=changes)
-        save_scenario(scenario, file := self._new_folder("scenario") / "scenario.yaml")
+        scenario = dataclasses.replace(
+            sandbox.edited().with_itinerary(sandbox.itinerary()), time_limit=limit, settings=changes
+        )
+        save_scenario(scenario, file := new_folder(self._folder, "scenario") / "scenario.yaml")
         self._server.tell(
             f"Saved {file}" + ". A scenario has only the first robot." * (len(sim.robots) > 1), stays=True
         )
@@ -62,16 +61,3 @@ class Saver:
             self._server.tell(f"The run was not saved: {error}", is_error=True, stays=True)
         else:
             self._server.tell(f"Saved {folder}", stays=True, report=folder / "report.html")
-
-    def _new_folder(self, kind: str) -> Path:
-        make_folder(self._folder)
-        name, endings = time.strftime(f"%Y-%m-%d_%H-%M-%S_{kind}"), (f"_{count}" for count in itertools.count(2))
-        folder = self._folder / name
-        while True:
-            try:
-                with contextlib.suppress(FileExistsError):
-                    folder.mkdir()
-                    return folder
-            except OSError as error:
-                raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
-            folder = self._folder / f"{name}{next(endings)}"

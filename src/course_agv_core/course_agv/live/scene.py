@@ -154,7 +154,7 @@ class Scene:
         navigator, follower = system.stack.navigator, system.stack.follower
         if navigator.goal:
             state = FollowerState.LOST if not facts.is_localized else follower.state
-            return facts._replace(has_goal=True, state=state, message=navigator.waits_for, is_slowed=work.is_limiting)
+            return facts._replace(has_goal=True, state=state, message=navigator.notice, is_slowed=work.is_limiting)
         message = str(navigator.failure or f"{REACHED} {navigator.warning}")
         return facts._replace(message=message)
 

@@ -15,6 +15,17 @@ STATES = {
     FollowerState.LOOKING_ROUND: ("Looking around", "The robot turns to see the floor beside it."),
     FollowerState.TURNING: ("Turning", "The robot is at the goal, and turns to its heading."),
     FollowerState.ARRIVED: ("Arriving", "The robot is at the goal."),
+    FollowerState.LEAVING_ZONE: (
+        "Leaving a zone",
+        "The robot is in or beside a keep-out zone, and drives away slowly.",
+    ),
+    FollowerState.DOCKING: ("Docking", "The robot drives into the dock, by what its laser sees."),
+    FollowerState.DOCKED: ("Docking", "The robot is in the dock."),
+    FollowerState.DOCK_NOT_SEEN: ("Looking for the dock", "The robot drives in only while its laser shows the dock."),
+    FollowerState.DOCK_OCCUPIED: ("Waiting", "Something stands in the dock."),
+    FollowerState.DOCK_MISSED: ("Docking", "The robot has not ended exactly in the dock."),
+    FollowerState.UNDOCKING: ("Undocking", "The robot drives straight out of the dock."),
+    FollowerState.UNDOCKED: ("Undocking", "The robot has left the dock."),
     FollowerState.STALE_SCAN: ("Waiting for the laser", "The robot drives only with recent scans."),
     FollowerState.STALE_POSE: ("Waiting for a pose", "The robot drives only while it knows where it is."),
     FollowerState.STALE_PATH: ("Waiting for the planner", "The global planner sends no messages."),
@@ -38,6 +49,11 @@ FAILURES = {
     "GoalBlocked": "The robot does not fit at the goal. Choose a free place, further from walls and obstacles.",
     "StartBlocked": "By its pose, the robot is in a wall or off the map. Move it, or give it a pose estimate.",
     "NoPath": "No path to the goal is wide enough for the robot. Remove an obstacle, or choose another goal.",
+    "GoalInKeepOut": "The goal is in a keep-out zone, or too near to one. Choose another goal, or switch the zone off.",
+    "LaneBlocked": "The lanes to the goal are blocked. Remove the obstacle, or draw another lane.",
+    "StationOccupied": "Something stands at the station. Remove it, and give the goal again.",
+    "DockNotSeen": "The laser does not show the dock where the site has it. Check the station's pose.",
+    "DockMissed": "The robot did not get exactly into the dock. Make its approach longer, or its tolerance larger.",
     "Stuck": "There is a path, but the robot cannot follow it. Remove an obstacle, or try another controller.",
     "Stalled": "The wheels do not follow the commands. Something may hold the robot.",
     "Lost": "The robot does not know where it is. Give it a pose estimate.",
@@ -48,6 +64,7 @@ FAILURES = {
 }
 _AT_WORK = FollowerState.IDLE, FollowerState.DRIVING, FollowerState.STRAYED, FollowerState.MANOEUVRING
 _NORMAL = (*_AT_WORK, FollowerState.LOOKING_ROUND, FollowerState.TURNING, FollowerState.ARRIVED)
+_AT_A_DOCK = FollowerState.DOCKING, FollowerState.DOCKED, FollowerState.UNDOCKING, FollowerState.UNDOCKED
 
 
 class Facts(NamedTuple):
@@ -76,7 +93,8 @@ def _words(facts: Facts) -> tuple[str, ...]:
     if facts.has_goal and facts.is_slowed and facts.state in _AT_WORK:
         return "warning", "Slowed", "The protective field limits the speed, because a person may be near."
     if facts.has_goal:
-        return ("plain" if facts.state in _NORMAL else "warning", *STATES[facts.state])
+        notice = facts.message if facts.state is FollowerState.LEAVING_ZONE else ""
+        return ("plain" if facts.state in (*_NORMAL, *_AT_A_DOCK) else "warning", *STATES[facts.state], notice)
     if not facts.is_localized:
         return ("warning", *STATES[FollowerState.LOST])
     if name == "Cancelled":

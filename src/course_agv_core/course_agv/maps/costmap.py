@@ -182,6 +182,11 @@ class Costmap:
         return min(radius + max(math.log(252 / self.settings.planner.lethal_cost), 0.0) / decay, limit)
 
 
+def with_fine_cells(grid: Grid) -> Grid:
+    """As a costmap would have them."""
+    return grid.split(parts) if (parts := _parts_of_a_cell(grid)) > 1 else grid
+
+
 def _parts_of_a_cell(grid: Grid) -> int:
     return min(math.ceil(grid.resolution / _COARSEST), math.isqrt(_MOST_SPLIT_CELLS // grid.cells.size))
 

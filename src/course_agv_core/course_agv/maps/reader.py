@@ -31,6 +31,7 @@ class _Rule(NamedTuple):
     negate: bool
     occupied: float
     free: float
+    is_mask: bool = False  # Nav2 grades from 0 to 100, where ROS 1 grades from 1 to 99
 
     def apply(self, grey: np.ndarray) -> np.ndarray:
         if self.negate:
@@ -40,15 +41,23 @@ class _Rule(NamedTuple):
         chance = (255 - grey) / 255
         between = np.full(grey.shape, float(UNKNOWN))
         if self.mode == "scale":
-            between = 1 + 98 * ((chance - self.free) / max(self.occupied - self.free, 1e-9)).clip(0, 1)
+            share = ((chance - self.free) / max(self.occupied - self.free, 1e-9)).clip(0, 1)
+            between = np.rint(100 * share) if self.is_mask else 1 + 98 * share
         return np.select([chance > self.occupied, chance < self.free], [OCCUPIED, FREE], between).astype(np.int8)
 
 
 def load_map(file: str | os.PathLike[str]) -> Grid:
     """Read a map_server YAML file or a Moving AI `.map`. Raises InputError."""
     path = Path(file)
-    if path.suffix.lower() == ".map":
-        return read_movingai_map(path)
+    return read_movingai_map(path) if path.suffix.lower() == ".map" else _load(path, is_mask=False)
+
+
+def load_mask(path: Path) -> Grid:
+    """Read one of Nav2's filter masks, which is stored as a map is. Raises InputError."""
+    return _load(path, is_mask=True)
+
+
+def _load(path: Path, is_mask: bool) -> Grid:
     if path.suffix.lower() in _IMAGE_SUFFIXES:
         raise InputError(f"{path}: is an image; give the map's YAML file, which has its scale")
     keys = read_yaml(path)
@@ -56,7 +65,7 @@ def load_map(file: str | os.PathLike[str]) -> Grid:
         values.require_keys(keys, ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh"))
         resolution = values.number(keys["resolution"], "resolution", 1e-4, 1e3)
         origin = Pose(*values.numbers(keys["origin"], "origin", 3, 4)[:3])
-        rule = _read_rule(keys)
+        rule = _read_rule(keys)._replace(is_mask=is_mask)
         image_path = _find_image(path, keys["image"])
         with naming(f"image: {image_path.name}"):
             image = read_image(image_path)
@@ -92,6 +101,8 @@ def _occupancy(path: Path, image: MapImage, rule: _Rule) -> np.ndarray:
     cells = table[image.level]
     if image.alpha is not None and rule.mode == "scale":
         cells[(image.alpha == 0) & (cells != FREE) & (cells != OCCUPIED)] = UNKNOWN
+    if rule.is_mask:
+        return cells
 
     unexplored = _UNEXPLORED_GREY * image.white // 255
     if rule.mode != "raw" and not rule.negate and table[unexplored] == FREE and unexplored in image.level:

@@ -19,13 +19,15 @@ from course_agv.control.yielding import yielding
 from course_agv.geometry import STOP, Pose, Velocity, all_finite
 from course_agv.navigation.arrival import WELL_WITHIN, turn_on_the_spot
 from course_agv.navigation.directive import Directive
+from course_agv.navigation.lane_keeping import is_on_a_lane, keeps_to_the_lane
 from course_agv.navigation.progress import Progress
 from course_agv.navigation.progress_monitor import Credit
 from course_agv.navigation.state import FollowerState
-from course_agv.planning.legs import TURN
+from course_agv.planning.legs import TURN, Leg
 
 _YAW_AIM = 0.4  # share of the yaw tolerance at which the last turn ends
 _OFF_THE_MANOEUVRE = 0.12  # metres
+_FACING_THE_PATH = 1.0  # radians
 _DODGE = 1.5  # metres that the robot may drive beyond its path's length, to avoid a dynamic obstacle
 _STEER_AHEAD = 5  # points of the path, to the one that the robot should face
 
@@ -38,6 +40,7 @@ class Cycle(NamedTuple):
     safety: SafetyFilter
     progress: Progress
     on_map: Pose
+    top_speed: float  # by the directive and by the lanes; inf if neither has a limit
     yaw_error: float  # radians to the goal's heading; 0 if it has none
     is_at_end: bool
     is_at_rest: bool
@@ -46,6 +49,7 @@ class Cycle(NamedTuple):
     last_state: FollowerState
     controller: Controller
     dodger: Dodger
+    pursuit: Controller  # for where the robot must keep to its path, whatever the controller would do
     rng: np.random.Generator
 
 
@@ -58,10 +62,10 @@ class Decision(NamedTuple):
 
 
 def decide(cycle: Cycle) -> Decision:
-    for behaviour in (arrive, recover, report_no_progress, turn_to_the_goal, manoeuvre, let_pass):
+    for behaviour in (arrive, recover, report_no_progress, turn_to_the_goal, manoeuvre, leave_a_zone):
         if decision := behaviour(cycle):
             return decision
-    return ask_the_controller(cycle)
+    return keep_to_the_lane(let_pass(cycle) or ask_the_controller(cycle, cycle.controller), cycle)
 
 
 def arrive(cycle: Cycle) -> Decision | None:
@@ -97,9 +101,28 @@ def manoeuvre(cycle: Cycle) -> Decision | None:
     state = FollowerState.STRAYED if progress.off > _OFF_THE_MANOEUVRE else FollowerState.MANOEUVRING
     if progress.leg.gear == TURN:
         return Decision(turn_by(progress.turn_left, settings.robot), state, turn=progress.turn_left)
-    gap = gap_at(situation.obstacles, 0.0, 0.0, 0.0, settings.robot.footprint)
-    velocity = track(progress.leg, progress.along, cycle.on_map, situation.velocity.v, gap, settings)
-    return _giving_way(Decision(velocity, state, turn=progress.turn_left), situation, cycle)
+    return _giving_way(Decision(_along(progress.leg, cycle), state, turn=progress.turn_left), situation, cycle)
+
+
+def leave_a_zone(cycle: Cycle) -> Decision | None:
+    """Nothing else keeps the robot to the shortest way out of a keep-out zone."""
+    if not cycle.safety.zones.is_leaving:
+        return None
+    return ask_the_controller(cycle, cycle.pursuit)._replace(state=FollowerState.LEAVING_ZONE)
+
+
+def keep_to_the_lane(decision: Decision, cycle: Cycle) -> Decision:
+    """On a lane, a decision stands only if it keeps the robot on the line, or passes a pedestrian within the leeway."""
+    progress, situation, settings = cycle.progress, cycle.situation, cycle.safety.settings
+    if not is_on_a_lane(progress):
+        return decision
+    is_near = progress.off < _OFF_THE_MANOEUVRE and abs(_bearing_of_the_path(cycle)) < _FACING_THE_PATH
+    on_the_line = _along(progress.line, cycle) if is_near else cycle.pursuit.command(situation, cycle.rng)
+    slowed = yielding(on_the_line, situation, settings)
+    must_give_way = slowed != on_the_line
+    if keeps_to_the_lane(decision.velocity, situation, progress, must_give_way, settings):
+        return decision
+    return decision._replace(velocity=slowed or STOP, credit=Credit.ALWAYS if must_give_way else decision.credit)
 
 
 def let_pass(cycle: Cycle) -> Decision | None:
@@ -108,10 +131,9 @@ def let_pass(cycle: Cycle) -> Decision | None:
     return velocity and Decision(velocity, FollowerState.MANOEUVRING, Credit.ALWAYS, _bearing_of_the_path(cycle))
 
 
-def ask_the_controller(cycle: Cycle) -> Decision:
+def ask_the_controller(cycle: Cycle, controller: Controller) -> Decision:
     """Raises PluginError."""
-    controller, progress, settings = cycle.controller, cycle.progress, cycle.safety.settings
-    situation = cycle.situation
+    progress, situation, settings = cycle.progress, cycle.situation, cycle.safety.settings
     if cycle.is_threatened:
         situation = situation._replace(remaining=situation.remaining + _DODGE)
     desired = controller.command(situation, cycle.rng)
@@ -127,8 +149,15 @@ def ask_the_controller(cycle: Cycle) -> Decision:
     return decision if controller.avoids_dynamic_obstacles else _giving_way(decision, situation, cycle)
 
 
+def _along(leg: Leg, cycle: Cycle) -> Velocity:
+    situation, settings = cycle.situation, cycle.safety.settings
+    gap = gap_at(situation.obstacles, 0.0, 0.0, 0.0, settings.robot.footprint)
+    return track(leg, cycle.progress.along, cycle.on_map, situation.velocity.v, gap, settings)
+
+
 def _stand(cycle: Cycle) -> Velocity:
-    return cycle.dodger.command(cycle.situation, cycle.rng) if cycle.is_threatened else STOP
+    may_dodge = cycle.is_threatened and not is_on_a_lane(cycle.progress)
+    return cycle.dodger.command(cycle.situation, cycle.rng) if may_dodge else STOP
 
 
 def _giving_way(decision: Decision, situation: Situation, cycle: Cycle) -> Decision:
@@ -136,6 +165,8 @@ def _giving_way(decision: Decision, situation: Situation, cycle: Cycle) -> Decis
     slowed = yielding(decision.velocity, situation, cycle.safety.settings)
     if slowed == decision.velocity:
         return decision
+    if slowed is None and cycle.progress.in_manoeuvre and is_on_a_lane(cycle.progress):
+        slowed = STOP
     dodge = cycle.dodger.command if cycle.progress.in_manoeuvre else cycle.dodger.swerve
     return decision._replace(velocity=slowed or dodge(situation, cycle.rng), credit=Credit.ALWAYS)
 

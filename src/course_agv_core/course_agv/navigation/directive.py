@@ -16,6 +16,11 @@ class Mode(str, Enum):
     FOLLOW = "follow"  # drive along the path
     RECOVER = "recover"  # keep the path, and stand as in WAIT
     ROAM = "roam"  # the robot is lost: drive about by laser alone
+    DOCK = "dock"  # drive into the station's dock; the path ends where the map has it
+    UNDOCK = "undock"  # drive straight out of it, as far as the path is long
+
+
+AT_A_DOCK = Mode.DOCK, Mode.UNDOCK
 
 
 class Directive(NamedTuple):
@@ -26,3 +31,5 @@ class Directive(NamedTuple):
     allow_unknown: bool = False  # whether the robot may enter the map's unknown cells
     recovery: FollowerState | None = None  # which one, in the mode RECOVER
     cleared_at: float | None = None  # when this time changes, forget the obstacles that the laser can see again
+    station: str = ""  # its name, in the modes DOCK and UNDOCK
+    zone_margin: float | None = None  # in place of zones.margin, while the path leads away from a keep-out zone

@@ -26,11 +26,14 @@ from course_agv.control.smoother import Smoother
 from course_agv.control.surprises import surprises
 from course_agv.errors import PluginError
 from course_agv.geometry import STOP, Pose, Velocity, wrap
+from course_agv.maps.site.site import NO_SITE, Site
 from course_agv.navigation.arrival import Approach
 from course_agv.navigation.behaviours import Cycle, Decision, decide
 from course_agv.navigation.blind_side import BlindSide
-from course_agv.navigation.directive import Directive, Mode
+from course_agv.navigation.directive import AT_A_DOCK, Directive, Mode
+from course_agv.navigation.docking import Docking, Undocking, begin_at_the_dock
 from course_agv.navigation.fix import Fix
+from course_agv.navigation.lane_keeping import lane_speed_limit
 from course_agv.navigation.pace import Pace
 from course_agv.navigation.progress import Progress
 from course_agv.navigation.progress_monitor import Credit, ProgressMonitor
@@ -39,7 +42,9 @@ from course_agv.navigation.state import FollowerState
 from course_agv.perception.distance import rows_seen_from, seen_from
 from course_agv.perception.freshness import is_fresh
 from course_agv.perception.local_map import LocalMap, Sight
+from course_agv.perception.nearby_zones import NearbyZones, ZoneView
 from course_agv.perception.scan import CleanScan
+from course_agv.planning.lane_planner import lane_width
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 
@@ -62,7 +67,7 @@ class Follower:
         self._rng, self._pace, self._frame = rng, Pace(), ""
         self.local_map, self.drive = LocalMap(settings), DriveModel(settings.robot)
         self.obstacle_layer = self.local_map.obstacle_layer
-        self.directive = Directive()
+        self.directive, self.site = Directive(), NO_SITE
         self._heard_at: float | None = None
         self.configure(settings)
         self.reset()
@@ -77,6 +82,12 @@ class Follower:
         self.settings, self._dodger = settings, Dodger(settings)
         self.plugin_error = ""  # the last of a user's controller
         self.local_map.configure(settings, radius=reach(settings) + settings.robot.circumscribed_radius + _BEYOND_REACH)
+        self._pursuit = Pursuit(settings)
+        self.use_site(self.site)
+
+    def use_site(self, site: Site) -> None:
+        self.site, has_zones = site, site.keep_out or site.slow_areas
+        self._zones = NearbyZones(site, self.settings, self.obstacle_layer.memory.radius) if has_zones else None
 
     def reset(self) -> None:
         """At rest, with no path and nothing seen."""
@@ -111,6 +122,8 @@ class Follower:
         """`pose` is where the robot was at the scan's stamp, in the frame of the fix."""
         self._use_frame(fix.frame)
         self.local_map.observe(scan, pose, fix.correction if fix.trusted else None)
+        if isinstance(self._at_the_dock, Docking):
+            self._at_the_dock.tracker.observe(scan, pose)
 
     def step(self, now: float, fix: Fix | None) -> Velocity:
         """The command for this cycle. `fix` is None while the pose is stale."""
@@ -119,7 +132,7 @@ class Follower:
             return self._brake(now, FollowerState.STALE_POSE)
         self._use_frame(fix.frame)
         is_stale = self._heard_at is not None and not is_fresh(self._heard_at, now, self.settings.safety.timeout)
-        if not fix.trusted and (is_stale or mode is not Mode.ROAM):
+        if not fix.trusted and (is_stale or not self._may_drive_while_lost()):
             return self._brake(now, FollowerState.LOST)
         if is_stale:
             return self._brake(now, FollowerState.STALE_PATH)
@@ -128,11 +141,13 @@ class Follower:
         if sight is None or not (self._progress or mode in (Mode.WAIT, Mode.ROAM)):
             return self._brake(now, FollowerState.STALE_SCAN if fix.trusted else FollowerState.LOST)
         safety, static = self._what_is_known(now, fix, sight)
+        if mode in AT_A_DOCK:
+            return self._dock(now, fix, safety)
         if not fix.trusted:
             roaming = Decision(self._roaming.command(now, safety), FollowerState.LOST, Credit.NEW_START)
             return self._send(now, roaming, self._safe(roaming, safety)[0])
         if self._progress is None:
-            return self._wait(now, safety, static)
+            return self._wait(now, fix, safety, static)
         return self._drive(now, self._progress, fix.correction, safety, static)
 
     def _follow(self, path: Path | None) -> None:
@@ -142,27 +157,64 @@ class Follower:
         if path and path.yaws is not None:
             self._approach.is_at_end = False  # a manoeuvre may lead away from the end, to return at the right heading
         self._progress, self._roaming = Progress(path) if path else None, Roaming()
+        self._at_the_dock: Docking | Undocking | None = None
+
+    def _may_drive_while_lost(self) -> bool:
+        """A dock is found without the map. But a lost robot cannot keep out of zones, or keep to lanes."""
+        mode = self.directive.mode
+        return mode in AT_A_DOCK or (mode is Mode.ROAM and not (self.site.keep_out or self.site.lanes))
 
     def _use_frame(self, frame: str) -> None:
         if frame != self._frame:
             self._frame = frame
             self.local_map.reset()
             self.drive.lose_track()
+            self._at_the_dock = None
 
     def _what_is_known(self, now: float, fix: Fix, sight: Sight) -> tuple[SafetyFilter, _Static]:
         local_map, correction = self.local_map, fix.correction if fix.trusted else None
         local_map.allow_unknown(self.directive.allow_unknown)
-        (static, every), people = local_map.obstacles(fix.pose, correction), local_map.people(sight, correction)
+        # At a dock only the laser counts, as the map may be out of date there.
+        static, every = local_map.obstacles(fix.pose, None if self.directive.mode in AT_A_DOCK else correction)
+        people, zones = local_map.people(sight, correction), self._zones_in_view(fix)
+        if len(zones.fence):
+            static, every = np.vstack((static, zones.fence)), np.vstack((every, zones.fence))
         momentum, uncertainty = self.drive.momentum(fix.stamp, now), self.drive.estimate.uncertainty
         speed = self._smoother.command.v
         ahead = momentum.poses[-1, 0] + speed * (momentum.lag + abs(speed) / (2 * self.settings.robot.braking))
         within_reach = surprises(people.seen_from(fix.pose), ahead, sight.lateness, self.settings)
-        safety = SafetyFilter(self.settings, sight, every, within_reach, fix.pose, momentum, uncertainty)
+        safety = SafetyFilter(self.settings, sight, every, within_reach, fix.pose, momentum, uncertainty, zones)
         return safety, _Static(static, people.standing)
 
-    def _wait(self, now: float, safety: SafetyFilter, static: _Static) -> Velocity:
+    def _zones_in_view(self, fix: Fix) -> ZoneView:
+        if self._zones is None:
+            return ZoneView()
+        if self.directive.mode is Mode.ROAM:
+            return ZoneView(speed_limit=self._zones.lowest_limit)
+        return self._zones.view(fix.on_map, self.directive.zone_margin)
+
+    def _dock(self, now: float, fix: Fix, safety: SafetyFilter) -> Velocity:
+        """Or undock."""
+        self._at_the_dock = self._at_the_dock or begin_at_the_dock(self.directive, self.site, fix, self.settings)
+        if (procedure := self._at_the_dock) is None:
+            return self._brake(now, FollowerState.DOCK_NOT_SEEN)
+        ahead, obstacles = self._ideal_pose(safety), procedure.obstacles(safety.obstacles, fix.pose)
+        safety = safety._replace(settings=procedure.settings, obstacles=obstacles)
+        decision = procedure.decide(now, safety, ahead, self._is_at_rest(ahead))
+        command, objection = self._safe(decision, safety)
+        return self._send(now, self._as_carried_out(decision, objection, safety), command)
+
+    def _is_at_rest(self, ahead: Pose) -> bool:
+        return self._smoother.command == STOP == self._smoother.ideal and max(map(abs, ahead)) < _SETTLED
+
+    def _wait(self, now: float, fix: Fix, safety: SafetyFilter, static: _Static) -> Velocity:
+        """The robot dodges what would hit it, except where it might leave its lane or go deeper into a zone."""
         situation = self._situation(now, safety, self._ideal_pose(safety), NO_PATH, 0.0, static)
-        if not is_threatened(situation, self.settings):
+        if (
+            not is_threatened(situation, self.settings)
+            or safety.zones.is_leaving
+            or (self.site.graph and self.site.graph.distances_from(fix.on_map).min() <= lane_width(self.settings))
+        ):
             return self._brake(now, FollowerState.IDLE)
         dodging = Decision(self._dodger.command(situation, self._rng), FollowerState.IDLE)
         return self._send(now, dodging, self._safe(dodging, safety, is_in_danger(situation, self.settings))[0])
@@ -178,7 +230,7 @@ class Follower:
                 log.error("%s", error)
             self.plugin_error = str(error.args[0])
             return self._brake(now, FollowerState.BROKEN)
-        command, objection = self._safe(decision, safety, is_in_danger(cycle.situation, self.settings))
+        command, objection = self._safe(decision, safety, is_in_danger(cycle.situation, self.settings), cycle.top_speed)
         if objection is Objection.UNSEEN_GROUND:
             self._blind_side.begin(safety.pose)
         return self._send(now, self._as_carried_out(decision, objection, safety), command)
@@ -210,10 +262,12 @@ class Follower:
         if threatened:
             monitor.credit(now, Credit.NEW_START)
         to_go = max(progress.to_go, situation.remaining) + (abs(yaw_error) if at_end else math.tau) / 2
-        monitor.measure(now, to_go, manoeuvring, directive.speed_limit or settings.robot.max_speed, settings)
-        at_rest = self._smoother.command == STOP == situation.velocity and max(map(abs, ahead)) < _SETTLED
-        facts = yaw_error, at_end, at_rest, monitor.is_blocked(now, manoeuvring, settings), threatened, self.state
-        return Cycle(directive, situation, safety, progress, on_map, *facts, self.controller, self._dodger, self._rng)
+        top = min(directive.speed_limit or math.inf, lane_speed_limit(progress, safety, self._smoother.delay(settings)))
+        slowest = min(top, safety.speed_in_zones(Velocity(settings.robot.max_speed)), settings.robot.max_speed)
+        monitor.measure(now, to_go, manoeuvring, slowest, settings)
+        blocked, drivers = monitor.is_blocked(now, manoeuvring, settings), (self._dodger, self._pursuit)
+        facts = top, yaw_error, at_end, self._is_at_rest(ahead), blocked, threatened, self.state
+        return Cycle(directive, situation, safety, progress, on_map, *facts, self.controller, *drivers, self._rng)
 
     def _path_ahead(self, progress: Progress, on_map: Pose) -> tuple[np.ndarray, float]:
         """In the robot's frame, and the metres that remain. A controller is shown the present leg alone."""
@@ -250,11 +304,11 @@ class Follower:
         return resting_pose(safety.momentum, *self._smoother.still_to_come(self.settings))
 
     def _safe(
-        self, decision: Decision, safety: SafetyFilter, urgent: bool = False
+        self, decision: Decision, safety: SafetyFilter, urgent: bool = False, top_speed: float | None = None
     ) -> tuple[Velocity, Objection | None]:
         """The command, and what the safety filter had against the smooth one."""
         desired, delay = clamp(decision.velocity, self.settings.robot), self._smoother.delay(self.settings)
-        slowed = self._pace.limited(desired, safety, self.drive.stalled, self.directive.speed_limit, delay)
+        slowed = self._pace.limited(desired, safety, self.drive.stalled, top_speed or self.directive.speed_limit, delay)
         command = self._smoother.towards(slowed, self.settings, urgent)
         if objection := safety.objection(command):
             command = safety.instead_of(command, self._smoother.command)

@@ -5,22 +5,28 @@ Each method that decides something returns the next state. Only `_enter` changes
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from course_agv import errors
+from course_agv import errors, values
 from course_agv.errors import GoalBlocked, NavigationFailure, NoPath, PartDied, StartBlocked
 from course_agv.geometry import Goal, Pose
 from course_agv.maps.costmap import Costmap
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
+from course_agv.maps.site.site import Site
+from course_agv.maps.site.stations import Station
 from course_agv.navigation.arrival import has_arrived, uncertainty_warning
-from course_agv.navigation.circling import CirclingWatch
+from course_agv.navigation.circling import CirclingWatch, weight_on
 from course_agv.navigation.directive import Directive, Mode
+from course_agv.navigation.dock_visits import DockVisits, failure_at_the_dock
 from course_agv.navigation.fix import Fix
+from course_agv.navigation.keep_out import zone_under
 from course_agv.navigation.navigator_states import (
+    Docking,
     Following,
     Idle,
     Lost,
@@ -28,10 +34,17 @@ from course_agv.navigation.navigator_states import (
     Recovering,
     State,
     Suspended,
+    Undocking,
     Waiting,
 )
 from course_agv.navigation.recovery import Recovery, longest_rest
-from course_agv.navigation.replanning import Schedule, is_a_small_change, is_long_detour, is_worth_changing
+from course_agv.navigation.replanning import (
+    Schedule,
+    is_a_small_change,
+    is_another_route,
+    is_long_detour,
+    is_worth_changing,
+)
 from course_agv.navigation.rest import RestTimer
 from course_agv.navigation.review import PathReview
 from course_agv.navigation.route_finder import RouteFinder
@@ -42,6 +55,8 @@ from course_agv.planning.path import Path
 from course_agv.planning.pipeline import Plan
 from course_agv.settings import Settings
 
+log = logging.getLogger(__name__)
+
 _TIME_TO_ERASE = 6.0  # seconds after which SLAM's map shows that a door has opened
 
 
@@ -49,12 +64,14 @@ _TIME_TO_ERASE = 6.0  # seconds after which SLAM's map shows that a door has ope
 class _Task:
     """What is kept for one goal, in all states."""
 
-    goal: Goal
+    goal: Goal  # at a station with a dock, the approach pose
+    station: Station | None
     rest: RestTimer
     schedule: Schedule
     circling: CirclingWatch
     recovery: Recovery = field(default_factory=Recovery)
     seconds_lost: float = 0.0  # before the present state
+    failed_dockings: int = 0
 
 
 class Navigator:
@@ -68,10 +85,18 @@ class Navigator:
         self._task: _Task | None = None
         self._path: Path | None = None  # the last that the follower was given; it is kept while planning
         self._cleared_at: float | None = None
+        self._docks, self._circling_weight = DockVisits(), 1.0
+        self._zone_to_leave: str | None = None
 
     @property
     def goal(self) -> Goal | None:
-        return self._task.goal if self._task else None
+        target = self.target
+        return target.goal if isinstance(target, Station) else target
+
+    @property
+    def target(self) -> Goal | Station | None:
+        """What `go_to` was given."""
+        return (self._task.station or self._task.goal) if self._task else None
 
     @property
     def plan(self) -> Plan | None:
@@ -96,28 +121,46 @@ class Navigator:
         return f"Waiting: {'a person' if self.state.for_a_person else 'an obstacle'} blocks the path."
 
     @property
+    def notice(self) -> str:
+        """What the user should be told while the robot is not simply driving to its goal; or nothing."""
+        if isinstance(self.state, (Docking, Undocking)):
+            what = "Docking at" if isinstance(self.state, Docking) else "Undocking from"
+            return f"{what} {values.shown(self.state.station.name)}."
+        if self._zone_to_leave and self.plan and self.plan.zone_margin is not None:
+            return f"Leaving the keep-out zone {values.shown(self._zone_to_leave)}, slowly and by the shortest way."
+        return self.waits_for
+
+    @property
     def costmap(self) -> Costmap:
         return self.routes.costmap
 
     @property
     def directive(self) -> Directive:
-        state, settings, recovery = self.state, self.settings, None
+        state, settings, recovery, station = self.state, self.settings, None, ""
         if isinstance(state, (Idle, Suspended)):
             mode = Mode.STOP
         elif isinstance(state, Recovering):
             mode, recovery = Mode.RECOVER, state.step.kind
         elif isinstance(state, Lost) and state.roaming:
             mode = Mode.ROAM
+        elif isinstance(state, (Docking, Undocking)):
+            mode, station = Mode.DOCK if isinstance(state, Docking) else Mode.UNDOCK, state.station.name
         else:
             mode = Mode.FOLLOW if self._path else Mode.WAIT
         limit = settings.navigation.speed_limit or None
         allow_unknown = settings.planner.allow_unknown or self.routes.growth is Growth.GOING_ON
-        return Directive(mode, self._path, settings.goal, limit, allow_unknown, recovery, self._cleared_at)
+        margin = self.plan.zone_margin if self.plan else None
+        return Directive(
+            mode, self._path, settings.goal, limit, allow_unknown, recovery, self._cleared_at, station, margin
+        )
 
-    def go_to(self, goal: Goal, now: float) -> None:
+    def go_to(self, target: Goal | Station, now: float) -> None:
         """Replace the goal. The next `step` plans."""
         self.routes.new_goal()
-        self._task = _Task(goal, RestTimer(now), Schedule(now), CirclingWatch(now))
+        if self.routes.site.lanes:  # or a lane that was blocked once would never be tried again
+            self.obstacle_layer.memory.forget(before=now - self.settings.lanes.blocked_time)
+        goal, station = (target.approach, target) if isinstance(target, Station) else (target, None)
+        self._task = _Task(goal, station, RestTimer(now), Schedule(now), CirclingWatch(now))
         self._enter(Planning())
 
     def abort(self, failure: NavigationFailure) -> None:
@@ -137,12 +180,18 @@ class Navigator:
         elif others := {name: time for name, time in self.state.died_at.items() if name != node}:
             self._enter(Suspended(others))
         else:
-            self.go_to(self._task.goal, now)
+            self.go_to(self._task.station or self._task.goal, now)
 
     def configure(self, settings: Settings) -> None:
         """Take other settings. A goal is kept, and planned for again."""
         self.routes.configure(settings)
         self.settings = settings
+        self._review_soon(drop_plan=True)
+
+    def use_site(self, site: Site) -> None:
+        """Take another site, as when a zone is switched. A goal is kept, and planned for again."""
+        self.routes.use_site(site)
+        self._circling_weight = weight_on(site, self.settings)
         self._review_soon(drop_plan=True)
 
     def use_map(self, grid: Grid, growth: Growth) -> None:
@@ -170,6 +219,12 @@ class Navigator:
             return
         if isinstance(state, Suspended):
             self._enter(self._while_suspended(state, now))
+        elif isinstance(state, (Docking, Undocking)):
+            self._enter(self._while_at_a_dock(state, task, now, fix, report))
+        elif (
+            isinstance(state, Planning) and fix and (out := self._docks.way_out(self.routes.site, fix.on_map, fix.pose))
+        ):
+            self._enter(out)
         elif fix is None or not fix.trusted:
             self._enter(self._while_lost(state, task, now))
         else:
@@ -178,14 +233,17 @@ class Navigator:
                 state = state.before
             pose = fix.on_map
             task.rest.update(now, pose, is_excused=isinstance(state, Waiting) and state.for_a_person)
-            task.circling.update(now, pose, not isinstance(state, Waiting), self.settings)
-            self._enter(self._end(state, task, now, pose, report) or self._go_on(state, task, now, pose, report))
+            task.circling.update(now, pose, 0.0 if isinstance(state, Waiting) else self._circling_weight, self.settings)
+            after = self._end(state, task, now, pose, report) or self._go_on(state, task, now, pose, report)
+            self._enter(self._at_the_station(after, task, now, fix) if task.station else after)
 
     def _enter(self, state: State) -> None:
-        self.state = state
+        was_at_a_dock, self.state = isinstance(self.state, (Docking, Undocking)), state
         if following := _following_in(state):
             self._path = following.plan.path
-        elif isinstance(state, (Idle, Waiting, Suspended)):
+        elif isinstance(state, (Docking, Undocking)):
+            self._path = state.path
+        elif was_at_a_dock or isinstance(state, (Idle, Waiting, Suspended)):
             self._path = None
         if isinstance(state, Idle):
             self._task = None
@@ -201,6 +259,43 @@ class Navigator:
         if now - min(state.died_at.values()) > self.settings.navigation.patience:
             return Idle(PartDied(f"{' and '.join(state.died_at)} has not come back"))
         return state
+
+    def _at_the_station(self, state: State, task: _Task, now: float, fix: Fix) -> State:
+        """Where the drive to a station has ended: docking follows, and an obstacle on it has a name of its own."""
+        station = task.station
+        if not (station and isinstance(state, Idle)):
+            return state
+        blocked = self.state.free_path if isinstance(self.state, Waiting) else None
+        if (
+            isinstance(state.failure, (GoalBlocked, NoPath))
+            and blocked
+            and self.routes.is_blocked_only_at_its_end(blocked)
+        ):
+            return Idle(errors.StationOccupied(f"something stands at the station {values.shown(station.name)}"))
+        if state.failure or not station.dock:
+            return state
+        task.rest = RestTimer(now)
+        return self._docks.enter(station, fix.on_map, fix.pose)
+
+    def _while_at_a_dock(
+        self, state: Docking | Undocking, task: _Task, now: float, fix: Fix | None, report: FollowerState | None
+    ) -> State:
+        """The localizer need not trust its pose meanwhile. After a failure, the robot undocks and tries again."""
+        if fix:
+            task.rest.update(now, fix.pose)
+            self._docks.note(fix.on_map, fix.pose)
+        if report is FollowerState.DOCKED and isinstance(state, Docking):
+            return Idle()
+        if report is FollowerState.UNDOCKED and isinstance(state, Undocking):
+            self._docks.has_left()
+            task.rest, task.circling = RestTimer(now), CirclingWatch(now)
+            return Planning()
+        if not (failure := failure_at_the_dock(state, report, task.rest.seconds(now), self.settings)):
+            return state
+        task.failed_dockings, task.rest = task.failed_dockings + 1, RestTimer(now)
+        retries = state.station.dock.retries if state.station.dock else 0
+        may_retry = isinstance(failure, (errors.DockMissed, errors.DockNotSeen)) and task.failed_dockings <= retries
+        return Planning() if may_retry else Idle(failure)
 
     def _while_lost(self, state: Planning | Following | Recovering | Waiting | Lost, task: _Task, now: float) -> State:
         """The robot stands at first, as its next scans may be enough. Then it roams, to see something new."""
@@ -230,7 +325,7 @@ class Navigator:
             return Idle(
                 errors.Stuck(f"the robot moves back and forth at ({pose.x:.2f}, {pose.y:.2f}), and gets no further")
             )
-        if following and following.plan.partial and rested > options.patience:
+        if following and following.plan.partial and following.plan.zone_margin is None and rested > options.patience:
             return Idle(GoalBlocked("the path to the goal is unexplored, and the map does not grow"))
         return None
 
@@ -278,6 +373,11 @@ class Navigator:
         task.recovery.replans += must_plan
         if len(self.obstacle_layer.memory.points) or len(self.routes.trails.points):
             task.schedule.note_change()
+        if isinstance(state, Following) and state.plan.zone_margin is not None:
+            is_good = not must_plan and state.review.cost_from(pose, self.routes.live_costmap()) < math.inf
+            if is_good and state.review.length_left > self.settings.goal.aim and self.routes.must_leave_a_zone(pose):
+                return state
+            state = Planning()
         if isinstance(state, Following):
             cost = state.review.cost_from(pose, self.routes.live_costmap())
             if cost < math.inf:
@@ -293,7 +393,7 @@ class Navigator:
             plan = self._plan(state, task, now, pose)
         except NavigationFailure:
             return state
-        if cost is None or (state.plan.partial and not plan.partial):
+        if cost is None or (state.plan.partial and not plan.partial) or plan.zone_margin is not None:
             return _follow(plan)
         if len(self.routes.trails.points) and not is_a_small_change(plan.path, state.review.length_left, pose):
             return state
@@ -318,7 +418,8 @@ class Navigator:
             if isinstance(failure, StartBlocked) and isinstance(state, Following):
                 return state  # the robot has swerved to where no plan can start, and its path leads it back
             return self._without_a_path(waiting, task, now, pose, failure, is_early)
-        if length is not None and is_early and is_long_detour(plan.path.length, length, self.settings):
+        is_long = length is not None and is_long_detour(plan.path.length, length, self.settings)
+        if is_early and (is_long or is_another_route(plan.path, waiting.free_path, self.settings)):
             task.recovery.start_again()
             return waiting
         return _follow(plan)
@@ -349,8 +450,12 @@ class Navigator:
 
     def _plan(self, state: State, task: _Task, now: float, pose: Pose) -> Plan:
         planner, before = self.routes.planner, self.routes.planner.poses_searched
+        has_waited = isinstance(state, Waiting) and now - state.since >= self.settings.navigation.detour_wait
+        before_zone, self._zone_to_leave = self._zone_to_leave, zone_under(pose, self.routes.site, self.settings)
+        if self._zone_to_leave not in (None, before_zone):
+            log.warning("the robot is in the keep-out zone %s, and must leave it", values.shown(self._zone_to_leave))
         try:
-            return self.routes.plan(pose, task.goal, self._driving(task))
+            return self.routes.plan(pose, task.goal, self._driving(task)._replace(may_drive_back=has_waited))
         finally:
             task.schedule.note_plan(now, planner.poses_searched - before, isinstance(state, Following), self.settings)
 

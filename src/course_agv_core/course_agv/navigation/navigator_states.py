@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Mapping, Union
 
 from course_agv.errors import NavigationFailure
+from course_agv.maps.site.stations import Station
 from course_agv.navigation.recovery import Step
 from course_agv.navigation.review import PathReview
 from course_agv.planning.path import Path
@@ -51,6 +52,22 @@ class Waiting:
 
 
 @dataclass(frozen=True)
+class Docking:
+    """The robot is at the station's approach pose, and drives in by its laser."""
+
+    station: Station
+    path: Path  # to the dock's pose on the map
+
+
+@dataclass(frozen=True)
+class Undocking:
+    """It drives straight out of a dock, before it plans."""
+
+    station: Station
+    path: Path
+
+
+@dataclass(frozen=True)
 class Lost:
     """There is no pose to trust."""
 
@@ -66,4 +83,4 @@ class Suspended:
     died_at: Mapping[str, float]  # by each node's name
 
 
-State = Union[Idle, Planning, Following, Recovering, Waiting, Lost, Suspended]
+State = Union[Idle, Planning, Following, Recovering, Waiting, Docking, Undocking, Lost, Suspended]

@@ -10,6 +10,7 @@ from course_agv.geometry import Velocity
 
 log = logging.getLogger(__name__)
 
+GENTLE_BRAKING = 0.7  # the share of the robot's braking with which it slows down for a speed limit
 _CRAWL = Velocity(0.1, 0.3)  # against wheels that do not turn, so that the robot does not leap when they come free
 _SURE = 0.03  # seconds of uncertainty in the drive's delay
 
@@ -33,7 +34,8 @@ class Pace:
             log.warning(
                 "to stop within the laser's range, the robot drives at %.2f m/s and not robot.max_speed", within_sight
             )
-        top = min(forwards if v > 0 else backwards, within_sight, speed_limit or math.inf)
+        in_zones = safety.speed_in_zones(desired, 2 * delay, GENTLE_BRAKING)
+        top = min(forwards if v > 0 else backwards, within_sight, in_zones, speed_limit or math.inf)
         if abs(v) > top:
             v, w = v * top / abs(v), w * (top / abs(v) or 1.0)
         excess = max(abs(v) / _CRAWL.v, abs(w) / _CRAWL.w, 1.0) if stalled else 1.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.control.sweep import Momentum
 from course_agv.geometry import Pose, Velocity, wrap
-from course_agv.planning.legs import METRES_A_RADIAN, TURN, Leg, legs_of
+from course_agv.planning.legs import FORWARD, METRES_A_RADIAN, TURN, Leg, legs_of
 from course_agv.planning.path import Path
 
 LEG_DONE = 0.008  # metres or radians
@@ -21,12 +21,23 @@ class Progress:
     def __init__(self, path: Path) -> None:
         self.path, self._legs = path, legs_of(path)
         self._number = -1
+        self._line: Leg | None = None
         self.along = self.off = 0.0  # metres: on this leg, and from it
         self.turn_left = 0.0  # radians, on a leg that is a turn on the spot
 
     @property
     def leg(self) -> Leg:
         return self._legs[self._number]
+
+    @property
+    def line(self) -> Leg:
+        """The present leg with a heading at every point, so that it can be driven as a manoeuvre is."""
+        if self._line is None:
+            path = self.leg.path
+            directions = np.unwrap(Path(path.points).headings)
+            tangents = wrap((directions + np.append(directions[:1], directions[:-1])) / 2)
+            self._line = Leg(FORWARD, Path(path.points, None, tangents))
+        return self._line
 
     @property
     def is_last_leg(self) -> bool:
@@ -39,6 +50,11 @@ class Progress:
             return False
         step = min(max(int(np.searchsorted(path.lengths, self.along)), 1), len(path.yaws) - 1)
         return bool(np.isfinite(path.yaws[max(step - 1, 0) : step + 1]).all())
+
+    @property
+    def travelled(self) -> float:
+        """Metres along the whole path."""
+        return self._before + self.along
 
     @property
     def to_go(self) -> float:
@@ -66,9 +82,10 @@ class Progress:
         self.update(pose)
 
     def _begin(self, number: int, pose: Pose, within: float = math.inf) -> None:
-        self._number = number
+        self._number, self._line = number, None
         self.along, self.off = self.leg.path.project(pose.x, pose.y, 0.0, within)
         self.turn_left = _turn_of(self.leg)
+        self._before = sum(leg.path.length for leg in self._legs[:number])
         self._after = sum(leg.path.length + METRES_A_RADIAN * abs(_turn_of(leg)) for leg in self._legs[number + 1 :])
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from course_agv.geometry import Pose
+from course_agv.perception.distance import near_any
+from course_agv.planning.lane_planner import lane_width
 from course_agv.planning.path import Path
 from course_agv.settings import Settings
 
@@ -60,6 +62,14 @@ def is_a_small_change(path: Path, length_left: float, pose: Pose) -> bool:
 
 def is_long_detour(length: float, blocked_length: float, settings: Settings) -> bool:
     return length > max(settings.navigation.long_detour * blocked_length, blocked_length + _LEAST_DETOUR)
+
+
+def is_another_route(path: Path, blocked: Path | None, settings: Settings) -> bool:
+    """Whether it takes other lanes than the blocked path did, and does not only swerve."""
+    if not (blocked and blocked.lane_rules):
+        return False
+    places = path.at(np.arange(0, path.length, _FIRST_STRETCH))
+    return not near_any(places, blocked.points, 2 * lane_width(settings)).all()
 
 
 def _interval(settings: Settings) -> float:

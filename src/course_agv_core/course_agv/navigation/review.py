@@ -30,14 +30,20 @@ class PathReview:
 
     @property
     def is_committed(self) -> bool:
-        """Whether the robot is in a manoeuvre that had better be finished than exchanged for another."""
+        """Whether the robot keeps its path although there may be a better one: on a lane, and in a manoeuvre."""
+        if self._path.leeway_at(self._along) < math.inf:
+            return True
         return self._path.yaws is not None and not math.isnan(self._path.yaws[self._point]) and not self._pinched
 
     def cost_from(self, pose: Pose, costmap: Costmap) -> float:
         """In metres; inf if the path is blocked, or the robot has left it."""
         path, off = self._path, self._find(pose)
         gap, padding = self._least_gap(costmap), costmap.settings.costmap.padding
-        if off > costmap.settings.navigation.stray_distance or gap <= max(padding - _SLACK, 0.0) / 2:
+        leeway = path.leeway_at(self._along)
+        if (
+            off > costmap.settings.navigation.stray_distance + (leeway if leeway < math.inf else 0.0)
+            or gap <= max(padding - _SLACK, 0.0) / 2
+        ):
             return math.inf
         if path.yaws is None:
             return off + costmap.cost_of(path.after(self._along), _SLACK)

@@ -11,6 +11,14 @@ class FollowerState(str, Enum):
     LOOKING_ROUND = "LookingRound"  # on the spot, to see the ground beside the robot
     TURNING = "Turning"  # to the goal's heading
     ARRIVED = "Arrived"
+    LEAVING_ZONE = "LeavingZone"  # slowly, out of a keep-out zone or its margin
+    DOCKING = "Docking"
+    DOCKED = "Docked"
+    DOCK_NOT_SEEN = "DockNotSeen"  # so the robot stands
+    DOCK_OCCUPIED = "DockOccupied"  # the same
+    DOCK_MISSED = "DockMissed"  # the robot has ended outside the dock's tolerance
+    UNDOCKING = "Undocking"
+    UNDOCKED = "Undocked"
     STALE_SCAN = "StaleScan"
     STALE_POSE = "StalePose"
     STALE_PATH = "StalePath"  # the global planner sends nothing any more

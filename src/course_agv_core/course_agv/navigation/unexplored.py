@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
 import numpy as np
@@ -12,8 +13,10 @@ from course_agv.maps.costmap import Costmap
 from course_agv.maps.forbidden import keep_out
 from course_agv.maps.grid import UNKNOWN, Grid
 from course_agv.maps.growth import Growth
+from course_agv.maps.site.site import Site
+from course_agv.navigation.keep_out import with_zones
 from course_agv.planning import endpoints
-from course_agv.planning.path import Path
+from course_agv.planning.path import LaneRules, Path
 from course_agv.planning.wave import Wave
 from course_agv.settings import Settings
 
@@ -42,9 +45,9 @@ def explored_part(grid: Grid, *places: Pose | Goal) -> Grid:
     return Grid(np.pad(inside, rim, constant_values=UNKNOWN), grid.resolution, origin)
 
 
-def hopeful_costmap(grid: Grid, pose: Pose, goal: Goal, settings: Settings, growth: Growth) -> Costmap:
+def hopeful_costmap(grid: Grid, site: Site, pose: Pose, goal: Goal, settings: Settings, growth: Growth) -> Costmap:
     grid = grid if growth is Growth.FINISHED else explored_part(grid, pose, goal)
-    return Costmap(grid, settings.updated({"planner.allow_unknown": True}))
+    return Costmap(with_zones(grid, site, settings), settings.updated({"planner.allow_unknown": True}))
 
 
 def way_out(known: Costmap, hopeful: Costmap, pose: Pose, goal: Goal, tolerance: float) -> Goal:
@@ -72,7 +75,14 @@ def up_to_the_frontier(path: Path, grid: Grid, settings: Settings) -> Path:
     frontier = float(along[np.argmax(unexplored)])
     end = max(frontier - settings.robot.circumscribed_radius - _FRONTIER_GAP, 0.0)
     if path.yaws is not None and np.isfinite(path.yaws[(kept := path.lengths <= end)][-1]):
-        return Path(path.points[kept], None, path.yaws[kept])
+        return _with_rules_of(path, Path(path.points[kept], None, path.yaws[kept]))
     (x, y), (next_x, next_y), before = *path.at(np.array((end, frontier))), path.lengths < end
     yaws = None if path.yaws is None else np.append(path.yaws[before], np.nan)
-    return Path(np.vstack((path.points[before], (x, y))), math.atan2(next_y - y, next_x - x), yaws)
+    return _with_rules_of(
+        path, Path(np.vstack((path.points[before], (x, y))), math.atan2(next_y - y, next_x - x), yaws)
+    )
+
+
+def _with_rules_of(whole: Path, beginning: Path) -> Path:
+    rules = whole.lane_rules and LaneRules(*(each[: len(beginning.points)] for each in whole.lane_rules))
+    return dataclasses.replace(beginning, lane_rules=rules)

@@ -36,6 +36,7 @@ class Driving(NamedTuple):
     reverse_share: float  # of the top speed; 0 forbids reversing
     heading_known: bool = True  # else it may set off in any direction
     stuck: bool = False  # the controller has failed here, so the first stretch is to be a manoeuvre whatever the room
+    may_drive_back: bool = False  # against a one-way lane, as far as lanes.back_distance allows
 
 
 class Fitting(NamedTuple):

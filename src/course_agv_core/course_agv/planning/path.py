@@ -5,12 +5,20 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from course_agv.geometry import Goal, arc_lengths, points_at, wrap
+from course_agv.geometry import Goal, Pose, arc_lengths, points_at, wrap
 from course_agv.maps.grid import Grid
 from course_agv.notebook import Pictured
+
+
+class LaneRules(NamedTuple):
+    """For each point of a path. Both are inf where the path is not on a lane."""
+
+    speed_limits: np.ndarray  # m/s
+    leeway: np.ndarray  # metres by which the robot may leave the path
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +33,7 @@ class Path(Pictured):
     end_yaw: float | None = None
     yaws: np.ndarray | None = None
     background: Grid | None = None  # the map that its picture shows
+    lane_rules: LaneRules | None = None
 
     def __repr__(self) -> str:
         return f"<Path of {self.length:.2f} m to ({self.end.x:.2f}, {self.end.y:.2f}), with {len(self.points)} points>"
@@ -54,6 +63,16 @@ class Path(Pictured):
     def turning(self) -> float:
         """The sum of all changes of heading along the way, in radians."""
         return float(np.abs(wrap(np.diff(self.headings[:-1]))).sum())
+
+    def pose_at(self, number: int) -> Pose:
+        """The robot's, at the point with this number."""
+        return Pose(float(self.points[number, 0]), float(self.points[number, 1]), float(self.headings[number]))
+
+    def leeway_at(self, along: float) -> float:
+        """Metres by which the robot may leave the path, so far along it. It is inf, except on a lane."""
+        if self.lane_rules is None:
+            return math.inf
+        return float(self.lane_rules.leeway[min(int(np.searchsorted(self.lengths, along)), len(self.points) - 1)])
 
     def has_the_end_of(self, other: Path, tolerance: float) -> bool:
         return self.end_yaw == other.end_yaw and math.dist(self.end[:2], other.end[:2]) <= tolerance

@@ -50,7 +50,8 @@ class Plan(NamedTuple):
     seconds: float
     effort: int  # cells expanded, or samples drawn
     work: Callable[[], Work]
-    partial: bool = False  # the path ends short of the goal, where the map does
+    partial: bool = False  # the path ends short of the goal: where the map does, or just outside a keep-out zone
+    zone_margin: float | None = None  # in place of zones.margin, for a path that leads away from a keep-out zone
 
 
 class GlobalPlanner:

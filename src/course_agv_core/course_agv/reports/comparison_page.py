@@ -23,8 +23,11 @@ MEANS = {
     "planner_ms": "ms",
     "controller_ms": "ms",
 }
-_UNITS = {**MEANS, "localization_error": "m"}
+SHIFT_MEANS = {"loads_per_hour": "1/h", "waiting_time": "s"}
+_UNITS = {**MEANS, "localization_error": "m", **SHIFT_MEANS}
 _LABELS = {
+    "loads_per_hour": "loads",
+    "waiting_time": "waiting",
     "turning": "total rotation",
     "least_clearance": "smallest clearance",
     "planner_ms": "time for a plan",

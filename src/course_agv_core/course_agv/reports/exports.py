@@ -18,7 +18,9 @@ from course_agv.geometry import Pose
 from course_agv.reports import charts, figures
 from course_agv.reports.facts import facts
 from course_agv.reports.palette import SLOWED, other_robot_colour
+from course_agv.reports.site_figures import draw_site
 from course_agv.runs.record import Event, Run, Snapshot
+from course_agv.runs.shift import Leg, is_a_shift, legs_of
 from course_agv.settings import OPTIONS
 
 _MOST_FRAMES, _FRAME_MS = 160, 70
@@ -37,6 +39,8 @@ def save_workbook(run: Run, path: Path) -> None:
             [(key, run.settings.get(key), each.unit) for key, each in OPTIONS.items()],
         ),
     }
+    if is_a_shift(run):
+        sheets["Legs"] = Leg._fields, legs_of(run)
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True, "nan_inf_to_errors": True}) as book:
         for name, (header, body) in sheets.items():
@@ -75,6 +79,7 @@ def chart_figure(run: Run) -> Figure:
 def save_animation(run: Run, path: Path) -> None:
     """Sped up as far as it takes to keep the file small."""
     figure, axes = figures.map_figure(run.scenario.grid, run.scenario.name)
+    draw_site(axes, run.scenario.site)
     figures.draw_ends(axes, run.scenario.start, list(run.scenario.goals))
     figure.set_dpi(80)
     canvas = FigureCanvasAgg(figure)

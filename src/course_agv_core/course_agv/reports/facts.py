@@ -9,9 +9,14 @@ import numpy as np
 from course_agv.reports.palette import other_robot_colour
 from course_agv.runs.metrics import leg_times, measure
 from course_agv.runs.record import CARRIED, RECONFIGURED, Run
+from course_agv.runs.shift import is_a_shift
 
 # The key in result.json, the label, a factor and the unit.
 _OPTIONAL = (
+    ("loads_per_hour", "Loads an hour", 1, ""),
+    ("least_zone_distance", "Smallest distance to a keep-out zone (at most 1 m)", 1, "m"),
+    ("zone_overspeed", "Largest speed above a zone's limit", 1, "m/s"),
+    ("longest_wrong_way", "Longest distance driven against a one-way lane", 1, "m"),
     ("slowed_by_people", "Time slowed by the protective field", 1, "s"),
     ("contact_speed", "Speed just before the collision", 1, "m/s"),
     ("contact_speed_towards", "Part of that speed towards the obstacle", 1, "m/s"),
@@ -27,9 +32,9 @@ _OPTIONAL = (
 )
 
 
-def facts(run: Run) -> list[tuple[str, Any, str]]:
+def facts(run: Run, results: dict[str, Any] | None = None) -> list[tuple[str, Any, str]]:
     """Rows of name, value and unit."""
-    results = measure(run)
+    results = results or measure(run)
     rows = [
         ("Scenario", run.scenario.name, ""),
         ("Outcome", run.outcome, ""),
@@ -41,9 +46,8 @@ def facts(run: Run) -> list[tuple[str, Any, str]]:
         rows += [("Distance driven / straight-line distance", results["distance"] / results["straight_line"], "")]
     rows += [("Total rotation", results["turning"], "rad")]
     rows += [("Smallest distance to an obstacle", results["least_clearance"], "m")]
-    numbers: list[tuple[str, Any, str]] = [
-        (f"Time to goal {number}", time, "s") for number, time in enumerate(leg_times(run), 1)
-    ]
+    legs = [] if is_a_shift(run) else leg_times(run)  # a shift has a table of its own
+    numbers: list[tuple[str, Any, str]] = [(f"Time to goal {number}", time, "s") for number, time in enumerate(legs, 1)]
     kinds = [event.kind for event in run.events]
     numbers += [("Replans", results["replans"], ""), ("Recoveries", results["recoveries"], "")]
     numbers += [("Times that the robot was carried", kinds.count(CARRIED) or None, "")]

@@ -33,6 +33,7 @@ from course_agv.reports.palette import (
     map_shades,
     other_robot_colour,
 )
+from course_agv.reports.site_figures import draw_site
 from course_agv.runs.record import Run
 from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.scenario import Scenario
@@ -96,6 +97,7 @@ def draw_obstacle(axes: Axes, obstacle: Obstacle, pose: Pose) -> Any:
 def scenario_figure(scenario: Scenario, title: str) -> tuple[Figure, Axes]:
     """The map, start and goals, and each obstacle where it first stands."""
     figure, axes = map_figure(scenario.grid, title)
+    draw_site(axes, scenario.site)
     for obstacle in scenario.obstacles:
         draw_obstacle(axes, obstacle, obstacle.pose_at(obstacle.appears) or Pose(*obstacle.route[0], obstacle.yaw))
         axes.plot(*np.transpose(obstacle.route), ":", color=OBSTACLE)
@@ -127,6 +129,7 @@ def path_figure(path: Path) -> Figure:
 def simulation_figure(sim: Simulation) -> Figure:
     """The world as it is now, with each robot's laser points and path."""
     figure, axes = map_figure(sim.scenario.grid, f"{sim.scenario.name} at {sim.time:.2f} s")
+    draw_site(axes, sim.robot.system.site)
     for obstacle in sim.world.obstacles:
         if pose := obstacle.pose_at(sim.time):
             draw_obstacle(axes, obstacle, pose)

@@ -12,6 +12,7 @@ from course_agv.settings import Settings
 # From the palette of Okabe and Ito, whose colours differ for colour-blind readers too. web/palette.js has the same.
 PLAN, TRACK, OBSTACLE, GOAL, REVERSING = "#009e73", "#0072b2", "#e69f00", "#d55e00", "#cc79a7"
 ESTIMATE, ODOMETRY = "#7b3294", "#66778a"
+KEEP_OUT, SLOW_ZONE, LANE, STATION = "#b2182b", "#f0c020", "#8a8f98", "#1b2430"
 SLOWED = "#fde3c0"  # behind the speed, while the protective field limits it
 _OTHER_ROBOTS = {"teal": "#008b8b", "purple": "#7b4fa3", "brown": "#8c5a2b", "olive": "#6b7a1f"}
 _MOST_PIXELS = 1600

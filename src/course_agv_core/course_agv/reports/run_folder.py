@@ -33,5 +33,5 @@ def write_run(run: Run, folder: Path) -> None:
     """RUN_FILES, into a scratch folder."""
     write_record(run, folder)
     write_numbers(folder / "trajectory.csv", COLUMNS, run.trajectory)
-    write_run_page(run, folder / "report.html")
-    write_text(folder / "result.json", json.dumps({"format_version": FORMAT_VERSION, **measure(run)}, indent=2) + "\n")
+    write_run_page(run, folder / "report.html", results := measure(run))
+    write_text(folder / "result.json", json.dumps({"format_version": FORMAT_VERSION, **results}, indent=2) + "\n")

@@ -14,16 +14,24 @@ from course_agv.reports import charts
 from course_agv.reports.facts import facts
 from course_agv.reports.pages import data_uri, joined_modules, write_page
 from course_agv.reports.palette import known_extent, map_shades, other_robot_colour, shape_of
+from course_agv.reports.shift import shift_content
+from course_agv.reports.site_shapes import site_shapes
+from course_agv.runs.metrics import measure
 from course_agv.runs.record import REVERSING_SPEED, Run, Snapshot
+from course_agv.runs.shift import is_a_shift
 from course_agv.settings import OPTIONS
 from course_agv.shown import at_most
 
 _MOST_FRAMES = 6000
+_LONG_RUN = 3600.0  # seconds; beyond this, frames and scans are too far apart for a track and laser points
+_TRAIL = 2  # frames of the track that are drawn then
 _MOST_POINTS = 240  # of one scan or path
 _MOST_SKETCHED = 6000  # points; no fewer than a run records, as some are the ends of segments
 
 
-def write_run_page(run: Run, path: Path) -> None:
+def write_run_page(run: Run, path: Path, results: dict[str, Any] | None = None) -> None:
+    """`results` are the run's, if they have been measured already."""
+    results = results or measure(run)
     settings = [
         (key, run.settings.get(key), option.unit, run.settings.get(key) != option.default)
         for key, option in OPTIONS.items()
@@ -33,7 +41,8 @@ def write_run_page(run: Run, path: Path) -> None:
         path,
         "run.html",
         run=run,
-        facts=facts(run),
+        facts=facts(run, results),
+        shift=shift_content(run, results) if is_a_shift(run) else None,
         charts=data_uri("svg+xml", charts.as_svg(run).encode()),
         settings=sorted(settings, key=lambda row: not row[3]),
         **replay_content(run),
@@ -42,12 +51,13 @@ def write_run_page(run: Run, path: Path) -> None:
 
 def replay_content(run: Run) -> dict[str, Any]:
     """What the template replay.html needs."""
-    return {"replay": _replay(run), "script": joined_modules("palette.js", "drawing.js", "replay.js")}
+    return {"replay": _replay(run), "script": joined_modules("palette.js", "drawing.js", "site.js", "replay.js")}
 
 
 def _replay(run: Run) -> dict[str, Any]:
     """What replay.js draws from."""
     grid, rows = run.scenario.grid, at_most(run.trajectory, _MOST_FRAMES)
+    is_long = run.time > _LONG_RUN
     return {
         "map": _picture(grid),
         "drawn": [(round(time, 3), _picture(drawn)) for time, drawn in run.maps],
@@ -62,7 +72,9 @@ def _replay(run: Run) -> dict[str, Any]:
             }
             for index, other in enumerate(run.others)
         ],
-        "goals": [goal[:2] for goal in run.scenario.goals],
+        "goals": list(dict.fromkeys(goal[:2] for goal in run.scenario.goals)),
+        "site": site_shapes(run.scenario.site),
+        "trail": _TRAIL if is_long else 0,
         "reversing": -REVERSING_SPEED,
         "frames": rows[:, :6].round(3).tolist(),
         "obstacles": [
@@ -73,9 +85,7 @@ def _replay(run: Run) -> dict[str, Any]:
             }
             for obstacle in run.scenario.obstacles
         ],
-        "scans": _snapshots(run.scans),
-        "paths": _snapshots(run.paths),
-        "fields": _snapshots(run.fields),
+        **{kind: [] if is_long else _snapshots(getattr(run, kind)) for kind in ("scans", "paths", "fields")},
         "beliefs": [] if run.beliefs is None else at_most(run.beliefs, _MOST_FRAMES)[:, :6].round(3).tolist(),
         "sketches": {kind: _snapshots(snapshots, _MOST_SKETCHED) for kind, snapshots in run.sketches.items()},
         "slowed": run.slowed_by_people,

@@ -12,6 +12,8 @@ from course_agv.navigation.state import RECOVERIES
 from course_agv.runs.contact import first_contact
 from course_agv.runs.coverage import mapping_results
 from course_agv.runs.record import Run
+from course_agv.runs.shift import shift_results
+from course_agv.runs.site_results import site_results
 
 _ELLIPSE = 5.991  # χ² of two dimensions, within which 95% of errors should lie
 
@@ -43,6 +45,8 @@ def measure(run: Run) -> dict[str, Any]:
         **{name: round(float(value), 3) for name, value in numbers.items()},
         **localization_results(run),
         **mapping_results(run),
+        **shift_results(run),
+        **site_results(run),
         "goals_reached": len(legs),
         "replans": sum(kind == "plan" and before != "goal" for before, kind in _pairs(kinds)),
         "recoveries": sum(now and not before for before, now in zip([False, *recovering], recovering)),

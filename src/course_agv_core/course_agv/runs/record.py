@@ -26,6 +26,7 @@ BELIEF_COLUMNS = ("t", "x", "y", "yaw", "odometry_x", "odometry_y", "odometry_ya
 SKETCHES = ("particles", "landmarks", "searched", "tree", "rollouts")
 OUTCOMES = ("succeeded", "collided", "timed_out", "failed")
 CHANGES = CARRIED, RECONFIGURED = "carried", "settings"  # kinds of events, by which a user interferes with a run
+LOAD, ZONE = "load", "zone"  # kinds of events: a mission has delivered a load; a zone was switched or drawn
 REVERSING_SPEED = 0.01  # m/s; less is noise
 _NOTICEABLE = 0.02  # metres
 
@@ -46,7 +47,9 @@ class MapSnapshot(NamedTuple):
 
 class Event(NamedTuple):
     time: float
-    kind: str  # "goal", "reached", "failed", "plan", "state", "field", "waiting", "contact", "end", or of CHANGES
+    # "goal", "reached", "failed", "plan", "state", "field", "waiting", "notice", "contact", "end", LOAD, ZONE, or
+    # one of CHANGES. The text of a goal is its station's name, if it has one.
+    kind: str
     text: str = ""
 
 
@@ -142,13 +145,17 @@ class Run(Pictured):
 
     @property
     def arrivals(self) -> list[tuple[Event, float]]:
-        """For each goal that was reached: that event, and the true distance from the goal in metres."""
-        goals, goal, found = iter(self.scenario.goals), None, []
+        """For each goal that was reached, except in a dock: that event, and the true metres from the goal."""
+        goals, docks = iter(self.scenario.goals), {each.name for each in self.scenario.site.stations if each.dock}
+        goal, found = None, []
         for event in self.events:
-            goal = next(goals, None) if event.kind == "goal" else goal
-            if event.kind == "reached" and goal:
-                found.append((event, math.dist(self.true_places(np.array([event.time]))[0], goal[:2])))
-        return found
+            if event.kind == "goal":
+                goal = next(goals, None)
+                goal = None if event.text in docks else goal
+            elif event.kind == "reached" and goal:
+                found.append((event, goal[:2]))
+        places = self.true_places(np.array([event.time for event, _ in found]))
+        return [(event, math.dist(place, goal)) for (event, goal), place in zip(found, places.tolist())]
 
     @property
     def missed_goal(self) -> str:

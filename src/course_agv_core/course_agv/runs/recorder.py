@@ -111,8 +111,8 @@ class Recorder:
             self._is_limited = is_limiting
             self.event(time, "field", LIMITING if is_limiting else FREE)
 
-    def goal(self, time: float, goal: Goal) -> None:
-        self.event(time, "goal", f"({goal.x:.2f}, {goal.y:.2f})")
+    def goal(self, time: float, goal: Goal, station: str = "") -> None:
+        self.event(time, "goal", station or f"({goal.x:.2f}, {goal.y:.2f})")
 
     def state(self, time: float, state: str) -> None:
         if state != self._state:
@@ -159,8 +159,7 @@ class Recorder:
             rows,
             list(map(_snapshot, self._scans.snapshots)),
             self._paths.snapshots[:],
-            # In a bag, one goal's end and the next one's start can have the same time.
-            sorted(self._events, key=lambda event: (event.time, event.kind not in ("reached", "failed"))),
+            sorted(self._events, key=lambda event: event.time),
             {part: np.array(seconds) for part, seconds in self._timings.items()},
             drive=self.drive,
             estimates=np.array(self._estimates).reshape(-1, 6) if self._estimates else None,

@@ -34,12 +34,17 @@ class Robot:
         with self._lock:
             self.system.drive(Velocity(values.number(speed, "speed"), values.number(turn_rate, "turn_rate")))
 
-    def go_to(self, x: float, y: float, yaw: float | None = None) -> None:
-        """Replace the goal. Without a yaw, any final heading is accepted."""
+    def go_to(self, x: float | str, y: float | None = None, yaw: float | None = None) -> None:
+        """Replace the goal by a place, or by a station's name. Without a yaw, any final heading is accepted."""
+        if isinstance(x, str) and y is None:
+            with self._lock:
+                return self.system.go_to(self.system.site.station(x))
         heading = None if yaw is None else values.number(yaw, "yaw", -1e8, 1e8)
-        x, y = (min(max(values.number(value, key), -_FARTHEST), _FARTHEST) for key, value in (("x", x), ("y", y)))
+        east, north = (
+            min(max(values.number(value, key), -_FARTHEST), _FARTHEST) for key, value in (("x", x), ("y", y))
+        )
         with self._lock:
-            self.system.go_to(Goal(x, y, heading))
+            return self.system.go_to(Goal(east, north, heading))
 
     def cancel(self) -> None:
         """End the goal or the last `drive`. The robot brakes."""

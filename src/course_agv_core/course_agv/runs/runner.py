@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 
-from course_agv.navigation.mission import Mission
+from course_agv.runs.mission_driver import MissionDriver
 from course_agv.runs.record import Run
 from course_agv.runs.sensor_log import SensorLog
+from course_agv.runs.shift import as_the_mission_ended
 from course_agv.runs.simulation import Simulation
 from course_agv.settings import Settings
 from course_agv.simulation.interface import TICK
@@ -27,14 +28,16 @@ def simulate(scenario: Scenario, settings: Settings, seed: int = 0, sensor_log: 
 
 
 def drive_the_goals(sim: Simulation) -> Run:
-    """In order, until one fails, the robot touches something, or the scenario's time is up."""
-    robot, mission, limit = sim.robot, Mission(sim.scenario.goals), sim.scenario.time_limit
-    while mission.goal:
-        robot.go_to(*mission.goal)
-        while robot.status == "driving" and not robot.contact and sim.time < limit:
-            sim.step(TICK)  # so that the run ends at the very tick of a contact
-        if robot.status == "driving" or robot.contact:
-            break
-        mission.goal_ended(str(robot.failure or ""))
-    run = dataclasses.replace(sim.run(), scenario=sim.scenario)
+    """Until the mission is over, the robot touches something, or the scenario's time is up."""
+    robot, scenario, limit = sim.robot, sim.scenario, sim.scenario.time_limit
+    driver = MissionDriver(robot, scenario, sim.time)
+    while not (driver.mission.is_over or robot.contact) and sim.time < limit:
+        sim.step(TICK)  # so that the run ends at the very tick of a contact
+        if not robot.contact:
+            driver.update(sim.time)
+    run, mission = sim.run(), driver.mission
+    if scenario.mission:
+        run = as_the_mission_ended(run, mission.is_over, mission.failure, mission.note)
+    else:  # its report shows the goals that the robot did not get to, too
+        run = dataclasses.replace(run, scenario=dataclasses.replace(run.scenario, goals=scenario.goals))
     return run.ended(run.outcome, f"the limit is {limit:g} s") if run.outcome == "timed_out" else run

@@ -16,8 +16,9 @@ from course_agv.files import naming
 from course_agv.geometry import Pose
 from course_agv.maps.arrays import as_grid
 from course_agv.maps.grid import Grid
+from course_agv.maps.site.site import Site
 from course_agv.notebook import Frame, Pictured, live_view_of
-from course_agv.runs.record import Run
+from course_agv.runs.record import ZONE, Run
 from course_agv.runs.robot import Robot
 from course_agv.runs.system import RobotSystem
 from course_agv.settings import Settings, check_changes, read_changes
@@ -41,8 +42,8 @@ class Simulation(Pictured):
     """`scenario` is a bundled name, a file, or a loaded scenario or grid. Its goals and its time limit are not used.
 
     `settings` are changes, or a settings file or bundled robot. `robot_map` is given to the robots in place of the true
-    map. All methods raise InputError for a malformed argument. `world`, `lock`, `load`, `restart` and `configure`
-    are not public.
+    map, and `site` in place of the scenario's site. All methods raise InputError for a malformed argument. `world`,
+    `lock`, `load`, `restart`, `configure` and `use_site` are not public.
     """
 
     def __init__(
@@ -51,9 +52,10 @@ class Simulation(Pictured):
         settings: Changes = None,
         seed: int = 0,
         robot_map: Name | Grid | np.ndarray | None = None,
+        site: Name | Site | None = None,
     ) -> None:
         changes = settings if isinstance(settings, Settings) else _read(settings)
-        self.scenario = as_scenario(scenario, changes.as_dict() if isinstance(changes, Settings) else changes)
+        self.scenario = as_scenario(scenario, changes.as_dict() if isinstance(changes, Settings) else changes, site)
         if self.scenario.walker:
             raise InputError("the soccer field has no AGV to step; use run_scenario")
         if robot_map is not None:
@@ -95,6 +97,7 @@ class Simulation(Pictured):
             for _ in range(ticks):
                 for system in systems:
                     system.act()
+                world.turn_pedestrians()
                 world.advance()
                 for system in systems:
                     system.measure()
@@ -122,6 +125,7 @@ class Simulation(Pictured):
             except InputError:
                 self.world.remove_body(name)
                 raise
+            system.use_site(self.robot.system.site)
             self._members.append(member)
             self._systems.append(system)
             self._robots.append(Robot(system, self.lock))
@@ -144,6 +148,30 @@ class Simulation(Pictured):
         with self.lock:
             self.world.remove_obstacle(values.whole_number(number, "number"))
             self._note_the_obstacles()
+
+    def switch_zone(self, name: str, enabled: bool) -> None:
+        """Switch one of the site's zones on or off, for every robot. A reset brings back the site as it was."""
+        with self.lock:
+            site = self.robot.system.site.with_zone(name, values.truth(enabled, "enabled"))
+            for system in self._systems:
+                system.use_site(site)
+                system.recorder.event(self.time, ZONE, f"{name}: {'on' if values.truth(enabled, '') else 'off'}")
+
+    def use_site(self, site: Site) -> None:
+        """In place of the scenario's, while time goes on. Its markers are put in the world."""
+        changed = dataclasses.replace(self.scenario, obstacles=tuple(self.world.given.values())).with_site(site)
+        for number, obstacle in list(self.world.given.items()):
+            if obstacle not in changed.obstacles:
+                self.world.remove_obstacle(number)
+        for obstacle in changed.obstacles:
+            if obstacle not in self.world.given.values():
+                self.world.add_obstacle(obstacle)
+        self.scenario = self.scenario.with_site(site)
+        self._note_the_obstacles()
+        for system in self._systems:
+            system.use_site(site)
+            if system.goals:
+                system.recorder.event(self.time, ZONE, "the site was edited")
 
     def show(self, paused: bool = False) -> Frame:
         """The live view, as the output of a notebook's cell. Until its `close()`, time passes by itself."""
@@ -194,7 +222,11 @@ class Simulation(Pictured):
 
     def _build(self, world: World, scenario: Scenario, number: int, member: _Member) -> RobotSystem:
         seed = np.random.SeedSequence((self._seed, number) if number else self._seed)
-        return RobotSystem(member.name, world, member.start, scenario.robot_map or scenario.grid, member.settings, seed)
+        system = RobotSystem(
+            member.name, world, member.start, scenario.robot_map or scenario.grid, member.settings, seed
+        )
+        system.use_site(scenario.site)
+        return system
 
     def _note_the_obstacles(self) -> None:
         if self.time == 0:

@@ -11,6 +11,7 @@ from course_agv.errors import PluginError
 from course_agv.geometry import Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
+from course_agv.maps.site.site import Site
 from course_agv.navigation.fix import Fix
 from course_agv.navigation.follower import Follower
 from course_agv.navigation.jumps import JumpFilter
@@ -45,6 +46,10 @@ class Stack:
         self.follower.configure(settings)
         self.follower.local_map.use_map(MappedObstacles(self.navigator.routes.map, settings))
 
+    def use_site(self, site: Site) -> None:
+        self.navigator.use_site(site)
+        self.follower.use_site(site)
+
     def use_map(self, grid: Grid, growth: Growth) -> None:
         self.navigator.use_map(grid, growth)
         self.follower.local_map.use_map(MappedObstacles(grid, self.follower.settings))
@@ -57,10 +62,10 @@ class Stack:
 
     def steer(self, now: float, fix: Fix) -> Velocity:
         """One control cycle. The clock stands still while the planner searches."""
-        before, fix = self.navigator.waits_for, self._jumps.steady(fix, self.follower.settings)
+        before, fix = self.navigator.notice, self._jumps.steady(fix, self.follower.settings)
         self.navigator.step(now, fix, self.follower.state)
-        if self.navigator.waits_for not in (before, ""):
-            self._recorder.event(now, "waiting", self.navigator.waits_for)
+        if (notice := self.navigator.notice) not in (before, ""):
+            self._recorder.event(now, "waiting" if self.navigator.waits_for else "notice", notice)
         self.pass_directive(now)
         if self.navigator.goal is None:
             command = self.follower.step(now, fix)

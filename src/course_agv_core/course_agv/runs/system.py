@@ -13,6 +13,8 @@ from course_agv.geometry import STOP, Goal, Pose, PoseHistory, Velocity
 from course_agv.localization.odometry import Odometry
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
+from course_agv.maps.site.site import NO_SITE, Site
+from course_agv.maps.site.stations import Station
 from course_agv.navigation.state import FollowerState
 from course_agv.perception.cleaning import ScanCleaner
 from course_agv.perception.scan import CleanScan, Scan
@@ -27,7 +29,7 @@ from course_agv.simulation.hardware import Hardware
 from course_agv.simulation.interface import TICK
 from course_agv.simulation.scenario import Scenario
 from course_agv.simulation.world import World
-from course_agv.warmup import warm_up
+from course_agv.warmup import warm_site, warm_up
 
 
 class RobotSystem:
@@ -49,7 +51,7 @@ class RobotSystem:
         self.cleaners = {number: ScanCleaner.of(settings, number) for number in settings.lasers}
         self.locator = Locator(grid, start, settings, filter_rng)
         self.map, self._growth = self.locator.slam.grid() if self.locator.slam else grid, Growth.FINISHED
-        self.recorder = Recorder()
+        self.site, self.recorder = NO_SITE, Recorder()
         self.sensor_log: SensorLog | None = None
         self.goals: list[Goal] = []  # all that it has been given
         self.is_navigating = False  # whether its last order was a goal, and not a velocity
@@ -74,7 +76,15 @@ class RobotSystem:
             self._stack = Stack(self.map, self._stack_settings, self._stack_rngs, self.recorder)
             if self._growth is not Growth.FINISHED:
                 self._stack.use_map(self.map, self._growth)
+            if self.site:
+                self.use_site(self.site)
         return self._stack
+
+    def use_site(self, site: Site) -> None:
+        self.site = site
+        if self._stack:
+            warm_site()
+            self._stack.use_site(site)
 
     @property
     def running_stack(self) -> Stack | None:
@@ -88,11 +98,12 @@ class RobotSystem:
             self._arrived = self._arrived or list(self.scans.values())  # so that it need not wait for the next
         return self._running
 
-    def go_to(self, goal: Goal) -> None:
-        self.start_stack().navigator.go_to(goal, self.body.time)
+    def go_to(self, target: Goal | Station) -> None:
+        self.start_stack().navigator.go_to(target, self.body.time)
+        goal, name = (target.goal, target.name) if isinstance(target, Station) else (target, "")
         self.goals.append(goal)
         self.is_navigating = True
-        self.recorder.goal(self.body.time, goal)
+        self.recorder.goal(self.body.time, goal, name)
 
     def cancel(self) -> None:
         if self._running is None:

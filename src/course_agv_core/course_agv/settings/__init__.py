@@ -13,7 +13,7 @@ from course_agv import values
 from course_agv.errors import InputError
 from course_agv.files import naming
 from course_agv.resources import ROBOTS
-from course_agv.settings import control, hardware, localization, planning
+from course_agv.settings import control, hardware, localization, planning, site
 from course_agv.settings.faults import FaultSettings
 from course_agv.settings.option import Option
 from course_agv.yaml_files import read_yaml
@@ -59,6 +59,8 @@ class Settings:
     laser2: hardware.FurtherLaserSettings = hardware.FurtherLaserSettings()
     laser3: hardware.FurtherLaserSettings = hardware.FurtherLaserSettings()
     laser4: hardware.FurtherLaserSettings = hardware.FurtherLaserSettings()
+    zones: site.ZoneSettings = site.ZoneSettings()
+    lanes: site.LaneSettings = site.LaneSettings()
 
     def __repr__(self) -> str:
         changed = [f"{key}={value}" for key, value in self.changes_from(Settings()).items()]

@@ -29,6 +29,8 @@ class Obstacle:
     vanishes: float = math.inf
     times: tuple[float, ...] = ()  # in place of a speed: when it is at each point of its route
     phase: float = 0.0  # seconds of its way that it has behind it at time 0
+    turns_back: bool = False  # before it would walk into a robot
+    turned_at: tuple[float, ...] = ()  # the times at which it has done that
 
     @property
     def moves(self) -> bool:
@@ -47,7 +49,7 @@ class Obstacle:
         """It goes to and fro along its route, or through its keyframes again and again."""
         if not self.appears <= time < self.vanishes:
             return None
-        marks, time = self._marks, time + self.phase
+        marks, time = self._marks, (self._walked(time) if self.turned_at else time) + self.phase
         last = marks[-1]
         if last == 0:
             return self.route[0]
@@ -60,6 +62,10 @@ class Obstacle:
     def poses_at(self, times: np.ndarray) -> list[Pose | None]:
         """Just one for an obstacle that never changes."""
         return [self.pose_at(time) for time in times[: None if self.changes else 1].tolist()]
+
+    def turned(self, time: float) -> Obstacle:
+        """The same, going the other way from this time on."""
+        return replace(self, turned_at=(*self.turned_at, time))
 
     def delayed(self, seconds: float) -> Obstacle:
         """The same, with all that it does so much later."""
@@ -83,9 +89,25 @@ class Obstacle:
             "shape": self.shape,
             **size,
             **place,
+            **({"turned_at": list(self.turned_at)} if self.turned_at else {}),
+            **({"turns_back": True} if self.turns_back else {}),
             "appears": self.appears,
             "vanishes": self.vanishes if self.vanishes < math.inf else None,
         }
+
+    def _walked(self, time: float) -> float:
+        """Seconds of its way. They count backwards after every second turn."""
+        turns = bisect.bisect_right(self.turned_at, time)
+        return (
+            time
+            if turns == 0
+            else self._walked_at_turns[turns - 1] + (-1) ** turns * (time - self.turned_at[turns - 1])
+        )
+
+    @cached_property
+    def _walked_at_turns(self) -> list[float]:
+        stretches = np.diff(self.turned_at, prepend=0.0)
+        return list(np.cumsum(stretches * (-1.0) ** np.arange(len(stretches))).tolist())
 
     @cached_property
     def _marks(self) -> list[float]:
@@ -101,7 +123,8 @@ def read_obstacle(keys: Any) -> Obstacle:
     if len(ways) > 1:
         raise InputError(f"give '{ways[0]}' or '{ways[1]}', not both")
     needed = ["radius" if shape == "cylinder" else "size", *ways, *["speed"] * (ways == ["route"])]
-    values.check_keys(keys, ["shape", "appears", "vanishes", *needed, *["phase"] * (ways != ["at"])], needed)
+    optional = {"at": [], "route": ["phase", "turns_back", "turned_at"], "keyframes": ["phase"]}[ways[0]]
+    values.check_keys(keys, ["shape", "appears", "vanishes", *needed, *optional], needed)
     if shape == "cylinder":
         size = [2 * values.number(keys["radius"], "radius", 0.001, 100)] * 2
     else:
@@ -119,7 +142,13 @@ def read_obstacle(keys: Any) -> Obstacle:
         raise InputError("route: expected a list of two or more points")
     route = tuple((x, y) for x, y in (values.numbers(point, "route", 2) for point in keys["route"]))
     speed = values.number(keys["speed"], "speed", 0, 20)
-    return Obstacle(shape, (size[0], size[1]), route, 0.0, speed, appears, vanishes, phase=phase)
+    turns_back = values.truth(keys.get("turns_back") or False, "turns_back")
+    turned_at = sorted(
+        values.number(time, "turned_at") for time in values.items(keys.get("turned_at") or [], "turned_at")
+    )
+    return Obstacle(
+        shape, (size[0], size[1]), route, 0.0, speed, appears, vanishes, (), phase, turns_back, tuple(turned_at)
+    )
 
 
 def _keyframes(given: Any) -> tuple[tuple[float, ...], tuple[tuple[float, float], ...]]:

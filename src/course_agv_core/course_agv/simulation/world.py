@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from typing import Sequence
 
 import numpy as np
@@ -17,6 +18,8 @@ from course_agv.simulation.obstacles import Obstacle
 from course_agv.simulation.surroundings import Neighbour, Surroundings
 
 _TICKS_A_SECOND = round(1 / TICK)  # dividing by it gives 0.07 s, where multiplying by TICK gives 0.07000000000000001
+_TICKS_A_LOOK = 10
+_PERSONAL_SPACE = 0.3  # metres from a robot, at which a pedestrian turns back
 
 
 class World:
@@ -79,6 +82,15 @@ class World:
         for body in self.bodies.values():
             body.advance(self.time)
 
+    def turn_pedestrians(self) -> None:
+        """Those with `turns_back`, if they are about to walk into a robot. Call this before each tick."""
+        if self._ticks % _TICKS_A_LOOK:
+            return
+        for index, obstacle in enumerate(self.obstacles):
+            if obstacle.turns_back and any(_walks_into(obstacle, body, self.time) for body in self.bodies.values()):
+                self.obstacles[index] = obstacle.turned(self.time)
+                self._show_the_obstacles()
+
     def reset(self, clock: bool = True) -> None:
         """Put every robot back at its start, and with `clock` the time back to zero."""
         if clock:
@@ -103,3 +115,14 @@ class World:
         """To each robot, the others are obstacles at the poses that they had before this tick."""
         for body in self.bodies.values():
             body.surroundings.move_neighbours([other.pose for other in self.bodies.values() if other is not body])
+
+
+def _walks_into(pedestrian: Obstacle, body: MujocoBody, time: float) -> bool:
+    here, reach = pedestrian.place_at(time), math.hypot(*pedestrian.size) / 2 + _PERSONAL_SPACE
+    reach = pedestrian.size[0] / 2 + _PERSONAL_SPACE if pedestrian.shape == "cylinder" else reach
+    if not here or math.dist(here, body.pose[:2]) > reach + body.footprint.radius:
+        return False
+    now, soon = body.footprint.gaps(
+        body.pose.to_child(np.array((here, pedestrian.place_at(time + _TICKS_A_LOOK * TICK) or here)))
+    )
+    return bool(soon < min(now, reach))

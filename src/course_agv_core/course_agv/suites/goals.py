@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from course_agv.geometry import Goal
 from course_agv.maps.costmap import Costmap
+from course_agv.navigation.keep_out import with_zones
 from course_agv.settings import Settings
 from course_agv.simulation.scenario import Scenario
 
@@ -18,7 +19,7 @@ _SECONDS_A_GOAL = 120.0
 def random_goals(scenario: Scenario, count: int, seed: int, settings: Settings | None = None) -> Scenario:
     """The scenario with goals where the robot can turn round, among the places that the start leads to."""
     settings, rng = settings or Settings(), np.random.default_rng(seed)
-    costmap = Costmap(scenario.grid, settings)
+    costmap = Costmap(with_zones(scenario.grid, scenario.site, settings), settings)
     regions, _ = ndimage.label(costmap.passable)
     column, row = costmap.frame.to_cells(np.array(scenario.start[:2])).astype(int)
     roomy = costmap.clearance >= settings.robot.circumscribed_radius + settings.costmap.padding

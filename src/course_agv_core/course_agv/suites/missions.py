@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 from typing import Any, Iterable, Mapping
 
+from course_agv.errors import InputError
+from course_agv.maps.site.site import Site
 from course_agv.simulation.scenario import Scenario, load_mission
 
 
 def missions(
-    name_or_file: str | os.PathLike[str] | Scenario, seeds: Iterable[int], changes: Mapping[str, Any]
+    name_or_file: str | os.PathLike[str] | Scenario,
+    seeds: Iterable[int],
+    changes: Mapping[str, Any],
+    site: Path | Site | None = None,
 ) -> list[Scenario]:
     """The scenario to drive under each seed. For `soccer`, `soak` and `people` the seed draws that too."""
+    if site is not None and name_or_file in ("soak", "people", "soccer") and not os.path.isfile(str(name_or_file)):
+        raise InputError(f"{name_or_file}: has no fixed map, so it cannot have a site")
     if name_or_file == "soak" and not os.path.isfile("soak"):
         from course_agv.suites.soak.tasks import soak_scenario  # with scipy, which is slow to import
 
@@ -24,5 +32,5 @@ def missions(
         from course_agv.runs.soccer import soccer_scenario
 
         return [soccer_scenario(seed) for seed in seeds]
-    scenario = load_mission(name_or_file, changes)
+    scenario = load_mission(name_or_file, changes, site)
     return [scenario for _ in seeds]

@@ -34,6 +34,11 @@ def warm_follower(controller: str) -> None:
     run_jobs([f"controller:{controller}", "perception"], [f"follower:{controller}"])
 
 
+def warm_site() -> None:
+    """What zones, lanes and docks need in addition. Swerves are planned by A*."""
+    run_jobs(["planner:astar", "site"])
+
+
 def warm_localizer() -> None:
     run_jobs(["localizer"])
 
@@ -43,7 +48,7 @@ def warm_slam(settings: Settings | None = None) -> None:
 
 
 def warm_everything() -> None:
-    first = ["costmap", "controller:mppi", "perception", "manoeuvres", "slam", "localizer", "simulator"]
+    first = ["costmap", "controller:mppi", "perception", "manoeuvres", "slam", "localizer", "simulator", "site"]
     rest = [*(f"navigator:{name}" for name in PLANNERS), *(f"follower:{name}" for name in CONTROLLERS)]
     run_jobs([*first, *(f"planner:{name}" for name in PLANNERS)], rest)
 

@@ -8,6 +8,7 @@ from course_agv.control.dodging import is_threatened
 from course_agv.control.drive_model import DriveModel, resting_pose
 from course_agv.control.field_outline import NO_FIELD
 from course_agv.control.interface import Situation
+from course_agv.control.speed_zones import speed_along_a_path, speed_along_an_arc
 from course_agv.control.yielding import yielding
 from course_agv.geometry import STOP, Goal, Pose, Velocity
 from course_agv.maps.costmap import Costmap
@@ -25,6 +26,7 @@ from course_agv.planning import endpoints
 from course_agv.planning.manoeuvres import Driving, drivable
 from course_agv.planning.path import Path
 from course_agv.planning.pipeline import GlobalPlanner
+from course_agv.planning.wave import Wave
 from course_agv.settings import Settings
 
 _ROOM = Grid.blank(-2, -2, 2, 2, 0.05)
@@ -126,6 +128,16 @@ def follower(name: str) -> None:
             tried.observe(*_scan(now), Fix("map", Pose(), now))
             tried.step(now, Fix("map", Pose(), now))
         (tried.protective_field or NO_FIELD).outline()
+
+
+def site() -> None:
+    import scipy.sparse.csgraph
+    import scipy.spatial  # noqa: F401
+
+    footprint = Settings().robot.footprint
+    speed_along_an_arc(np.ones((1, 3)), 0.5, 0.0, footprint, 0.1, 1.0)
+    speed_along_a_path(np.ones(2), np.ones(2), 0.0, footprint, 0.1, 1.0)
+    Wave().flood(Costmap(_ROOM, Settings()), Pose())
 
 
 def localizer() -> None:

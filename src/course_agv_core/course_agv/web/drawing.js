@@ -30,6 +30,24 @@ export class Pen {
     this.context.fill();
   }
 
+  /** @param {string} colour @param {Point[][]} rings an outline, and then its holes */
+  area(colour, rings) {
+    this.#traced(rings).fillStyle = colour;
+    this.context.fill("evenodd");
+  }
+
+  /** With a white edge, so that it can be read over anything. @param {string} words @param {Point} point */
+  text(words, point, pixelsDown = 0) {
+    const [context, [x, y]] = [this.context, this.toScreen(point)];
+    context.save();
+    context.setLineDash([]);
+    Object.assign(context, { font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    Object.assign(context, { fillStyle: COLOURS.ink, strokeStyle: "#ffffffc0", lineWidth: 3 });
+    context.strokeText(words, x, y + pixelsDown);
+    context.fillText(words, x, y + pixelsDown);
+    context.restore();
+  }
+
   /** @param {string} colour @param {number} width @param {Point[]} points */
   dots(colour, width, points) {
     this.context.fillStyle = colour;

@@ -13,6 +13,9 @@ export const COLOURS = {
   odometry: "#66778a",
   field: "#66778a",
   rejected: "#8a8f98",
+  keepOut: "#b2182b",
+  slowZone: "#f0c020",
+  lane: "#8a8f98",
   ink: "#1b2430",
   unknown: "#d7d7d7",
 };

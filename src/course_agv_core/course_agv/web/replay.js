@@ -13,9 +13,11 @@ import {
   toPoints,
 } from "./drawing.js";
 import { COLOURS } from "./palette.js";
+import { drawLanes, drawStations, drawZones } from "./site.js";
 
 const WIDTH = 1200; // pixels of the canvas
 const DENSITY = 1.5; // of those to a pixel of the pen
+const LONG_RUNS_FRAME = 200; // ms
 const CENTIMETRE = 0.01;
 
 /** @param {string} id */
@@ -26,6 +28,7 @@ const canvas = /** @type {HTMLCanvasElement} */ (element("replay"));
 const slider = /** @type {HTMLInputElement} */ (element("slider"));
 const button = element("play");
 const duration = data.frames[data.frames.length - 1][0];
+const millisecondsASecond = data.trail ? (LONG_RUNS_FRAME * data.frames.length) / duration : 1000; // while playing
 const track = data.frames.map((row) => row.slice(1, 3));
 const maps = [data.map, ...data.drawn.map(([, map]) => map)];
 const images = new Map(maps.map((map) => [map, Object.assign(new Image(), { src: map.picture })]));
@@ -82,13 +85,14 @@ function drawOther(other, time) {
 
 /** @param {number} frame */
 function drawTrack(frame) {
-  const driven = track.slice(0, frame + 1);
+  const first = data.trail ? Math.max(frame - data.trail, 0) : 0;
+  const driven = track.slice(first, frame + 1);
   const steps = driven.slice(1).map((end, index) => [driven[index], end]);
   pen.lines(COLOURS.track, 3, [driven]);
   pen.lines(
     COLOURS.reversing,
     5,
-    steps.filter((_, index) => data.frames[index + 1][4] < data.reversing),
+    steps.filter((_, index) => data.frames[first + index + 1][4] < data.reversing),
   );
 }
 
@@ -104,7 +108,7 @@ function drawSketches(time) {
 
 /** The tracks of the estimate and of the odometry alone. @param {number} time */
 function drawBeliefs(time) {
-  const past = data.beliefs.filter((row) => row[0] <= time);
+  const past = data.beliefs.filter((row) => row[0] <= time).slice(data.trail ? -1 : 0);
   pen.lines(COLOURS.odometry, 2, [past.map((row) => row.slice(4, 6))], [2, 4]);
   pen.lines(COLOURS.particles, 2, [past.map((row) => row.slice(1, 3))], [7, 4]);
   if (past.length) drawOutline(pen, data.robot, past[past.length - 1].slice(1, 4));
@@ -115,12 +119,15 @@ function draw() {
   const [time, x, y, yaw, speed, turn] = data.frames[frame];
   const isSlowed = data.slowed.some(([start, end]) => start <= time && time < end);
   drawMaps(time);
+  drawZones(pen, data.site.zones);
+  drawLanes(pen, data.site.lanes);
   drawField(pen, pointsAt(data.fields, time), isSlowed);
   for (const obstacle of data.obstacles) {
     const pose = obstacle.poses[Math.min(frame, obstacle.poses.length - 1)];
     if (pose) drawObstacle(pen, obstacle, pose);
   }
-  pen.lines(`${COLOURS.track}40`, 2, [track]);
+  drawStations(pen, data.site.stations);
+  if (!data.trail) pen.lines(`${COLOURS.track}40`, 2, [track]);
   drawSketches(time);
   drawPath(pen, pointsAt(data.paths, time));
   drawTrack(frame);
@@ -144,7 +151,7 @@ let playing = null;
 function advance() {
   if (playing === null) return;
   const elapsed = performance.now() - playing;
-  const frame = data.frames.findIndex((row) => 1000 * row[0] >= elapsed);
+  const frame = data.frames.findIndex((row) => millisecondsASecond * row[0] >= elapsed);
   slider.value = frame < 0 ? slider.max : String(frame);
   draw();
   if (frame < 0) pause();
@@ -158,7 +165,8 @@ function pause() {
 
 button.onclick = () => {
   if (playing !== null) return pause();
-  playing = performance.now() - 1000 * data.frames[slider.value === slider.max ? 0 : Number(slider.value)][0];
+  playing =
+    performance.now() - millisecondsASecond * data.frames[slider.value === slider.max ? 0 : Number(slider.value)][0];
   button.textContent = "Pause";
   advance();
 };

@@ -20,6 +20,18 @@ interface Placement {
   size: number[];
 }
 
+// From reports/site_shapes.py.
+interface SiteShapes {
+  zones: {
+    name: string;
+    isKeepOut: boolean;
+    enabled: boolean;
+    areas: { rings: Point[][]; label: string; middle: Point }[];
+  }[];
+  lanes: { ends: Point[]; isOneWay: boolean; label: string }[];
+  stations: { name: string; pose: Pose; approach: Point; outline: Point[][] }[];
+}
+
 // From reports/run_page.py.
 interface Replay {
   map: Placement & { picture: string };
@@ -28,6 +40,8 @@ interface Replay {
   robot: RobotShape;
   others: (RobotShape & { colour: string; frames: number[][]; goals: Point[] })[];
   goals: Point[];
+  site: SiteShapes;
+  trail: number; // in a long run, the frames of the track that are drawn; else 0
   reversing: number;
   frames: number[][]; // time, x, y, yaw, speed, turn rate
   obstacles: (ObstacleShape & { poses: (Pose | null)[] })[];
@@ -87,6 +101,7 @@ interface Board extends Partial<Record<RasterName, RasterLayout | null>> {
   selected?: number;
   estimate?: { pose: Pose; covariance: number[] | null } | null; // xx, xy and yy
   obstacles?: LiveObstacle[];
+  site?: SiteShapes & { mistake: string };
   scan?: Flat;
   path?: Flat;
   tree?: Flat; // the two ends of each edge
@@ -100,4 +115,4 @@ interface Board extends Partial<Record<RasterName, RasterLayout | null>> {
 }
 
 // To live/orders.py.
-type Send = (type: string, fields?: Record<string, SettingValue | null>) => void;
+type Send = (type: string, fields?: Record<string, SettingValue | Point[] | null>) => void;

@@ -15,6 +15,7 @@ import {
   toPoints,
 } from "../drawing.js";
 import { COLOURS, costColour } from "../palette.js";
+import { drawLanes, drawStations, drawZones } from "../site.js";
 import { tracks } from "./history.js";
 import { rasterOf } from "./rasters.js";
 
@@ -147,6 +148,18 @@ export const LAYERS = [
         pen,
         ["38", "68", "a0"].map((opacity) => COLOURS.search + opacity),
       ),
+  },
+  {
+    id: "site",
+    name: "Zones, lanes, stations",
+    help: "Dark red: keep out. Yellow: a speed limit. Dashed: a lane, with arrows if it is one-way. Squares: stations.",
+    has: ({ site }) => site && (site.zones.length || site.lanes.length || site.stations.length),
+    draw: (pen, { site }) => {
+      drawZones(pen, site?.zones ?? []);
+      drawLanes(pen, site?.lanes ?? []);
+      drawStations(pen, site?.stations ?? []);
+    },
+    sample: (pen) => stripes(pen, [`${COLOURS.keepOut}70`, `${COLOURS.slowZone}90`]),
   },
   {
     id: "graph",

@@ -48,6 +48,7 @@ async function takeFrame(frame) {
   Object.assign(board, frame);
   remember(board, frame);
   updatePanels(board, frame);
+  if (frame.site) tools.site.show(frame.site);
   if (frame.form) form.build(frame.form);
   const isRefusal = frame.notice?.isError; // then a field may hold a value that was not taken
   if (board.values && (frame.form || frame.values || isRefusal)) form.fill(board.values, isRefusal);
@@ -73,7 +74,7 @@ function draw() {
   pen.context.fillStyle = COLOURS.unknown;
   pen.context.fillRect(0, 0, width, height);
   for (const layer of legend.shown) layer.draw(pen, board);
-  if (gestures.stroke) tools.preview(pen, gestures.stroke);
+  tools.preview(pen, gestures.stroke);
   if (gestures.usesKeys) drawCross();
   drawAxes(pen, width, height);
   drawCharts();

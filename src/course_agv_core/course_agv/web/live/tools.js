@@ -1,8 +1,9 @@
 // What a click or a drag on the map does.
 import { drawArrow, drawGoal, drawObstacle, drawRobot, placed } from "../drawing.js";
 import { COLOURS } from "../palette.js";
-import { all, byId, make } from "./dom.js";
+import { all, byId, make, setText } from "./dom.js";
 import { poseOf } from "./history.js";
+import { SITE_TOOLS, SiteTools } from "./site_tools.js";
 
 /** @typedef {import("./gestures.js").Stroke} Stroke */
 
@@ -31,14 +32,15 @@ export class Tools {
     this.tool = "goal";
     /** Under the start of the stroke. @type {LiveObstacle | undefined} */
     this.held = undefined;
-    for (const [name, label, title] of TOOLS) {
+    this.site = new SiteTools(camera, send);
+    for (const [name, label, title] of [...TOOLS, ...SITE_TOOLS]) {
       const button = make(
         "button",
         { type: "button", id: `tool-${name}`, title, onclick: () => this.choose(name) },
         label,
       );
       if (name !== "pan" && name !== "goal") Object.assign(button, { hidden: true }).dataset.order = name;
-      byId("tools").append(button);
+      byId(siteTool(name) ? "site-tools" : "tools").append(button);
     }
     this.choose("goal");
   }
@@ -46,7 +48,9 @@ export class Tools {
   /** @param {string} name */
   choose(name) {
     this.tool = name;
-    for (const button of all("#tools button"))
+    this.site.corners = [];
+    setText("site-help", siteTool(name)?.[2] ?? "Choose what to draw on the map.");
+    for (const button of all("#tools button, #site-tools button"))
       button.setAttribute("aria-pressed", String(button.id === `tool-${name}`));
     this.camera.canvas.style.cursor = name === "pan" || name === "move" ? "grab" : "crosshair";
   }
@@ -60,7 +64,8 @@ export class Tools {
   /** @param {Stroke} stroke */
   finish(stroke) {
     const [[x, y], [toX, toY], number] = [stroke.from, stroke.to, this.held?.number ?? null];
-    if (this.tool === "remove") this.send("remove", { number });
+    if (siteTool(this.tool)) this.site.finish(this.tool, stroke, headingOf(stroke));
+    else if (this.tool === "remove") this.send("remove", { number });
     else if (this.held) stroke.isDrag && this.send("move", { number, dx: toX - x, dy: toY - y });
     else if (this.tool === "box") this.send("box", { x: toX, y: toY });
     else if (this.tool === "pedestrian")
@@ -68,8 +73,10 @@ export class Tools {
     else this.send(this.tool, { x, y, yaw: headingOf(stroke) });
   }
 
-  /** What the stroke would do if it ended now. @param {import("../drawing.js").Pen} pen @param {Stroke} stroke */
+  /** What the stroke would do if it ended now. @param {import("../drawing.js").Pen} pen @param {Stroke | null} stroke */
   preview(pen, stroke) {
+    if (siteTool(this.tool)) return this.site.preview(pen, this.tool, stroke);
+    if (!stroke) return;
     const [{ from, to }, yaw, robot] = [stroke, headingOf(stroke), this.board.robots?.[this.board.selected ?? 0]];
     const held = this.board.obstacles?.find(({ number }) => number === this.held?.number);
     if (held) {
@@ -92,6 +99,11 @@ export class Tools {
       return (round ? Math.hypot(...shares) : Math.max(...shares)) <= 1;
     });
   }
+}
+
+/** @param {string} name */
+function siteTool(name) {
+  return SITE_TOOLS.find(([tool]) => tool === name);
 }
 
 /** @param {Stroke} stroke */
