@@ -243,6 +243,7 @@ if __name__ == "__main__":
     protective_field()
     kinematics()
     tf_tree()
+    save(figures.preview_figure(course_agv.load_scenario("shift")), "site", 100)
     exports.save_animation(course_agv.run_scenario("crossing"), DOCS / "pictures/run.gif")
     page = DOCS / "settings.md"
     page.write_text(

@@ -51,3 +51,16 @@ def test_the_doctor_finds_the_libraries(monkeypatch):
     monkeypatch.delenv("ROS_MASTER_URI", raising=False)  # or it would check the ROS tests' master for a robot
     result = agv("doctor")
     assert result.returncode == 0 and re.search(r"numba\W+\d", result.stdout) and "Gazebo" in result.stdout
+
+
+def test_the_page_on_sites_goes_from_a_map_to_a_report(tmp_path):
+    blocks = re.findall(r"```(\w+)\n(.*?)```", text("sites.md"), re.DOTALL)
+    for kind, code in blocks[1:]:  # the first runs the whole shift
+        if kind == "yaml":
+            (tmp_path / code.split()[1]).write_text(code.replace("5 min", "100 s"))
+        elif kind == "bash":
+            result = agv(*code.split()[1:], cwd=tmp_path)
+            assert result.returncode == 0 and "warning" not in result.stderr, result.stderr
+        elif kind == "python":
+            assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).startswith("reached")
+    assert "loads an hour" in (tmp_path / "runs/day/report.html").read_text() and "100%" in result.stdout

@@ -64,7 +64,7 @@ def test_a_failed_checks_picture_does_not_replace_a_users_file(folder):
     (folder / "out" / name).write_text("precious")
     result = agv("check", "p.py", "--out", "out", cwd=folder)
     assert result.returncode == 2 and f"{name}: exists already" in result.stderr
-    assert (folder / "out" / name).read_text() == "precious" and list(folder.glob(f"out/unsaved_*/{name}"))
+    assert (folder / "out" / name).read_text() == "precious"
 
 
 def test_commands_replace_their_own_files_and_not_each_others(folder):

@@ -3,6 +3,7 @@ import dataclasses
 import json
 import math
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -13,9 +14,11 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import course_agv
-from course_agv.geometry import STOP, Pose
+from course_agv.bags.goals import record_goals
+from course_agv.geometry import STOP, Goal, Pose
 from course_agv.maps.grid import OCCUPIED, Grid
 from course_agv.maps.rooms import room
+from course_agv.maps.site.site import NO_SITE
 from course_agv.reports.charts import ticks
 from course_agv.runs.clearance import FARTHEST, distances_to_things
 from course_agv.runs.metrics import leg_times, measure
@@ -43,11 +46,11 @@ def assert_sound(page):
     assert page.evaluate("performance.getEntriesByType('resource').length") == 0
 
 
-def test_a_goal_that_follows_at_the_same_time_does_not_hide_the_leg_before():
-    recorder = Recorder()
+@pytest.mark.parametrize("recorded_at", [5.0, 5.01])
+def test_a_goal_that_follows_at_the_same_time_does_not_hide_the_leg_before(recorded_at):
+    recorder, reached = Recorder(), SimpleNamespace(status=3, text="")
     recorder.step(0.0, Pose(), STOP, STOP)
-    for time, kind in ((0, "goal"), (5, "goal"), (5, "reached"), (9, "reached")):
-        recorder.event(time, kind)
+    record_goals(recorder, [(0, Goal(1, 0)), (5, Goal(2, 0))], [(recorded_at, reached), (9, reached)], NO_SITE, 0.0)
     assert leg_times(recorder.finish(None, None, 0, "succeeded", "", None)) == [5, 4]
 
 

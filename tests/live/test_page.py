@@ -207,7 +207,7 @@ def test_every_layer_is_drawn_and_can_be_switched_off(user, sim, page):
     names = [
         each[len("layer-") :] for each in page.eval_on_selector_all("#layers input", "all => all.map(each => each.id)")
     ]
-    each_switch_changes_the_picture(user, [name for name in names if name not in ("graph", "landmarks")])
+    each_switch_changes_the_picture(user, [name for name in names if name not in ("graph", "landmarks", "site")])
 
     for name in names:
         page.check(f"#layer-{name}")

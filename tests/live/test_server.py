@@ -206,9 +206,8 @@ def test_any_message_is_an_order_or_one_line(kind, data):
 
 
 def test_every_state_and_failure_has_words():
-    failures = {
-        kind.__name__ for kind in vars(errors).values() if getattr(kind, "__base__", 0) is errors.NavigationFailure
-    }
+    kinds = [*errors.NavigationFailure.__subclasses__(), *errors.NoPath.__subclasses__()]
+    failures = {kind.__name__ for kind in kinds if kind.__module__ == errors.__name__}
     assert set(words.STATES) == set(FollowerState) and set(words.FAILURES) == failures
 
 

@@ -77,7 +77,7 @@ def test_the_page_draws_uses_and_saves_a_site(graph, page):
     user.sees("Goal reached")
     assert robot.pose[:2] == pytest.approx((1.5, 0), abs=0.15)
     user.press("Record dock")
-    user.is_told("the laser shows nothing")
+    user.is_told("The dock was recorded")
     user.press("Save site")
     user.is_told(f"Saved {graph.folder}/runs/")
     page.close()

@@ -72,6 +72,26 @@ def test_a_large_robot_with_a_laser_at_its_front_docks():
     )
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"laser.noise": 0.025},
+        {"laser": {"rate": 4, "beams": 240, "upside_down": True}},
+        {"laser": {"fov_deg": 180, "x": 0.15}, "laser2": {"fov_deg": 180, "x": -0.15, "yaw_deg": 180}},
+    ],
+    ids=["noisy", "slow", "two"],
+)
+def test_other_lasers_dock_backwards_too(changes):
+    pose = Pose(9, 4, math.pi)
+    assert is_docked(drive(site(pose, reverse=True), (7, 4, 0), ["charger"], {**changes, **MCL}), pose)
+
+
+def test_a_robot_that_cannot_see_behind_undocks_only_if_it_may_reverse_blindly():
+    task, changes = (site(), (7, 4, 0), ["charger", [7, 4]]), {"laser.fov_deg": 240}
+    assert "safety.blind_speed" in drive(*task, changes).reason
+    assert drive(*task, {**changes, "safety.blind_speed": 0.1}).outcome == "succeeded"
+
+
 def test_of_two_docks_side_by_side_the_right_one_is_taken():
     stations = {name: {"pose": [9, y, 0], "dock": True} for name, y in (("left", 4.55), ("right", 4))}
     assert is_docked(drive({"stations": stations}, (6, 4, 0), ["left", "right"], MCL))

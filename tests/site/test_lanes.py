@@ -102,6 +102,11 @@ def test_a_pedestrian_does_not_make_the_robot_leave_its_lane(controller, swerve)
     assert run.trajectory[:, 4].min() > -0.02
 
 
+def test_a_swerve_is_given_up_when_its_obstacle_has_gone():
+    run = drive(LINE, (1, 4, 0), [(11, 4)], obstacles=[pallet(8, 4, width=0.3, vanishes=3)])
+    assert np.ptp(run.paths[0].points[:, 1]) > 0.3 and np.abs(run.trajectory[:, 2] - 4).max() < 0.05
+
+
 def test_at_a_pallet_the_robot_waits_and_then_takes_another_route():
     run = drive(LADDER, (3, 2, 0), [(9.5, 2)], obstacles=[pallet(7.5, 2, appears=2)])
     standing = rows_between(run, t=(4.5, 7))

@@ -110,9 +110,11 @@ def shift():
 def test_the_shifts_results_add_up(shift):
     results = measure(shift)
     assert results["loads"] == 2 and results["loads_per_hour"] == pytest.approx(7200 / shift.time, abs=0.01)
-    times = [results[f"{name}_time"] for name in ("driving", "waiting", "docked", "idle")]
-    assert sum(times) == pytest.approx(shift.time, abs=0.05) and times[2:] == pytest.approx([8, 4], abs=0.5)
-    assert times[1] > 2 and results["dockings"] == 2 and 0 < results["worst_docking_error"] < 0.01
+    times = [results[f"{name}_time"] for name in ("driving", "waiting", "docked", "idle", "docking")]
+    assert sum(times) == pytest.approx(shift.time, abs=0.05) and times[2:4] == pytest.approx([8, 4], abs=0.5)
+    assert (
+        times[1] > 2 and 40 < times[4] < 60 and results["dockings"] == 2 and 0 < results["worst_docking_error"] < 0.01
+    )
 
 
 def test_the_shift_report_opens_and_is_the_same_from_its_folder(shift, tmp_path, page):

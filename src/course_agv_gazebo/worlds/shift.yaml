@@ -13,9 +13,9 @@ settings:
   localizer: {name: mcl}
   safety: {person_speed: 1.6}
 obstacles:
-  # Pedestrians: one crosses the main lane, one walks along an aisle, and one comes out of the cross aisles.
-  - {shape: cylinder, radius: 0.25, route: [[12.5, -2], [12.5, 2], [9.2, 2], [8.8, 4.2]], speed: 0.9, turns_back: true}
-  - {shape: cylinder, radius: 0.25, route: [[-1.5, 7.1], [19.5, 7.1]], speed: 1.1, turns_back: true}
-  - {shape: cylinder, radius: 0.25, route: [[9.5, 12.4], [10.1, 10.5], [11.4, 8.9], [11.4, 7]], speed: 0.7, turns_back: true}
-  # A pallet blocks the lane in the second aisle from the second hour to the fifth.
-  - {shape: box, size: [0.8, 1.2], at: [15.5, 6.7], appears: 3600, vanishes: 14400}
+  # Pedestrians: one crosses the main lane, one walks along an aisle, and one steps out from between the racks.
+  - {shape: cylinder, radius: 0.25, route: [[12.5, -2], [12.5, 2], [9.2, 2], [8.8, 3.2]], speed: 0.9, turns_back: true}
+  - {shape: cylinder, radius: 0.25, route: [[-1.5, 7.1], [11.4, 7.1], [11.4, 9.2]], speed: 1.1, turns_back: true}
+  - {shape: cylinder, radius: 0.25, route: [[9.8, 12.55], [10.1, 10.5], [10.1, 9.2]], speed: 0.7, turns_back: true}
+  # A pallet blocks the lane in the second aisle for the first three hours.
+  - {shape: box, size: [0.8, 1.2], at: [15.5, 6.7], vanishes: 10800}

@@ -29,7 +29,7 @@ def site_markers(site: Site, frame: str) -> MarkerArray:
             markers.append(marker(frame, name, Marker.LINE_LIST, width, _rgba(colour), np.vstack(segments)))
     labels = [(area["label"], area["middle"]) for zone in shapes["zones"] if zone["enabled"] for area in zone["areas"]]
     labels += [(lane["label"], np.mean(lane["ends"], axis=0) + (0, _LETTER_HEIGHT)) for lane in shapes["lanes"]]
-    labels += [(each["name"], (each["pose"][0], each["pose"][1] - 1.5 * _LETTER_HEIGHT)) for each in shapes["stations"]]
+    labels += [(each["name"], np.subtract(each["approach"], (0, _LETTER_HEIGHT))) for each in shapes["stations"]]
     for number, (text, (x, y)) in enumerate(label for label in labels if label[0].strip()):
         markers.append(label := marker(frame, "labels", Marker.TEXT_VIEW_FACING, _LETTER_HEIGHT, _rgba(STATION)))
         label.id, label.text, label.pose.position = number, text, Point(x, y, 0.5)

@@ -21,6 +21,7 @@ SEARCHED = 0.6, 0.36  # metres and radians by which a dock may be away from wher
 _SEEN_SHARE = 0.8  # of the outline, for a scan to count as showing it
 _SAME_SHAPE = 0.01  # metres by which what the laser shows may differ from the outline, beside its noise
 _SEARCH_EVERY = 0.45  # seconds
+_FIXED = 0.075  # metres of standard deviation, below which a scan has fixed the position in every direction
 _ROUNDS = 5
 _RANGE_NOISE = 0.015  # metres
 _DRIFT = 0.02**2, 0.01**2  # the variance that a metre or a radian adds to the position, and to the heading
@@ -36,7 +37,8 @@ class DockTracker:
         self.outline, self._expected = DockOutline(dock), expected.inverse()
         self.correction = self._expected  # where the odometry's frame lies in the dock's
         self.sightings = 0  # since the dock was found
-        self.seen_at = self._searched_at = -math.inf
+        self.seen_at = -math.inf
+        self._searched_at: dict[int, float] = {}  # by laser, in vain
         self._covariance, self._last = _UNKNOWN, (0.0, Pose())
 
     def observe(self, scan: CleanScan, odometry: Pose) -> None:
@@ -64,14 +66,16 @@ class DockTracker:
 
     def _search(self, scan: CleanScan, odometry: Pose) -> tuple[Pose, np.ndarray] | None:
         """Of several docks that look alike, the one nearest to the expected place is taken."""
-        if 0 <= scan.stamp - self._searched_at < _SEARCH_EVERY or not len(scan.returns):
+        if 0 <= scan.stamp - self._searched_at.get(scan.laser, -math.inf) < _SEARCH_EVERY or not len(scan.returns):
             return None
         guess = self._expected.compose(odometry)
         starts = self.outline.search(scan.returns, guess, *SEARCHED)
         matches = filter(None, (self._match(scan, start, 2 * ON_THE_OUTLINE) for start in starts))
         fitting = [each for each in matches if _is_in_the_search(guess.compose(each[0].inverse()))]
-        if not fitting and scan.laser == 1:
-            self._searched_at = scan.stamp
+        # A laser that has only one flat side in view would take any wall for the dock.
+        fitting = [each for each in fitting if np.linalg.eigvalsh(each[1][:2, :2]).max() < _FIXED**2]
+        if not fitting:
+            self._searched_at[scan.laser] = scan.stamp
         return min(fitting, key=lambda each: each[0].separation(guess), default=None)
 
     def _predict(self, stamp: float, odometry: Pose) -> None:

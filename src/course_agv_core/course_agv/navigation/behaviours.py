@@ -112,17 +112,18 @@ def leave_a_zone(cycle: Cycle) -> Decision | None:
 
 
 def keep_to_the_lane(decision: Decision, cycle: Cycle) -> Decision:
-    """On a lane, a decision stands only if it keeps the robot on the line, or passes a pedestrian within the leeway."""
+    """On a lane, a decision stands only if it keeps the robot on the line, or swerves where braking is no help."""
     progress, situation, settings = cycle.progress, cycle.situation, cycle.safety.settings
     if not is_on_a_lane(progress):
         return decision
     is_near = progress.off < _OFF_THE_MANOEUVRE and abs(_bearing_of_the_path(cycle)) < _FACING_THE_PATH
     on_the_line = _along(progress.line, cycle) if is_near else cycle.pursuit.command(situation, cycle.rng)
     slowed = yielding(on_the_line, situation, settings)
-    must_give_way = slowed != on_the_line
-    if keeps_to_the_lane(decision.velocity, situation, progress, must_give_way, settings):
+    if keeps_to_the_lane(decision.velocity, situation, progress, slowed is None, settings):
         return decision
-    return decision._replace(velocity=slowed or STOP, credit=Credit.ALWAYS if must_give_way else decision.credit)
+    return decision._replace(
+        velocity=slowed or STOP, credit=decision.credit if slowed == on_the_line else Credit.ALWAYS
+    )
 
 
 def let_pass(cycle: Cycle) -> Decision | None:

@@ -74,7 +74,7 @@ def failure_at_the_dock(
         return Stuck(f"the local planner does not answer, or cannot dock, at {station}")
     if isinstance(state, Docking):
         return DockMissed(f"the robot cannot drive on into the dock of {station} ({report.value})")
-    return Stuck(f"the robot cannot drive out of the dock of {station}; it needs free floor that a laser sees")
+    return Stuck(f"the way out of the dock of {station} is blocked, or no laser sees it (see safety.blind_speed)")
 
 
 def _is_near(pose: Pose, other: Pose, distance: float = _IN_THE_DOCK) -> bool:

@@ -382,6 +382,7 @@ class Navigator:
             cost = state.review.cost_from(pose, self.routes.live_costmap())
             if cost < math.inf:
                 may_improve = task.schedule.is_improvement_due(now) and not state.review.is_committed
+                must_plan = must_plan or self.routes.has_a_needless_swerve(state.plan)
                 if must_plan or may_improve or state.plan.partial:
                     return self._improve(state, task, now, pose, None if must_plan else cost)
                 return state

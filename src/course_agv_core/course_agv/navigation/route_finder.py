@@ -87,6 +87,11 @@ class RouteFinder:
         discs = self.obstacle_layer.standing.discs.tolist()
         return any(path.project(x, y)[1] < radius + room for x, y, radius in discs)
 
+    def has_a_needless_swerve(self, plan: Plan) -> bool:
+        """Whether something that it swerves around has gone. Call `live_costmap` first."""
+        room = self._settings.robot.circumscribed_radius + self._settings.costmap.padding
+        return len(plan.avoided) > 0 and bool((self.costmap.clearance_at(plan.avoided) > room).any())
+
     def is_blocked_only_at_its_end(self, path: Path) -> bool:
         """By what the laser has seen."""
         points, room = self.obstacle_layer.memory.points, self._settings.robot.circumscribed_radius + _SAME_THING

@@ -21,7 +21,7 @@ import shapely
 from course_agv.errors import GoalBlocked, LaneBlocked, NoPath, StartBlocked
 from course_agv.geometry import Goal, Pose, arc_lengths, subdivide
 from course_agv.maps.costmap import Costmap
-from course_agv.maps.site.lanes import ALSO_NEAR, SPACING, LaneGraph, against_the_lanes, only_the_nearest
+from course_agv.maps.site.lanes import ALSO_NEAR, HALF_WIDTH, SPACING, LaneGraph, against_the_lanes, only_the_nearest
 from course_agv.maps.site.site import Site
 from course_agv.perception.distance import near_any
 from course_agv.planning import endpoints
@@ -36,7 +36,6 @@ from course_agv.settings import Settings
 
 _OFF_THE_LANES = 3.0  # times as long as on a lane, that a metre to or from the lanes counts
 _MERGING = 0.8  # metres along a lane, in which the robot steers onto it or off it
-_LEAST_WIDTH = 0.5  # metres to each side of a lane's line that belong to the lane
 _LEAST_CUT = 0.05  # metres by which a corner may always be cut
 _LOOKS = 20  # points at which the short way onto a lane is checked for a wall
 
@@ -74,7 +73,9 @@ class LanePlanner:
                 speeds[self._places_at(obstacle.points, route)] = 0.0
             else:
                 path = dataclasses.replace(path, lane_rules=self._rules(path, route))
-                return Plan(path, time.perf_counter() - began, len(route), Work)
+                places = graph.places[route]
+                avoided = places[costmap.clearance_at(places) < costmap.terrain.radius]
+                return Plan(path, time.perf_counter() - began, len(route), Work, avoided=avoided)
         if blocked_at is None:
             raise NoPath(f"no lanes lead from ({start.x:.2f}, {start.y:.2f}) to ({goal.x:.2f}, {goal.y:.2f})")
         raise LaneBlocked("the lane is blocked at ({:.2f}, {:.2f}), and there is no other route".format(*blocked_at))
@@ -103,7 +104,7 @@ class LanePlanner:
         if start.distance(goal) > longest + ALSO_NEAR:
             return None
         plan = self._planner.plan(costmap, start, goal, tolerance, driving)
-        against = against_the_lanes(self._graph.lanes, subdivide(plan.path.points, SPACING), self._width).sum()
+        against = against_the_lanes(self._graph.lanes, subdivide(plan.path.points, SPACING)).sum()
         return plan if plan.path.length <= longest + ALSO_NEAR and against <= ALSO_NEAR else None
 
     def _way_back(self, start: Pose, joining: np.ndarray) -> np.ndarray:
@@ -184,5 +185,5 @@ class LanePlanner:
 
 
 def lane_width(settings: Settings) -> float:
-    """Metres from a lane's line within which the robot is on that lane."""
-    return max(settings.lanes.max_swerve + SPACING, _LEAST_WIDTH)
+    """Metres from a lane's line within which the robot is on that lane, or swerves from it."""
+    return max(settings.lanes.max_swerve + SPACING, HALF_WIDTH)

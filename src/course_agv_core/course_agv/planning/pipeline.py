@@ -52,6 +52,7 @@ class Plan(NamedTuple):
     work: Callable[[], Work]
     partial: bool = False  # the path ends short of the goal: where the map does, or just outside a keep-out zone
     zone_margin: float | None = None  # in place of zones.margin, for a path that leads away from a keep-out zone
+    avoided: np.ndarray = _NO_POINTS  # the places (N, 2) on its lanes that it swerves around
 
 
 class GlobalPlanner:

@@ -16,6 +16,7 @@ from course_agv.runs.shift import DRIVING, WAITING, Leg, activities_of, docking_
 _ACTIVITIES = {
     "driving_time": "Driving",
     "waiting_time": "Waiting on the way",
+    "docking_time": "Docking and undocking",
     "docked_time": "Docked",
     "idle_time": "At other stations, or without a goal",
 }

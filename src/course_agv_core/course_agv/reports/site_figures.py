@@ -24,7 +24,9 @@ def draw_site(axes: Axes, site: Site, with_zones: bool = True) -> None:
         for area in zone["areas"]:
             style = {"facecolor": f"{colour}40" if zone["enabled"] else "none", "edgecolor": colour, "linewidth": 0.8}
             axes.add_artist(PathPatch(_with_holes(area["rings"]), **style))
-            axes.annotate(area["label"], area["middle"], va="center", **_TEXT)
+            axes.annotate(
+                area["label"] and area["label"] + " (off)" * (not zone["enabled"]), area["middle"], va="center", **_TEXT
+            )
     for lane in shapes["lanes"]:
         start, end = np.array(lane["ends"])
         axes.plot(*np.transpose(lane["ends"]), "--", color=LANE, linewidth=1, scalex=False, scaley=False)
@@ -35,7 +37,13 @@ def draw_site(axes: Axes, site: Site, with_zones: bool = True) -> None:
         for line in station["outline"]:
             axes.plot(*np.transpose(line), color=STATION, linewidth=1, scalex=False, scaley=False)
         axes.plot(*station["pose"][:2], "s", color=STATION, markerfacecolor="none", scalex=False, scaley=False)
-        axes.annotate(station["name"], station["pose"][:2], (0, -14), textcoords="offset points", **_TEXT)
+        axes.annotate(
+            station["name"],
+            station["approach"],
+            (0, 4 if station["outline"] else -14),
+            textcoords="offset points",
+            **_TEXT,
+        )
 
 
 def _with_holes(rings: list[list[list[float]]]) -> Path:

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from course_agv.geometry import Pose, wrap
+from course_agv.navigation.state import FollowerState
 from course_agv.runs.record import LOAD, Run
 from course_agv.simulation.docks import true_pose_of
 
-ACTIVITIES = DRIVING, WAITING, DOCKED, IDLE = range(4)  # WAITING is standing still with a goal; IDLE is without one
+# WAITING is standing still with a goal, and IDLE is without one. DOCKING includes undocking.
+ACTIVITIES = DRIVING, WAITING, DOCKED, IDLE, DOCKING = range(5)
 _STANDING = 0.01, 0.03  # m/s and rad/s
 
 
@@ -83,6 +85,10 @@ def activities_of(run: Run, legs: list[Leg]) -> np.ndarray:
         first, last, after = np.searchsorted(rows[:, 0], (leg.start, leg.end, next_start)).tolist()
         activities[first:last] = np.where(is_standing[first:last], WAITING, DRIVING)
         activities[last:after] = DOCKED if leg.result == "reached" and leg.goal in docks else IDLE
+    states = [event for event in run.events if event.kind == "state"]
+    for state, end in zip(states, [*(each.time for each in states[1:]), math.inf]):
+        if state.text in (FollowerState.DOCKING, FollowerState.UNDOCKING):
+            activities[slice(*np.searchsorted(rows[:, 0], (state.time, end)))] = DOCKING
     return activities
 
 
@@ -111,7 +117,7 @@ def shift_results(run: Run) -> dict[str, Any]:
     results = {
         "loads": loads,
         "loads_per_hour": round(3600 * loads / run.time, 2) if run.time else 0.0,
-        **dict(zip(("driving_time", "waiting_time", "docked_time", "idle_time"), seconds)),
+        **dict(zip(("driving_time", "waiting_time", "docked_time", "idle_time", "docking_time"), seconds)),
         "failures": dict(failures_of(legs)),
     }
     if errors := docking_errors(run, legs):

@@ -10,7 +10,6 @@ import shapely
 
 from course_agv.geometry import arc_lengths
 from course_agv.maps.site.lanes import against_the_lanes
-from course_agv.planning.lane_planner import lane_width
 from course_agv.runs.record import ZONE, Run
 
 _FARTHEST = 1.0  # metres; the distance to a keep-out zone is cut off here
@@ -34,7 +33,7 @@ def site_results(run: Run) -> dict[str, Any]:
         results["zone_overspeed"] = max(excesses)
     if site.lanes:
         _, some = np.unique(arc_lengths(rows[:, 1:3]) // _STEP, return_index=True)
-        metres = against_the_lanes(site.lanes, rows[some, 1:3], lane_width(run.settings))
+        metres = against_the_lanes(site.lanes, rows[some, 1:3])
         stretches = np.split(metres, np.flatnonzero(metres == 0))
         results["longest_wrong_way"] = (
             max(stretch.sum() for stretch in stretches if stretch.any()) if metres.any() else 0.0

@@ -43,6 +43,6 @@ export function drawStations(pen, stations) {
     pen.lines(COLOURS.ink, 1, [[approach, pose]], [2, 3]);
     pen.lines(COLOURS.ink, 1.5, [placed(pose, square), ...outline]);
     if (pose.length > 2 && !outline.length) drawArrow(pen, COLOURS.ink, pose, 15 / pen.scale);
-    pen.text(name, pose, 19);
+    pen.text(name, approach, outline.length ? 0 : 19); // a dock is often at the map's edge
   }
 }

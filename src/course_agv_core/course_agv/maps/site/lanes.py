@@ -13,6 +13,7 @@ from course_agv.maps.site.zones import NO_LIMIT, SpeedLimit
 
 Point = Tuple[float, float]
 SPACING = 0.1  # metres between the places on a lane, at most
+HALF_WIDTH = 0.5  # metres to each side of a lane's line that belong to the lane
 ALSO_NEAR = 0.2  # metres beyond the nearest place on a lane, within which others may be joined or left too
 _ON_THE_LANE = 0.02  # metres
 _AGAINST = -0.5  # the cosine of the angle from which a motion counts as against a lane
@@ -61,10 +62,10 @@ def with_junctions(lanes: Sequence[Lane]) -> list[Lane]:
     return list(dict.fromkeys(pieces))
 
 
-def against_the_lanes(lanes: Sequence[Lane], points: np.ndarray, width: float) -> np.ndarray:
-    """The length of each step of a polyline (N, 2), if all lanes within `width` of it go the other way; else 0."""
+def against_the_lanes(lanes: Sequence[Lane], points: np.ndarray) -> np.ndarray:
+    """The length of each step of a polyline (N, 2), if it is on lanes that all go the other way; else 0."""
     steps, ways = np.diff(points, axis=0), np.array([np.subtract(lane.end, lane.start) / lane.length for lane in lanes])
-    numbers, near = shapely.STRtree(lines_of(lanes)).query(shapely.points(points[1:]), "dwithin", width)
+    numbers, near = shapely.STRtree(lines_of(lanes)).query(shapely.points(points[1:]), "dwithin", HALF_WIDTH)
     lengths = np.hypot(*steps.T)
     is_against = (steps[numbers] * ways[near]).sum(axis=1) < _AGAINST * lengths[numbers]
     return lengths * np.isin(np.arange(len(steps)), np.setdiff1d(numbers[is_against], numbers[~is_against]))
