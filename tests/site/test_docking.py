@@ -4,11 +4,16 @@ import numpy as np
 import pytest
 
 from course_agv import InputError, Pose, Simulation, make_scenario, run_scenario
+from course_agv.geometry import Goal
 from course_agv.maps.rooms import room
 from course_agv.matching.dock_recording import DockRecording
+from course_agv.navigation.directive import Mode
+from course_agv.navigation.fix import Fix
+from course_agv.navigation.navigator import Navigator
 from course_agv.runs.metrics import measure
+from course_agv.settings import Settings
 from course_agv.suites.docking import WITHIN, docking_task
-from support.sites import SLOW_DRIVE, box, drive, texts, until_done
+from support.sites import SLOW_DRIVE, box, drive, gaps, texts, until_done
 
 DOCK = Pose(9, 4, 0)
 MCL = {"localizer.name": "mcl", **SLOW_DRIVE}
@@ -145,6 +150,34 @@ def test_a_goal_that_is_replaced_halfway_into_the_dock_backs_out_first():
     assert until_done(sim) == "reached" and texts(sim.run(), "notice")[-1].startswith("Undocking")
     with pytest.raises(InputError, match="no station 'hom'.*'home'"):
         sim.robot.go_to("hom")
+
+
+def test_a_goal_that_comes_while_the_pose_is_stale_begins_with_undocking_too():
+    scenario = make_scenario(room(12, 8), DOCK, site=site())
+    navigator = Navigator(scenario.grid, Settings(), np.random.default_rng(0))
+    navigator.use_site(scenario.site)
+    navigator.go_to(Goal(2, 2), 0.0)
+    navigator.step(0.1, None, None)
+    assert navigator.directive.mode is Mode.WAIT
+    navigator.step(0.2, Fix("map", DOCK, 0.2), None)
+    assert navigator.directive.mode is Mode.UNDOCK
+
+
+def test_a_zone_that_is_switched_on_ends_a_docking_and_lets_a_docked_robot_leave():
+    zone = {"name": "service", "polygon": box(8.75, 3, 10, 5), "enabled": False}
+    sim = Simulation(make_scenario(room(12, 8), (7.5, 4, 0), site={**site(), "keep_out": [zone]}))
+    sim.robot.go_to("charger")
+    while sim.robot.true_pose.x < 8.2:
+        sim.step()
+    sim.switch_zone("service", True)
+    assert until_done(sim) == "failed" and gaps(sim.run(), zone["polygon"]).min() > 0
+    assert sim.robot.failure.name == "GoalInKeepOut" and "'service'" in str(sim.robot.failure)
+    sim.switch_zone("service", False)
+    sim.robot.go_to("charger")
+    assert until_done(sim) == "reached"
+    sim.switch_zone("service", True)
+    sim.robot.go_to("home")
+    assert until_done(sim) == "reached"
 
 
 def test_a_zone_holds_while_docking():

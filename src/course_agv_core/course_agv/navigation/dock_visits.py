@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from course_agv import values
-from course_agv.errors import DockMissed, DockNotSeen, NavigationFailure, Stalled, StationOccupied, Stuck
+from course_agv.errors import DockMissed, DockNotSeen, GoalInKeepOut, NavigationFailure, Stalled, StationOccupied, Stuck
 from course_agv.geometry import Pose, wrap
 from course_agv.maps.site.site import Site
 from course_agv.maps.site.stations import Station
+from course_agv.navigation.keep_out import zone_under
 from course_agv.navigation.navigator_states import Docking, Undocking
 from course_agv.navigation.state import FollowerState
 from course_agv.planning.path import Path
@@ -75,6 +76,18 @@ def failure_at_the_dock(
     if isinstance(state, Docking):
         return DockMissed(f"the robot cannot drive on into the dock of {station} ({report.value})")
     return Stuck(f"the way out of the dock of {station} is blocked, or no laser sees it (see safety.blind_speed)")
+
+
+def zone_on_the_dock(station: Station, site: Site, settings: Settings) -> GoalInKeepOut | None:
+    """A zone can be switched on at any time."""
+    if zone := zone_under(station.pose, site, settings):
+        return GoalInKeepOut(f"the dock of {values.shown(station.name)} is in the keep-out zone {values.shown(zone)}")
+    return None
+
+
+def may_retry(station: Station, failure: NavigationFailure, failed_attempts: int) -> bool:
+    retries = station.dock.retries if station.dock else 0
+    return isinstance(failure, (DockMissed, DockNotSeen)) and failed_attempts <= retries
 
 
 def _is_near(pose: Pose, other: Pose, distance: float = _IN_THE_DOCK) -> bool:

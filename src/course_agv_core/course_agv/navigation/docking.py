@@ -37,7 +37,7 @@ _LOST_AFTER = 1.0  # seconds without a sighting, after which the dock is searche
 _STRAIGHT = 0.15  # metres at the end that the robot should drive on the axis
 _THERE = 0.001  # metres, and radians
 _AIM = 0.35  # the share of a tolerance beyond which a last correction is made
-_MOST_CORRECTIONS = 3
+_MOST_CORRECTIONS = 3  # of each kind: at the end, and by backing away
 _UNDOCKED = 0.02  # metres
 
 
@@ -56,7 +56,7 @@ class Docking:
         self._dock, self.tracker = dock, DockTracker(dock, expected)
         self.settings = _with_margin(settings, dock.margin)
         self._phase, self._gear, self._end = _Phase.LOOK, dock.gear, 0.0
-        self._corrections = self._sightings_at_rest = 0
+        self._corrections = self._times_backed_away = self._sightings_at_rest = 0
         self._result: FollowerState | None = None
 
     def obstacles(self, points: np.ndarray, pose: Pose) -> np.ndarray:
@@ -110,7 +110,10 @@ class Docking:
         gear, needed = self._dock.gear, room_needed(pose, self._dock.speed) + _STRAIGHT
         if -gear * pose.x >= needed or abs(pose.y) < _AIM * self._dock.tolerance:
             self._phase, self._gear, self._end = _Phase.ENTER, gear, 0.0
+        elif self._times_backed_away >= _MOST_CORRECTIONS:
+            self._result = FollowerState.DOCK_MISSED
         else:  # it nears the axis on the way back too, so half of what is missing is enough
+            self._times_backed_away += 1
             self._phase, self._gear, self._end = _Phase.BACK_AWAY, -gear, (pose.x - gear * needed) / 2
 
     def _judge(self, pose: Pose) -> None:

@@ -22,7 +22,7 @@ from course_agv.maps.site.stations import Station
 from course_agv.navigation.arrival import has_arrived, uncertainty_warning
 from course_agv.navigation.circling import CirclingWatch, weight_on
 from course_agv.navigation.directive import Directive, Mode
-from course_agv.navigation.dock_visits import DockVisits, failure_at_the_dock
+from course_agv.navigation.dock_visits import DockVisits, failure_at_the_dock, may_retry, zone_on_the_dock
 from course_agv.navigation.fix import Fix
 from course_agv.navigation.keep_out import zone_under
 from course_agv.navigation.navigator_states import (
@@ -221,10 +221,8 @@ class Navigator:
             self._enter(self._while_suspended(state, now))
         elif isinstance(state, (Docking, Undocking)):
             self._enter(self._while_at_a_dock(state, task, now, fix, report))
-        elif (
-            isinstance(state, Planning) and fix and (out := self._docks.way_out(self.routes.site, fix.on_map, fix.pose))
-        ):
-            self._enter(out)
+        elif fix and _must_plan(state) and (undocking := self._docks.way_out(self.routes.site, fix.on_map, fix.pose)):
+            self._enter(undocking)
         elif fix is None or not fix.trusted:
             self._enter(self._while_lost(state, task, now))
         else:
@@ -284,6 +282,8 @@ class Navigator:
         if fix:
             task.rest.update(now, fix.pose)
             self._docks.note(fix.on_map, fix.pose)
+        if isinstance(state, Docking) and (closed := zone_on_the_dock(state.station, self.routes.site, self.settings)):
+            return Idle(closed)
         if report is FollowerState.DOCKED and isinstance(state, Docking):
             return Idle()
         if report is FollowerState.UNDOCKED and isinstance(state, Undocking):
@@ -293,9 +293,7 @@ class Navigator:
         if not (failure := failure_at_the_dock(state, report, task.rest.seconds(now), self.settings)):
             return state
         task.failed_dockings, task.rest = task.failed_dockings + 1, RestTimer(now)
-        retries = state.station.dock.retries if state.station.dock else 0
-        may_retry = isinstance(failure, (errors.DockMissed, errors.DockNotSeen)) and task.failed_dockings <= retries
-        return Planning() if may_retry else Idle(failure)
+        return Planning() if may_retry(state.station, failure, task.failed_dockings) else Idle(failure)
 
     def _while_lost(self, state: Planning | Following | Recovering | Waiting | Lost, task: _Task, now: float) -> State:
         """The robot stands at first, as its next scans may be enough. Then it roams, to see something new."""
@@ -466,6 +464,10 @@ class Navigator:
 
 def _follow(plan: Plan) -> Following:
     return Following(plan, PathReview(plan.path))
+
+
+def _must_plan(state: State) -> bool:
+    return isinstance(state.before if isinstance(state, Lost) else state, Planning)
 
 
 def _following_in(state: State) -> Following | None:
