@@ -129,6 +129,15 @@ def test_a_speed_masks_values_are_nav2s(tmp_path):
     assert [(area.polygon.bounds[0], area.limit.max_percent) for area in areas] == [(2, 75), (3, 50)]
 
 
+def test_an_empty_site_file_loads_with_a_warning(tmp_path, caplog):
+    (tmp_path / "site.yaml").write_text("")
+    assert (
+        not load_site(tmp_path / "site.yaml").zones
+        and not load_scenario("office", site=tmp_path / "site.yaml").site.zones
+    )
+    assert caplog.messages == [f"{tmp_path / 'site.yaml'}: the site has no zones, lanes or stations"] * 2
+
+
 def test_a_graphs_oddities_get_warnings_and_its_mistakes_one_line(caplog):
     nodes = [(1, [0, 0]), (2, [3, 0, 0]), (3, [3, 3])]
     edges = [

@@ -19,7 +19,7 @@ from course_agv.maps.arrays import as_grid
 from course_agv.maps.grid import FREE, Grid
 from course_agv.maps.reader import load_map
 from course_agv.maps.site.checks import check_reachable, check_site
-from course_agv.maps.site.reader import read_site
+from course_agv.maps.site.reader import read_site, read_site_file
 from course_agv.maps.site.site import NO_SITE, Site
 from course_agv.maps.site.writer import save_site
 from course_agv.maps.writer import save_map
@@ -263,9 +263,7 @@ def _site(given: Any, folder: Path) -> Site:
         if isinstance(given, dict):
             return read_site(given, folder=folder)
         file = folder / (given if isinstance(given, os.PathLike) else values.name(given, "its file").replace("\\", "/"))
-        keys = read_yaml(file)
-        with naming(file):
-            return read_site(keys, file.resolve())
+        return read_site_file(file)
 
 
 def _checked(scenario: Scenario) -> Scenario:

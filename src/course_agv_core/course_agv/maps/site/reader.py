@@ -37,10 +37,19 @@ _MOST_MASK_EDGES = 400_000  # changes of value along the rows of a mask
 def load_site(file: str | os.PathLike[str], grid: Grid | None = None) -> Site:
     """Read and check a site file. With the site's map, the stations are checked against it. Raises InputError."""
     path = Path(file)
+    site = read_site_file(path)
+    with naming(path):
+        check_site(site, grid)
+    return site
+
+
+def read_site_file(path: Path) -> Site:
+    """Without the checks of `check_site`. An empty file is valid, but may be the result of a failed export."""
     keys = read_yaml(path)
     with naming(path):
         site = read_site(keys, path.resolve())
-        check_site(site, grid)
+    if not (site.zones or site.lanes or site.stations):
+        log.warning("%s: the site has no zones, lanes or stations", path)
     return site
 
 
