@@ -222,3 +222,9 @@ def test_sightings_are_of_the_posts_on_the_map(yaw, x, mounting):
     seen = pose.to_parent(ranges[:, None] * np.column_stack((np.cos(bearings), np.sin(bearings))))
     assert len(posts) == 10 and len(seen) >= 2
     assert np.hypot(*(seen[:, None] - posts).T).min(axis=0).max() < 0.15
+
+
+def test_the_localization_error_leaves_out_the_wild_odometry_that_the_robot_ignores():
+    run = course_agv.run_scenario("arena", {"localizer.name": "mcl", "faults.odometry_spikes": 20})
+    results = measure(run)
+    assert run.outcome == "succeeded" and results["localization_error"] < 0.1 < 1 < results["odometry_error"]

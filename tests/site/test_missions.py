@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import json
 
 import openpyxl
@@ -6,12 +7,13 @@ import pytest
 import yaml
 
 from course_agv import load_run, load_scenario, make_scenario, run_scenario, save_run
-from course_agv.geometry import Goal
+from course_agv.geometry import Goal, Pose
 from course_agv.maps.rooms import room
 from course_agv.navigation.mission import Itinerary, Mission, Order
 from course_agv.reports.exports import save_workbook
 from course_agv.runs.metrics import measure
 from course_agv.simulation.scenario import save_scenario
+from course_agv.suites.depot import depot
 from support import DATA, agv, needs_data, refusal
 from support.sites import box, drive, rows_between, texts
 
@@ -171,3 +173,10 @@ def test_a_sample_of_the_depot_suite(more):
         assert row["reached"] == 4 and row["least_zone_distance"] > 0 and row["zone_overspeed"] <= 0.02
         assert row["longest_wrong_way"] < 0.1 and row["lane_error"] <= 0.05
     assert row["controller.name"] == "pursuit"
+
+
+@needs_data
+def test_a_route_that_leaves_its_lane_at_a_tight_place_is_planned_once():
+    scenario = dataclasses.replace(depot(DATA, False), start=Pose(18.3, 7.5, 1.57), goals=(Goal(18.52, 14.07),))
+    results = measure(run_scenario(scenario))
+    assert results["outcome"] == "succeeded" and results["replans"] <= 2

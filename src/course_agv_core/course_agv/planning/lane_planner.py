@@ -137,6 +137,8 @@ class LanePlanner:
 
         middle = Path(subdivide(line, SPACING), finish.yaw)
         middle = with_swerves(costmap, middle, begin, driving.stuck and not before, search)
+        if after and middle.pose_at(-1).distance(finish) > 1e-6:  # the robot does not fit where that path begins
+            after = self._planned(costmap, middle.pose_at(-1), end, driving._replace(heading_known=True, stuck=False))
         return joined(*filter(None, (before, middle, after)))
 
     def _to_the_lanes(

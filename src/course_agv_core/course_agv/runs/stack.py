@@ -8,7 +8,7 @@ import numpy as np
 
 from course_agv.control.plugin import PluginController
 from course_agv.errors import PluginError
-from course_agv.geometry import Pose, Velocity
+from course_agv.geometry import ORIGIN, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.growth import Growth
 from course_agv.maps.site.site import Site
@@ -38,6 +38,7 @@ class Stack:
         self.follower.local_map.use_map(MappedObstacles(grid, settings))
         self._recorder, self._jumps = recorder, JumpFilter()
         self._sketched_at = -_SKETCH_EVERY
+        self.believed_pose = ORIGIN  # on the map, by which it has last steered; without the odometry's jumps
         self.on_plan: Callable[[Plan], None] = lambda plan: None  # is called while the search's work is still there
 
     def configure(self, settings: Settings) -> None:
@@ -63,6 +64,7 @@ class Stack:
     def steer(self, now: float, fix: Fix) -> Velocity:
         """One control cycle. The clock stands still while the planner searches."""
         before, fix = self.navigator.notice, self._jumps.steady(fix, self.follower.settings)
+        self.believed_pose = fix.on_map
         self.navigator.step(now, fix, self.follower.state)
         if (notice := self.navigator.notice) not in (before, ""):
             self._recorder.event(now, "waiting" if self.navigator.waits_for else "notice", notice)

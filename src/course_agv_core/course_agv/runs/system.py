@@ -207,7 +207,8 @@ class RobotSystem:
         self.recorder.step(now, self.body.pose, self.body.velocity(), self.command)
         self.recorder.state(now, state.value)
         if not self.locator.uses_truth:
-            self.recorder.belief(now, self.locator.fix().on_map, self.start.compose(self.reported_odometry()))
+            believed = stack.believed_pose if stack else self.locator.fix().on_map
+            self.recorder.belief(now, believed, self.start.compose(self.reported_odometry()))
 
     def run(self, scenario: Scenario, seed: int, wall_seconds: float) -> Run:
         """So far."""
