@@ -80,15 +80,23 @@ def test_a_large_robot_with_a_laser_at_its_front_docks():
 @pytest.mark.parametrize(
     "changes",
     [
-        {"laser.noise": 0.025},
         {"laser": {"rate": 4, "beams": 240, "upside_down": True}},
         {"laser": {"fov_deg": 180, "x": 0.15}, "laser2": {"fov_deg": 180, "x": -0.15, "yaw_deg": 180}},
     ],
-    ids=["noisy", "slow", "two"],
+    ids=["slow", "two"],
 )
 def test_other_lasers_dock_backwards_too(changes):
     pose = Pose(9, 4, math.pi)
     assert is_docked(drive(site(pose, reverse=True), (7, 4, 0), ["charger"], {**changes, **MCL}), pose)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_noisy_laser_docks_at_the_first_attempt(seed):
+    run = run_scenario(
+        make_scenario(room(12, 8), (7, 4, 0), ["charger"], site=site()), {"laser.noise": 0.025, **MCL}, seed
+    )
+    assert run.outcome == "succeeded" and texts(run, "notice") == ["Docking at 'charger'."]
+    assert DOCK.distance(Pose(*run.trajectory[-1, 1:4])) < WITHIN[0]
 
 
 def test_a_robot_that_cannot_see_behind_undocks_only_if_it_may_reverse_blindly():

@@ -98,7 +98,7 @@ def shift():
     site = {**STATIONS, "speed_limits": [{"name": "<b>slow", "polygon": box(2.5, 1, 3.5, 3), "max_speed": 0.2}]}
     site["stations"] = {**site["stations"], "=1+1 $x^$ </script>": [2, 4]}
     goals = ["a", {"go": "b", "wait": 2}, {"go": "c", "wait": 4, "delivers": True}, "=1+1 $x^$ </script>"]
-    cart = {"shape": "box", "size": [0.4, 0.4], "at": [4, 2], "vanishes": 9}
+    cart = {"shape": "box", "size": [0.4, 0.4], "at": [4, 2], "vanishes": 11}
     return drive(
         site,
         (1, 1, 0),

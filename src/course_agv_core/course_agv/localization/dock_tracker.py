@@ -23,7 +23,8 @@ _SAME_SHAPE = 0.01  # metres by which what the laser shows may differ from the o
 _SEARCH_EVERY = 0.45  # seconds
 _FIXED = 0.075  # metres of standard deviation, below which a scan has fixed the position in every direction
 _ROUNDS = 5
-_RANGE_NOISE = 0.015  # metres
+_LEAST_NOISE = 0.015  # metres, of a range
+_NOISE_MARGIN = 1.5  # times the RMS error of the points, which leaves out those that are furthest off
 _DRIFT = 0.02**2, 0.01**2  # the variance that a metre or a radian adds to the position, and to the heading
 _AGEING = 0.0005**2  # the variance that a second adds to both
 _CONTRADICTION = 12.0  # χ² of three dimensions
@@ -39,7 +40,7 @@ class DockTracker:
         self.sightings = 0  # since the dock was found
         self.seen_at = -math.inf
         self._searched_at: dict[int, float] = {}  # by laser, in vain
-        self._covariance, self._last = _UNKNOWN, (0.0, Pose())
+        self._covariance, self._last, self._noise = _UNKNOWN, (0.0, Pose()), _LEAST_NOISE
 
     def observe(self, scan: CleanScan, odometry: Pose) -> None:
         """`odometry` is the robot's pose at the scan's stamp."""
@@ -58,7 +59,7 @@ class DockTracker:
 
     def _follow(self, scan: CleanScan, predicted: Pose) -> tuple[Pose, np.ndarray] | None:
         """If the scan alone contradicts the prediction, the odometry has failed, and the filter starts again."""
-        if alone := self._match(scan, predicted, ON_THE_OUTLINE):
+        if alone := self._match(scan, predicted, self._reach):
             difference = np.subtract(alone[0], predicted)
             if difference @ np.linalg.solve(alone[1] + self._covariance, difference) < _CONTRADICTION:
                 return _fused(predicted, self._covariance, *alone)
@@ -95,16 +96,22 @@ class DockTracker:
             numbers, normals, errors = self.outline.pair_up(points, reach)
             arms = points[numbers] - pose[:2]
             jacobian = np.column_stack((normals, normals[:, 1] * arms[:, 0] - normals[:, 0] * arms[:, 1]))
-            weights = 1 / (_RANGE_NOISE**2 + errors**2 / 4)  # Cauchy's, so that a point on something else hardly counts
+            weights = 1 / (self._noise**2 + errors**2 / 4)  # Cauchy's, so that a point on something else hardly counts
             information = prior + (jacobian.T * weights) @ jacobian
             step = np.linalg.solve(information, jacobian.T @ (weights * errors) + prior @ (pose - predicted))
-            pose, reach = pose - step, max(reach * 3 / 4, ON_THE_OUTLINE)
+            pose, reach = pose - step, max(reach * 3 / 4, self._reach)
             if np.abs(step).max() < 2e-4:
                 break
         found = Pose(*pose.tolist())
-        if _shape_error(errors) > _SAME_SHAPE:
+        if _shape_error(errors) > _SAME_SHAPE or self.outline.seen_share(scan, found) < _SEEN_SHARE:
             return None
-        return (found, np.linalg.inv(information)) if self.outline.seen_share(scan, found) >= _SEEN_SHARE else None
+        self._noise += (max(_NOISE_MARGIN * math.sqrt(np.mean(errors**2)), _LEAST_NOISE) - self._noise) / 4
+        return found, np.linalg.inv(information)
+
+    @property
+    def _reach(self) -> float:
+        """Metres from the outline within which a point belongs to it."""
+        return max(ON_THE_OUTLINE, 2 * self._noise)
 
 
 def _is_in_the_search(dock: Pose) -> bool:

@@ -180,7 +180,8 @@ class LanePlanner:
     def _rules(self, path: Path, route: np.ndarray) -> LaneRules:
         places = self._graph.places[route]
         line, points = shapely.linestrings(np.vstack((places, places[-1:]))), shapely.points(path.points)
-        offsets, along = shapely.distance(line, points), np.nan_to_num(shapely.line_locate_point(line, points))
+        with np.errstate(invalid="ignore"):  # older versions of shapely warn of repeated points
+            offsets, along = shapely.distance(line, points), np.nan_to_num(shapely.line_locate_point(line, points))
         nearest = np.searchsorted(arc_lengths(places), along).clip(max=len(route) - 1)
         is_on, leeway = offsets <= self._width, (self._settings.lanes.max_swerve - offsets).clip(0)
         return LaneRules(np.where(is_on, self._limits[route[nearest]], np.inf), np.where(is_on, leeway, np.inf))
