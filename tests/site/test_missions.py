@@ -166,7 +166,7 @@ def test_the_first_lap_of_the_bundled_shift():
 
 
 @needs_data
-@pytest.mark.parametrize("more", [[], ["--one-way"]])
+@pytest.mark.parametrize("more", [pytest.param([], marks=pytest.mark.thorough), ["--one-way"]])
 def test_a_sample_of_the_depot_suite(more):
     arguments = "--seeds", 2, "--seed", 600, "--jobs", 1, "--json", "--vary", "controller.name=dwa,mppi,pursuit"
     for row in map(json.loads, agv("bench", "depot", "--data", DATA, *arguments, *more).stdout.splitlines()):
