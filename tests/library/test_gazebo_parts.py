@@ -56,8 +56,17 @@ def test_a_drive_command_keeps_the_curvature_and_is_exact_up_to_the_highest_turn
 
 def robot_poses(pose, spin):
     wheel = {"orientation": {"x": 0, "y": math.sin(spin / 2), "z": 0, "w": math.cos(spin / 2)}}
-    wheels = {f"course_agv::course_agv__{side}_wheel": as_message(wheel) for side in ("left", "right")}
-    return {"course_agv": as_message(pose_fields(pose.x, pose.y, 0, pose.yaw)), **wheels}
+    parts = {f"course_agv::course_agv__{side}_wheel": wheel for side in ("left", "right")}
+    parts["course_agv"] = pose_fields(pose.x, pose.y, 0, pose.yaw)
+    return [SimpleNamespace(name=name, **vars(as_message(fields))) for name, fields in parts.items()]
+
+
+def test_a_message_without_the_robot_does_not_shorten_the_time_of_its_next_step():
+    tracker = RobotTracker("course_agv", Pose())
+    tracker.update(0, robot_poses(Pose(), 0))
+    tracker.update(0.012, [])  # this step's own message was lost, as were the five before it
+    tracker.update(0.014, robot_poses(Pose(0.3 * 0.014), 0))
+    assert tracker.state().velocity == pytest.approx((0.3, 0))
 
 
 def test_speeds_are_right_across_lost_messages_and_zero_across_a_jump():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Mapping, NamedTuple
+from typing import Any, Iterable, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,9 @@ class RobotTracker:
         self._newest: Any = None  # the model's Pose message
         self._velocity, self._spins, self._angles, self._speeds = STOP, (0.0, 0.0), (0.0, 0.0), (0.0, 0.0)
 
-    def update(self, time: float, poses: Mapping[str, Any]) -> None:
+    def update(self, time: float, moved: Iterable[Any]) -> None:
+        """Take the poses of one message. Between two steps, Gazebo sends the time again, without the robot."""
+        poses = {pose.name: pose for pose in moved}
         if time == self.time or not all(name in poses for name in self._names):
             return
         dt, self.time, self._newest = -math.inf if self.time is None else time - self.time, time, poses[self._names[0]]

@@ -158,7 +158,7 @@ class GazeboWorld:
         self._scene.update(message)
         trackers = {name: body.tracker for name, body in self.bodies.items()}
         for tracker in trackers.values():
-            tracker.update(self._newest, self._scene.poses)
+            tracker.update(self._newest, message.pose)
         if is_due(1 / TICK, before, self._newest) and any(each.time is not None for each in trackers.values()):
             self._ticks.append((self._newest, {name: tracker.state() for name, tracker in trackers.items()}))
 
