@@ -27,7 +27,7 @@ pytestmark = pytest.mark.ros
 
 @pytest.mark.parametrize("sim", SLOW_SIMULATORS)
 def test_mcl_drives_with_ground_truth_disconnected(graph, sim):
-    graph.launch("course_agv_gazebo", "world.launch", sim=sim, scenario="office")
+    world = graph.launch("course_agv_gazebo", "world.launch", sim=sim, scenario="office")
     robot = Robot(graph)
     estimates, clouds = graph.watch("/amcl_pose", PoseWithCovarianceStamped), graph.watch("/particlecloud", PoseArray)
     trust = graph.watch("/course_agv/localized", Bool)
@@ -35,6 +35,7 @@ def test_mcl_drives_with_ground_truth_disconnected(graph, sim):
     nav.says("Ready for a goal")
     nav.says("Localized.")
     os.kill(node_pid("/robot_tf"), signal.SIGKILL)
+    world.says("/robot_tf has died")  # a goal that is sent before this waits for the node to come back
     transforms = graph.watch("/tf", TFMessage)
     robot.send(4.5, 4.5, 0.0)
     assert robot.outcome() == "reached" and robot.pose.distance(Goal(4.5, 4.5)) < 0.2

@@ -15,6 +15,7 @@ from nav_msgs.msg import OccupancyGrid
 from nav_msgs.msg import Path as PathMessage
 from nav_msgs.srv import GetPlan
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Float64
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
@@ -22,6 +23,7 @@ from visualization_msgs.msg import MarkerArray
 from course_agv.geometry import ORIGIN, Goal
 from course_agv.messages import grid_from, path_from, pose_from
 from course_agv.planning.path import Path
+from course_agv.simulation.names import WHEEL_COMMANDS
 from course_agv_ros import convert
 from support.ros import Robot, until
 
@@ -97,8 +99,10 @@ class TestAction:
 
 def test_the_local_planner_follows_anyones_path(graph):
     graph.launch("course_agv_nav", "nav.launch", sim="mujoco", global_planner="false")
-    robot = Robot(graph)
+    robot, wheels = Robot(graph), graph.watch(WHEEL_COMMANDS[0], Float64)
     paths = graph.publisher("/course_agv/global_path", PathMessage)
+    until(lambda: wheels, "the kinematics node")  # or the planner learns a very late drive, and drives slowly
+    robot.wait(0.5)
     paths.publish(convert.path_message(Path(np.array([(0, 0), (0.8, 0), (0.8, 0.8)]), math.pi / 2), "/map"))
     robot.until_moving()
     until(lambda: robot.pose.distance(Goal(0.8, 0.8)) < 0.1, "the path's end")
