@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import logging
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from course_agv.maps.site.stations import Station
 from course_agv.navigation.arrival import has_arrived, uncertainty_warning
 from course_agv.navigation.circling import CirclingWatch, weight_on
 from course_agv.navigation.directive import Directive, Mode
-from course_agv.navigation.dock_visits import DockVisits, failure_at_the_dock, may_retry, zone_on_the_dock
+from course_agv.navigation.dock_visits import DockVisits, zone_on_the_dock
 from course_agv.navigation.fix import Fix
 from course_agv.navigation.keep_out import zone_under
 from course_agv.navigation.navigator_states import (
@@ -37,7 +37,7 @@ from course_agv.navigation.navigator_states import (
     Undocking,
     Waiting,
 )
-from course_agv.navigation.recovery import Recovery, longest_rest
+from course_agv.navigation.recovery import longest_rest
 from course_agv.navigation.replanning import (
     Schedule,
     is_a_small_change,
@@ -49,6 +49,7 @@ from course_agv.navigation.rest import RestTimer
 from course_agv.navigation.review import PathReview
 from course_agv.navigation.route_finder import RouteFinder
 from course_agv.navigation.state import FollowerState
+from course_agv.navigation.task import Task
 from course_agv.perception.scan import CleanScan
 from course_agv.planning.manoeuvres import Driving
 from course_agv.planning.path import Path
@@ -60,20 +61,6 @@ log = logging.getLogger(__name__)
 _TIME_TO_ERASE = 6.0  # seconds after which SLAM's map shows that a door has opened
 
 
-@dataclass
-class _Task:
-    """What is kept for one goal, in all states."""
-
-    goal: Goal  # at a station with a dock, the approach pose
-    station: Station | None
-    rest: RestTimer
-    schedule: Schedule
-    circling: CirclingWatch
-    recovery: Recovery = field(default_factory=Recovery)
-    seconds_lost: float = 0.0  # before the present state
-    failed_dockings: int = 0
-
-
 class Navigator:
     """Goals and paths are in the map's frame. Give the follower `directive` after each call."""
 
@@ -82,10 +69,10 @@ class Navigator:
         self.obstacle_layer = self.routes.obstacle_layer
         self.state: State = Idle()
         self.pose_covariance = np.zeros((3, 3))  # the localizer's newest
-        self._task: _Task | None = None
+        self._task: Task | None = None
         self._path: Path | None = None  # the last that the follower was given; it is kept while planning
         self._cleared_at: float | None = None
-        self._docks, self._circling_weight = DockVisits(), 1.0
+        self._docks, self._circling_weight = DockVisits(self.routes), 1.0
         self._zone_to_leave: str | None = None
 
     @property
@@ -160,7 +147,7 @@ class Navigator:
         if self.routes.site.lanes:  # or a lane that was blocked once would never be tried again
             self.obstacle_layer.memory.forget(before=now - self.settings.lanes.blocked_time)
         goal, station = (target.approach, target) if isinstance(target, Station) else (target, None)
-        self._task = _Task(goal, station, RestTimer(now), Schedule(now), CirclingWatch(now))
+        self._task = Task(goal, station, RestTimer(now), Schedule(now), CirclingWatch(now))
         self._enter(Planning())
 
     def abort(self, failure: NavigationFailure) -> None:
@@ -193,6 +180,8 @@ class Navigator:
         self.routes.use_site(site)
         self._circling_weight = weight_on(site, self.settings)
         self._review_soon(drop_plan=True)
+        if isinstance(self.state, Docking) and (closed := zone_on_the_dock(self.state.station, site, self.settings)):
+            self.abort(closed)
 
     def use_map(self, grid: Grid, growth: Growth) -> None:
         """Take another map. The path is kept, if it is still good."""
@@ -220,8 +209,8 @@ class Navigator:
         if isinstance(state, Suspended):
             self._enter(self._while_suspended(state, now))
         elif isinstance(state, (Docking, Undocking)):
-            self._enter(self._while_at_a_dock(state, task, now, fix, report))
-        elif fix and _must_plan(state) and (undocking := self._docks.way_out(self.routes.site, fix.on_map, fix.pose)):
+            self._enter(self._docks.while_at_the_dock(state, task, now, fix, report))
+        elif fix and _must_plan(state) and (undocking := self._docks.way_out(fix)):
             self._enter(undocking)
         elif fix is None or not fix.trusted:
             self._enter(self._while_lost(state, task, now))
@@ -233,7 +222,7 @@ class Navigator:
             task.rest.update(now, pose, is_excused=isinstance(state, Waiting) and state.for_a_person)
             task.circling.update(now, pose, 0.0 if isinstance(state, Waiting) else self._circling_weight, self.settings)
             after = self._end(state, task, now, pose, report) or self._go_on(state, task, now, pose, report)
-            self._enter(self._at_the_station(after, task, now, fix) if task.station else after)
+            self._enter(self._docks.after_the_drive(state, after, task, now, fix) if isinstance(after, Idle) else after)
 
     def _enter(self, state: State) -> None:
         was_at_a_dock, self.state = isinstance(self.state, (Docking, Undocking)), state
@@ -258,44 +247,7 @@ class Navigator:
             return Idle(PartDied(f"{' and '.join(state.died_at)} has not come back"))
         return state
 
-    def _at_the_station(self, state: State, task: _Task, now: float, fix: Fix) -> State:
-        """Where the drive to a station has ended: docking follows, and an obstacle on it has a name of its own."""
-        station = task.station
-        if not (station and isinstance(state, Idle)):
-            return state
-        blocked = self.state.free_path if isinstance(self.state, Waiting) else None
-        if (
-            isinstance(state.failure, (GoalBlocked, NoPath))
-            and blocked
-            and self.routes.is_blocked_only_at_its_end(blocked)
-        ):
-            return Idle(errors.StationOccupied(f"something stands at the station {values.shown(station.name)}"))
-        if state.failure or not station.dock:
-            return state
-        task.rest = RestTimer(now)
-        return self._docks.enter(station, fix.on_map, fix.pose)
-
-    def _while_at_a_dock(
-        self, state: Docking | Undocking, task: _Task, now: float, fix: Fix | None, report: FollowerState | None
-    ) -> State:
-        """The localizer need not trust its pose meanwhile. After a failure, the robot undocks and tries again."""
-        if fix:
-            task.rest.update(now, fix.pose)
-            self._docks.note(fix.on_map, fix.pose)
-        if isinstance(state, Docking) and (closed := zone_on_the_dock(state.station, self.routes.site, self.settings)):
-            return Idle(closed)
-        if report is FollowerState.DOCKED and isinstance(state, Docking):
-            return Idle()
-        if report is FollowerState.UNDOCKED and isinstance(state, Undocking):
-            self._docks.has_left()
-            task.rest, task.circling = RestTimer(now), CirclingWatch(now)
-            return Planning()
-        if not (failure := failure_at_the_dock(state, report, task.rest.seconds(now), self.settings)):
-            return state
-        task.failed_dockings, task.rest = task.failed_dockings + 1, RestTimer(now)
-        return Planning() if may_retry(state.station, failure, task.failed_dockings) else Idle(failure)
-
-    def _while_lost(self, state: Planning | Following | Recovering | Waiting | Lost, task: _Task, now: float) -> State:
+    def _while_lost(self, state: Planning | Following | Recovering | Waiting | Lost, task: Task, now: float) -> State:
         """The robot stands at first, as its next scans may be enough. Then it roams, to see something new."""
         if not isinstance(state, Lost):
             state = Lost(now, state.following if isinstance(state, Recovering) else state)
@@ -305,7 +257,7 @@ class Navigator:
             return Idle(errors.Lost("the robot's pose is unknown; give one with rviz's 2D Pose Estimate"))
         return replace(state, roaming=roaming)
 
-    def _end(self, state: State, task: _Task, now: float, pose: Pose, report: FollowerState | None) -> Idle | None:
+    def _end(self, state: State, task: Task, now: float, pose: Pose, report: FollowerState | None) -> Idle | None:
         """If the goal has been reached, or has failed."""
         following, rested, options = _following_in(state), task.rest.seconds(now), self.settings.navigation
         if following and not following.plan.partial:
@@ -330,7 +282,7 @@ class Navigator:
     def _go_on(
         self,
         state: Planning | Following | Recovering | Waiting,
-        task: _Task,
+        task: Task,
         now: float,
         pose: Pose,
         report: FollowerState | None,
@@ -345,7 +297,7 @@ class Navigator:
             return self._review(state, task, now, pose, must_plan=has_strayed)
         return state
 
-    def _begin_recovery(self, state: Following, task: _Task, now: float, pose: Pose) -> State:
+    def _begin_recovery(self, state: Following, task: Task, now: float, pose: Pose) -> State:
         step = task.recovery.begin_next(now, pose, self.settings)
         if step is None:
             return _stuck(pose, None)
@@ -354,7 +306,7 @@ class Navigator:
             self._cleared_at = now
         return Recovering(state, step)
 
-    def _while_recovering(self, state: Recovering, task: _Task, now: float, pose: Pose) -> State:
+    def _while_recovering(self, state: Recovering, task: Task, now: float, pose: Pose) -> State:
         """It plans one step after it began, so that the follower has been told before a long search."""
         if state.has_planned and now >= state.step.until:
             return state.following
@@ -364,7 +316,7 @@ class Navigator:
         return Recovering(reviewed, state.step, True) if isinstance(reviewed, Following) else reviewed
 
     def _review(
-        self, state: Planning | Following | Waiting, task: _Task, now: float, pose: Pose, must_plan: bool
+        self, state: Planning | Following | Waiting, task: Task, now: float, pose: Pose, must_plan: bool
     ) -> State:
         """Check the path. Plan if there is none, if it is blocked or left, and now and then to find a better one."""
         task.schedule.note_check(now, self.settings)
@@ -386,7 +338,7 @@ class Navigator:
                 return state
         return self._replace_path(state, task, now, pose)
 
-    def _improve(self, state: Following, task: _Task, now: float, pose: Pose, cost: float | None) -> Following:
+    def _improve(self, state: Following, task: Task, now: float, pose: Pose, cost: float | None) -> Following:
         """Without a `cost` to beat, any new path is taken."""
         try:
             plan = self._plan(state, task, now, pose)
@@ -399,7 +351,7 @@ class Navigator:
         new_cost = PathReview(plan.path).cost_from(pose, self.costmap)
         return _follow(plan) if is_worth_changing(new_cost, cost, self.settings) else state
 
-    def _replace_path(self, state: Planning | Following | Waiting, task: _Task, now: float, pose: Pose) -> State:
+    def _replace_path(self, state: Planning | Following | Waiting, task: Task, now: float, pose: Pose) -> State:
         """What blocks the path may soon go. So a long detour is taken only after a short wait."""
         if isinstance(state, Waiting):
             waiting = state
@@ -424,7 +376,7 @@ class Navigator:
         return _follow(plan)
 
     def _without_a_path(
-        self, waiting: Waiting, task: _Task, now: float, pose: Pose, failure: NavigationFailure, is_early: bool
+        self, waiting: Waiting, task: Task, now: float, pose: Pose, failure: NavigationFailure, is_early: bool
     ) -> State:
         """What a finished map forbids fails at once. What only the laser has seen may go away, or may have gone."""
         is_growing, driving = self.routes.growth is Growth.GOING_ON, self._driving(task)
@@ -447,7 +399,7 @@ class Navigator:
         task.recovery.start_again()
         return waiting
 
-    def _plan(self, state: State, task: _Task, now: float, pose: Pose) -> Plan:
+    def _plan(self, state: State, task: Task, now: float, pose: Pose) -> Plan:
         planner, before = self.routes.planner, self.routes.planner.poses_searched
         has_waited = isinstance(state, Waiting) and now - state.since >= self.settings.navigation.detour_wait
         before_zone, self._zone_to_leave = self._zone_to_leave, zone_under(pose, self.routes.site, self.settings)
@@ -458,7 +410,7 @@ class Navigator:
         finally:
             task.schedule.note_plan(now, planner.poses_searched - before, isinstance(state, Following), self.settings)
 
-    def _driving(self, task: _Task) -> Driving:
+    def _driving(self, task: Task) -> Driving:
         return Driving(self.routes.reverse_share(), stuck=task.recovery.has_begun)
 
 

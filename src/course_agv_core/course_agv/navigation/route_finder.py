@@ -46,20 +46,20 @@ class RouteFinder:
         self.new_goal()
 
     def configure(self, settings: Settings) -> None:
-        self._settings, self.planner = settings, GlobalPlanner(settings, self._rng)
+        self.settings, self.planner = settings, GlobalPlanner(settings, self._rng)
         self.use_site(self.site)
 
     def use_site(self, site: Site) -> None:
         self.site = site
-        self.router = LanePlanner(site, site.graph, self.planner, self._settings) if site.graph else self.planner
+        self.router = LanePlanner(site, site.graph, self.planner, self.settings) if site.graph else self.planner
         self.use_map(self.map, self.growth)
 
     def use_map(self, grid: Grid, growth: Growth) -> None:
         self.map, self.growth = grid, growth
-        whole = growth is Growth.FINISHED or self._settings.planner.allow_unknown
+        whole = growth is Growth.FINISHED or self.settings.planner.allow_unknown
         self._unzoned = grid if whole else explored_part(grid)
-        zoned = keep_out.with_zones(self._unzoned, self.site, self._settings)
-        self.costmap = self._known = Costmap(zoned, self._settings)
+        zoned = keep_out.with_zones(self._unzoned, self.site, self.settings)
+        self.costmap = self._known = Costmap(zoned, self.settings)
         self._hopeful: Costmap | None = None
         if growth is not Growth.FINISHED:  # what the map has taken over moves with it, when a loop is closed
             memory = self.obstacle_layer.memory
@@ -70,7 +70,7 @@ class RouteFinder:
 
     def observe(self, scan: CleanScan, pose: Pose) -> None:
         self.obstacle_layer.observe(scan, pose, lambda returns: self.costmap.unmapped(returns, ON_THE_MAP))
-        if self._settings.costmap.trail_cost:
+        if self.settings.costmap.trail_cost:
             self.trails.update(scan.stamp, self.obstacle_layer.tracker.dynamic_obstacles(scan.stamp))
 
     def live_costmap(self) -> Costmap:
@@ -79,22 +79,22 @@ class RouteFinder:
         return _with(self.costmap, self.obstacle_layer.memory.points)
 
     def reverse_share(self) -> float:
-        return self._settings.reverse_share(self.obstacle_layer.sees_behind)
+        return self.settings.reverse_share(self.obstacle_layer.sees_behind)
 
     def has_a_person_on(self, path: Path) -> bool:
         """Whether one stands so near it that the robot could not pass."""
-        room = self._settings.robot.circumscribed_radius
+        room = self.settings.robot.circumscribed_radius
         discs = self.obstacle_layer.standing.discs.tolist()
         return any(path.project(x, y)[1] < radius + room for x, y, radius in discs)
 
     def has_a_needless_swerve(self, plan: Plan) -> bool:
         """Whether something that it swerves around has gone. Call `live_costmap` first."""
-        room = self._settings.robot.circumscribed_radius + self._settings.costmap.padding
+        room = self.settings.robot.circumscribed_radius + self.settings.costmap.padding
         return len(plan.avoided) > 0 and bool((self.costmap.clearance_at(plan.avoided) > room).any())
 
     def is_blocked_only_at_its_end(self, path: Path) -> bool:
         """By what the laser has seen."""
-        points, room = self.obstacle_layer.memory.points, self._settings.robot.circumscribed_radius + _SAME_THING
+        points, room = self.obstacle_layer.memory.points, self.settings.robot.circumscribed_radius + _SAME_THING
         on_it = points[near_any(points, path.between(0.0, path.length, _SAME_THING), room)]
         return len(on_it) > 0 and bool(near_any(on_it, path.points[-1:], room + _LARGEST_LOAD / 2).all())
 
@@ -116,11 +116,11 @@ class RouteFinder:
         try:
             return self._plan(pose, goal, driving, returns)
         except GoalBlocked:
-            distant = memory.within(Pose(goal.x, goal.y), self._settings.robot.circumscribed_radius + _ON_THE_GOAL)
+            distant = memory.within(Pose(goal.x, goal.y), self.settings.robot.circumscribed_radius + _ON_THE_GOAL)
             if pose.distance(goal) < _CLOSE_LOOK or not distant.any():
                 raise
         except LaneBlocked:
-            if not (distant := self._not_seen_closely(pose)).any() or self._settings.lanes.back_distance:
+            if not (distant := self._not_seen_closely(pose)).any() or self.settings.lanes.back_distance:
                 raise
         # What stands on a distant goal, or far along the only lane, may be gone by the time the robot is there.
         memory.keep(~distant)
@@ -128,7 +128,7 @@ class RouteFinder:
 
     def _not_seen_closely(self, pose: Pose) -> np.ndarray:
         """Which of the remembered points the robot has not been near, on its way to this goal."""
-        memory, robot = self.obstacle_layer.memory, self._settings.robot
+        memory, robot = self.obstacle_layer.memory, self.settings.robot
         is_close = memory.within(
             pose, _CLOSE_LOOK + robot.circumscribed_radius + robot.max_speed**2 / robot.braking / 2
         )
@@ -154,14 +154,14 @@ class RouteFinder:
             self._looked_at = np.vstack((self._looked_at, memory.points[is_old]))
             return None
         way = plan.path.at(np.arange(0, plan.path.length + _SAME_THING, _SAME_THING))
-        forgotten = is_old & near_any(memory.points, way, self._settings.robot.circumscribed_radius + _IN_THE_WAY)
+        forgotten = is_old & near_any(memory.points, way, self.settings.robot.circumscribed_radius + _IN_THE_WAY)
         self._looked_at = np.vstack((self._looked_at, memory.points[forgotten]))
         memory.keep(~forgotten)
         return plan
 
     def _plan(self, pose: Pose, goal: Goal, driving: Driving, returns: np.ndarray) -> Plan:
         """By known space if there is a way. Else by unexplored space, where the map may grow or the robot is in it."""
-        settings = self._settings
+        settings = self.settings
         # The path may end so far from the goal that the robot still ends within the tolerance.
         leeway = settings.goal.tolerance - settings.goal.aim
         keep_out.check_goal(goal, self.site)
@@ -194,14 +194,14 @@ class RouteFinder:
 
     def _way_out_of_a_zone(self, pose: Pose, driving: Driving, returns: np.ndarray) -> Plan | None:
         """None if the robot is as far out as it can get."""
-        leaving, margin = keep_out.costmap_for_leaving(self._unzoned, pose, returns, self.site, self._settings)
+        leaving, margin = keep_out.costmap_for_leaving(self._unzoned, pose, returns, self.site, self.settings)
         self.costmap = leaving
         outside = keep_out.nearest_way_out(_with(self._known, returns), leaving, pose)
-        if pose.distance(outside) < self._settings.goal.tolerance and not keep_out.zone_under(
-            pose, self.site, self._settings
+        if pose.distance(outside) < self.settings.goal.tolerance and not keep_out.zone_under(
+            pose, self.site, self.settings
         ):
             return None
-        plan = self.planner.plan(leaving, pose, outside, self._settings.goal.aim, driving)
+        plan = self.planner.plan(leaving, pose, outside, self.settings.goal.aim, driving)
         return plan._replace(partial=True, zone_margin=margin)
 
     def _to_plan_on(self, costmap: Costmap, returns: np.ndarray, pose: Pose, driving: Driving) -> Costmap:
