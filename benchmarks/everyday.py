@@ -17,9 +17,11 @@ from course_agv.ros_commands import private_network
 from course_agv.runs.runner import simulate
 from course_agv.runs.simulation import Simulation
 from course_agv.settings import Settings
-from course_agv.simulation.scenario import bundled_names, load_scenario
+from course_agv.simulation.scenario import load_scenario
 from course_agv.suites.goals import random_goals
 from course_agv.warmup import warm_planner
+
+SCENARIOS = "arena", "office", "crossing", "warehouse"
 
 
 def plans() -> None:
@@ -32,14 +34,14 @@ def plans() -> None:
 
 
 def runs() -> None:
-    for name in bundled_names():
+    for name in SCENARIOS:
         results = [simulate(load_scenario(name), Settings(), seed) for seed in range(3)]
         print(f"agv run {name}: {np.median([run.time / run.wall_seconds for run in results]):.1f}× real time")
 
 
 def steps() -> None:
     """As in reinforcement learning: a command, a step and the scan, with no navigation."""
-    for name in bundled_names():
+    for name in SCENARIOS:
         sim, began = Simulation(name), time.perf_counter()
         while sim.time < 300 and sim.robot.scan.ranges.size:
             sim.robot.drive(0.2, 1.0)
@@ -64,4 +66,5 @@ if __name__ == "__main__":
     runs()
     steps()
     if shutil.which("roslaunch"):
-        print(f"second start of nav.launch: ready for a goal in {[launch(), launch()][1]:.1f} s")
+        _, *later = (launch() for _ in range(4))
+        print(f"later starts of nav.launch: ready for a goal in {np.median(later):.1f} s")

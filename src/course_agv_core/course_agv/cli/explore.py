@@ -19,8 +19,8 @@ from course_agv.processes import deferred_interrupt
 def explore(scenario: str, out: Path | None, changes: dict[str, Any], seed: int) -> int:
     """Map the world of SCENARIO by SLAM, driving to frontiers until none is left, and return to the start.
 
-    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office, posts and warehouse. The robot gets
-    no map, unless slam.map names an earlier map. Ctrl-C saves the map so far.
+    SCENARIO is a scenario file, a map, or one of arena, bay, crossing, office, posts, shift and warehouse. The robot
+    gets no map, unless slam.map names an earlier map. Ctrl-C saves the map so far.
     """
     from course_agv.maps.writer import refuse_taken
     from course_agv.reports.run_folder import run_output, write_run

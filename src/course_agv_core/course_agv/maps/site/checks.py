@@ -29,7 +29,7 @@ def check_site(site: Site, grid: Grid | None) -> None:
             if grid and not grid.contains(*place[:2]):
                 raise InputError(f"{what} is off the map")
         if grid and _has_wall(grid, np.array([station.approach[:2]])):
-            raise InputError(f"{_called(station)} is in a wall of the map")
+            raise InputError(f"{'the approach to ' if station.dock else ''}{_called(station)} is in a wall of the map")
     for station in site.stations[::-1] if len(site.stations) > 1 else ():
         here, others = station.approach, (other.approach for other in site.stations if other is not station)
         if not any(_has_route(site, grid, there, here) or _has_route(site, grid, here, there) for there in others):
