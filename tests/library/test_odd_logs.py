@@ -240,3 +240,10 @@ def test_the_command_warns_and_its_report_shows_what_was_rejected(tmp_path):
     facts, page = json.loads((tmp_path / "out/result.json").read_text()), (tmp_path / "out/report.html").read_text()
     assert facts["rejected_odometry_steps"] >= 2 and facts["flaws"][0]["first"] == pytest.approx(10.4, abs=0.5)
     assert "The odometry jumped" in page and "the map may be wrong" in page and "<b>" not in page
+
+
+def test_one_wild_stamp_does_not_stop_the_odometrys_check():
+    check, entries = OdometryCheck(), [each.cleaned for each in cleaned_log(log_of(HALL, ROUND[:9]), Settings())]
+    for number, (scan, odometry) in enumerate(entries):
+        check.update(scan._replace(stamp=1e200) if number == 5 else scan, odometry)
+    assert check.pose.distance(ROUND[8]) < 0.05
