@@ -120,6 +120,12 @@ def test_a_round_robot_looks_round_for_the_ground_beside_its_nose():
     assert "LookingRound" in states(run) and needs_no_recovery(run)
 
 
+def test_a_round_robot_with_its_axle_off_centre_looks_round_in_small_steps():
+    robot = {"length": 1.05, "width": 1.05, "corner_radius": 0.525, "body_offset": 0.09}
+    changes = {"robot": robot, "laser": {"fov_deg": 182, "x": 0.55}}
+    assert "LookingRound" in states(arrives(room(8, 6), (3, 3, 3.0), [(5, 3.3)], changes=changes, limit=90))
+
+
 def test_the_tug_backs_into_its_bay(chosen):
     run = run_scenario("bay", chosen)
     assert run.outcome == "succeeded" and reversed_metres(run) > 1.5 and needs_no_recovery(run)

@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 _SPEED = 0.3  # m/s
 _STEP = 0.05  # metres
 _LEAST_TURN = 0.3  # radians that must be possible for a turn to be worth beginning
+_SOME_TURN, _PATIENCE = 0.02, 1.5  # radians that a robot must turn in so many seconds, to go on looking round
 
 
 class BlindSide:
@@ -26,6 +27,7 @@ class BlindSide:
         self._from: Pose | None = None
         self._looked_from: Pose | None = None
         self._look_left = 0.0  # radians
+        self._left_before, self._cycles_at_rest, self._may_turn_back = math.inf, 0, False
         self._said = False
 
     @property
@@ -57,17 +59,22 @@ class BlindSide:
         has_looked = self._looked_from is not None and safety.pose.distance(self._looked_from) <= _STEP
         if desired.v > 0 and not has_looked and not safety.is_seen(_STEP, 0.0):
             self._looked_from, self._look_left = safety.pose, math.copysign(math.tau, turn)
+            self._left_before, self._may_turn_back = math.inf, True
         self._from = None
         return None
 
     def _look_round(self, start: Pose, safety: SafetyFilter) -> Velocity | None:
+        """A body that is not centred on the axle can turn only a little at a time. The safety filter sets the pace."""
         self._look_left += wrap(start.yaw - safety.pose.yaw - self._look_left)
-        left = self._look_left
-        if (
-            abs(left) > _LEAST_TURN
-            and safety.is_clear(0.0, left)
-            and safety.is_seen(0.0, math.copysign(_LEAST_TURN, left))
-        ):
+        left, self._cycles_at_rest = self._look_left, self._cycles_at_rest + 1
+        if abs(left) < self._left_before - _SOME_TURN:
+            self._left_before, self._cycles_at_rest = abs(left), 0
+        is_turning = self._cycles_at_rest < _PATIENCE * safety.settings.controller.rate
+        if abs(left) > _LEAST_TURN and is_turning and safety.is_clear(0.0, left):
             return turn_by(left, safety.settings.robot)
+        if not is_turning and self._may_turn_back:  # back to its first heading, and then all the way round
+            self._look_left, self._left_before = left - math.copysign(2 * math.tau, left), math.inf
+            self._may_turn_back = False
+            return STOP
         self._look_left, self._from = 0.0, None
         return None
