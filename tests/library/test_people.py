@@ -13,11 +13,13 @@ import course_agv
 from course_agv.control.protective_field import Braking, allowed_share
 from course_agv.control.sweep import NO_MOMENTUM
 from course_agv.footprint import Footprint
-from course_agv.geometry import Pose, Velocity
+from course_agv.geometry import Goal, Pose, Velocity
 from course_agv.maps.grid import Grid
 from course_agv.maps.rooms import room, two_rooms
 from course_agv.navigation.follower_work import work_of
+from course_agv.navigation.route_finder import RouteFinder
 from course_agv.perception.shadows import hiding_places
+from course_agv.planning.manoeuvres import Driving
 from course_agv.runs.clearance import distances_to_things
 from course_agv.runs.contact import speed_towards
 from course_agv.runs.metrics import measure
@@ -202,3 +204,14 @@ def test_a_wall_beside_a_distant_pedestrian_is_not_tracked(seed):
         sim.step(0.1)
         tracked = work_of(sim.robot.system.stack.follower, sim.time).pedestrians
         assert tracked[:, 2:4].any(axis=1).sum() == 1 and (np.abs(tracked[tracked[:, 0] > 5, 1]) < 0.8).all()
+
+
+@pytest.mark.parametrize(("walked", "least", "most"), [(((6, 1), (6, 3.2)), 0, 0.05), (((4, 3), (8, 3)), 0.4, 2)])
+def test_a_path_keeps_off_a_trail_that_it_would_follow_but_does_not_bend_around_one_that_it_crosses(
+    walked, least, most
+):
+    routes = RouteFinder(room(12, 6), Settings(), np.random.default_rng(0))
+    for step, (x, y) in enumerate(np.linspace(*walked, 30)):
+        routes.trails.update(0.1 * step, np.array([(x, y, 1.0, 0.0, 0.25)]))
+    path = routes.plan(Pose(1, 3), Goal(11, 3), Driving(0.0)).path
+    assert least <= np.abs(path.points[:, 1] - 3).max() <= most

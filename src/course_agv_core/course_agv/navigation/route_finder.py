@@ -172,7 +172,7 @@ class RouteFinder:
             return Plan(Path(np.array([pose[:2]]), goal.yaw), 0.0, 0, Work)
         self.costmap = self._to_plan_on(self._known, returns, pose, driving)
         try:
-            return self.router.plan(self.costmap, pose, goal, leeway, driving)
+            return self._across_the_trails(pose, goal, leeway, driving)
         except (GoalBlocked, GoalOffMap, NoPath, StartBlocked) as failure:
             if isinstance(failure, GoalBlocked) and not len(returns):
                 room = settings.robot.circumscribed_radius + settings.costmap.padding + self.costmap.grid.resolution
@@ -185,12 +185,20 @@ class RouteFinder:
         if self.growth is Growth.FINISHED:
             exit_ = way_out(self._known, self.costmap, pose, goal, leeway)
             return self.planner.plan(self.costmap, pose, exit_, leeway, driving)._replace(partial=True)
-        plan = self.router.plan(self.costmap, pose, goal, leeway, driving)
+        plan = self._across_the_trails(pose, goal, leeway, driving)
         if self.growth is Growth.GOING_ON:
             return plan
         # Until the map shows that it grows, its grey may be a kerb.
         path = up_to_the_frontier(plan.path, self.costmap.grid, settings)
         return plan._replace(path=path, partial=path is not plan.path)
+
+    def _across_the_trails(self, pose: Pose, goal: Goal, leeway: float, driving: Driving) -> Plan:
+        """Trails count only if the path would follow one. A path around a trail's end passes close to the person."""
+        plan = self.router.plan(self.costmap, pose, goal, leeway, driving)
+        self.costmap.set_trails(self.trails.points)
+        if len(self.trails.points) and not plan.path.lane_rules and self.trails.is_followed_by(plan.path):
+            return self.router.plan(self.costmap, pose, goal, leeway, driving)
+        return plan
 
     def _way_out_of_a_zone(self, pose: Pose, driving: Driving, returns: np.ndarray) -> Plan | None:
         """None if the robot is as far out as it can get."""
@@ -210,7 +218,7 @@ class RouteFinder:
             seen = np.vstack([each.pose.to_parent(each.scan.returns) for each in sightings])
             costmap, near = as_the_laser_sees(costmap, pose, seen)
             returns = np.vstack((returns, near))
-        costmap.set_trails(self.trails.points)
+        costmap.set_trails(_NO_POINTS)
         return _with(costmap, returns)
 
 
