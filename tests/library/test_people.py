@@ -108,9 +108,13 @@ def test_speeds_up_into_walker(chosen, later):
     if run.outcome != "succeeded":
         # The pedestrian may turn round when the robot is already too near their line to stop short of it. Then no
         # braking avoids the contact.
-        turned_at = later + (2 * ((run.time - later) // 10.4) + 1) * 5.2
-        _, _, y, yaw, speed = run.trajectory[np.searchsorted(run.trajectory[:, 0], turned_at), :5]
-        assert y + (0.445 + speed**2 / (2 * 0.5)) * math.sin(yaw) > 7.2 - 0.25
+        turned_at, again = later + (run.time - later) // 5.2 * 5.2, course_agv.Simulation(scenario, chosen)
+        again.robot.go_to(*scenario.goals[0])
+        while again.time < run.time + 1 and not again.robot.contact:
+            if again.time >= turned_at:
+                again.robot.drive(0, 0)
+            again.step(0.01)
+        assert again.robot.contact
         assert later and measure(run)["contact_speed_towards"] < 0.2
 
 
