@@ -102,9 +102,8 @@ class OdometryCheck:
         if math.isnan(self._period):
             return True
         scans = max(seconds / self._period, 1.0) + self._stalled_for
-        return size < _TIMES_AS_LONG * self.longest * scans + _SLACK + min(
-            _ACCELERATION * seconds * seconds, _FROM_REST
-        )
+        from_rest = min(_ACCELERATION * seconds * seconds, _FROM_REST)  # `**` would raise an error on overflow
+        return size < _TIMES_AS_LONG * self.longest * scans + _SLACK + from_rest
 
     def _agrees(self, reference: _View, scan: CleanScan, pose: Pose) -> bool:
         """Whether the scans agree about as well as they usually do."""

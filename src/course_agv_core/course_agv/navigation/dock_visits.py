@@ -42,7 +42,7 @@ class DockVisits:
     def __init__(self, routes: RouteFinder) -> None:
         self._routes = routes
         self._station: Station | None = None  # in whose dock the robot may be
-        self._entered_at = self._odometry = self._on_map = Pose()
+        self._entered_at, self._last = Pose(), Fix("", Pose(), 0.0)  # the last fix in that dock
 
     def after_the_drive(self, before: State, end: Idle, task: Task, now: float, fix: Fix) -> Idle | Docking:
         """Docking follows the drive to a station, and an obstacle on the station has a failure of its own."""
@@ -56,8 +56,7 @@ class DockVisits:
             return end
         if closed := zone_on_the_dock(station, routes.site, routes.settings):
             return Idle(closed)
-        task.rest, self._station, self._entered_at = RestTimer(now), station, fix.pose
-        self._note(fix)
+        task.rest, self._station, self._entered_at, self._last = RestTimer(now), station, fix.pose, fix
         return Docking(station, Path(np.array((fix.on_map[:2], station.goal[:2])), station.goal.yaw))
 
     def while_at_the_dock(
@@ -66,7 +65,7 @@ class DockVisits:
         """The localizer need not trust its pose meanwhile. After a failure, the robot undocks and tries again."""
         if fix:
             task.rest.update(now, fix.pose)
-            self._note(fix)
+            self._last = fix
         if report is FollowerState.DOCKED and isinstance(state, Docking):
             return Idle()
         if report is FollowerState.UNDOCKED and isinstance(state, Undocking):
@@ -80,21 +79,17 @@ class DockVisits:
     def way_out(self, fix: Fix) -> Undocking | None:
         """If the robot is still where it has last driven into a dock, or has been placed in one."""
         pose, stations = fix.on_map, self._routes.site.stations
-        if not (self._station and _is_near(pose, self._on_map, _NOT_MOVED)):
+        if not (self._station and _is_near(pose, self._last.on_map, _NOT_MOVED)):
             self._station = next((each for each in stations if each.dock and _is_near(pose, each.pose)), None)
             if self._station and self._station.dock:
-                self._entered_at = fix.pose.compose(self._station.dock.approach)
-                self._note(fix)
+                self._entered_at, self._last = fix.pose.compose(self._station.dock.approach), fix
         if not (self._station and (dock := self._station.dock)):
             return None
-        behind = self._odometry.inverse().compose(self._entered_at).x
+        behind = self._last.pose.inverse().compose(self._entered_at).x
         if -dock.gear * behind < _SHORTEST_UNDOCKING:
             self._station = None
             return None
         return Undocking(self._station, Path(np.array((pose[:2], pose.compose(Pose(behind))[:2])), pose.yaw))
-
-    def _note(self, fix: Fix) -> None:
-        self._on_map, self._odometry = fix.on_map, fix.pose
 
 
 def _failure_at_the_dock(

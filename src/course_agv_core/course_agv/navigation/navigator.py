@@ -65,7 +65,7 @@ class Navigator:
     """Goals and paths are in the map's frame. Give the follower `directive` after each call."""
 
     def __init__(self, grid: Grid, settings: Settings, rng: np.random.Generator) -> None:
-        self.settings, self.routes = settings, RouteFinder(grid, settings, rng)
+        self.routes = RouteFinder(grid, settings, rng)
         self.obstacle_layer = self.routes.obstacle_layer
         self.state: State = Idle()
         self.pose_covariance = np.zeros((3, 3))  # the localizer's newest
@@ -74,6 +74,10 @@ class Navigator:
         self._cleared_at: float | None = None
         self._docks, self._circling_weight = DockVisits(self.routes), 1.0
         self._zone_to_leave: str | None = None
+
+    @property
+    def settings(self) -> Settings:
+        return self.routes.settings
 
     @property
     def goal(self) -> Goal | None:
@@ -172,7 +176,6 @@ class Navigator:
     def configure(self, settings: Settings) -> None:
         """Take other settings. A goal is kept, and planned for again."""
         self.routes.configure(settings)
-        self.settings = settings
         self._review_soon(drop_plan=True)
 
     def use_site(self, site: Site) -> None:
